@@ -1,0 +1,33 @@
+# Sourced by the other scripts: moves to the project's root and installs what they need.
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+PATH="$PATH:$HOME/.cargo/bin"
+
+# need PACKAGE... installs the Debian or Ubuntu packages that are missing.
+need() {
+  local package missing=() as_root=()
+  if ! command -v apt-get >/dev/null; then
+    echo "Not Debian or Ubuntu: if the next step fails, install your system's equivalent of: $*" >&2
+    return
+  fi
+  for package; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_rust_and_gdal() {
+  need build-essential pkg-config libgdal-dev
+  command -v cargo >/dev/null && return
+  # The distributions' own cargo is too old, but the newer ones package rustup.
+  if command -v apt-cache >/dev/null && apt-cache show rustup >/dev/null 2>&1; then
+    need rustup ca-certificates
+    rustup default stable
+  else
+    echo "Install Rust 1.88 or later from https://rustup.rs, then run this again." >&2
+    exit 1
+  fi
+}

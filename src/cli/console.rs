@@ -1,0 +1,127 @@
+//! Everything that the program prints: results on standard output, the rest on standard error.
+
+use std::io::Write;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use indicatif::ProgressBar;
+use serde_json::json;
+
+use super::{Common, Outcome};
+use crate::model::Progress;
+
+/// Work that ends sooner than this shows no bar.
+const BAR_DELAY: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum ProgressStyle {
+    /// A bar, if standard error is a terminal
+    #[default]
+    Auto,
+    /// One JSON object a line, for progress and messages alike
+    Json,
+    /// No progress
+    None,
+}
+
+pub struct Console {
+    /// Whether the user allows outputs to be replaced.
+    pub overwrite: bool,
+    json: bool,
+    quiet: bool,
+    style: ProgressStyle,
+    started: Instant,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    warnings: Vec<String>,
+    bar: Option<ProgressBar>,
+    shown: (String, u64),
+}
+
+impl Console {
+    pub(super) fn new(common: &Common) -> Self {
+        let Common { json, quiet, overwrite, progress: style, .. } = *common;
+        Self { overwrite, json, quiet, style, started: Instant::now(), state: Mutex::default() }
+    }
+
+    pub fn note(&self, text: &str) {
+        if !self.quiet {
+            self.say("note", text);
+        }
+    }
+
+    pub fn warn(&self, text: &str) {
+        self.say("warning", text);
+        self.state().warnings.push(text.into());
+    }
+
+    pub fn error(&self, text: &str) {
+        self.clear_bar();
+        self.say("error", text);
+    }
+
+    /// Prints a command's result. Its JSON gains the run's warnings.
+    pub(super) fn finish(&self, Outcome { mut json, text }: Outcome) -> anyhow::Result<()> {
+        self.clear_bar();
+        json["warnings"] = json!(self.state().warnings);
+        match writeln!(std::io::stdout(), "{}", if self.json { format!("{json:#}") } else { text }) {
+            Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+            other => other.context("cannot print the result"),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn clear_bar(&self) {
+        self.state().bar.take().inspect(|bar| bar.finish_and_clear());
+    }
+
+    fn say(&self, kind: &str, text: &str) {
+        let line = if self.style == ProgressStyle::Json {
+            json!({ kind: text }).to_string()
+        } else {
+            format!("{kind}: {text}")
+        };
+        match &self.state().bar {
+            Some(bar) => bar.suspend(|| to_stderr(&line)),
+            None => to_stderr(&line),
+        }
+    }
+}
+
+impl Progress for Console {
+    fn advance(&self, stage: &str, fraction: f64) {
+        let mut state = self.state();
+        let percent = (100.0 * fraction) as u64;
+        if state.shown.0 == stage && state.shown.1 >= percent {
+            return;
+        }
+        state.shown = (stage.into(), percent);
+        match self.style {
+            ProgressStyle::Json => {
+                to_stderr(&json!({ "stage": stage, "fraction": percent as f64 / 100.0 }).to_string())
+            }
+            ProgressStyle::Auto if !self.quiet && self.started.elapsed() > BAR_DELAY => {
+                let bar = state.bar.get_or_insert_with(|| {
+                    let style = indicatif::ProgressStyle::with_template("{msg:20} {wide_bar} {pos:>3}%");
+                    ProgressBar::new(100)
+                        .with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()))
+                });
+                bar.set_message(stage.to_owned());
+                bar.set_position(percent);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic when nobody listens.
+fn to_stderr(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}

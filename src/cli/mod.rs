@@ -1,0 +1,91 @@
+//! The program: flags, messages and exit codes. Each command has a file.
+
+mod console;
+mod grid;
+mod layers;
+mod numbers;
+mod output;
+mod refine;
+mod roughness;
+mod survey;
+
+use std::process::ExitCode;
+
+use anyhow::Context;
+use clap::{Parser, Subcommand};
+
+use crate::error::Error;
+use crate::io;
+use console::{Console, ProgressStyle};
+
+/// Grid sample points into a GeoTIFF whose values do not cross faults, cliffs or rivers.
+#[derive(Parser)]
+#[command(name = "fracdem", version, max_term_width = 100)]
+struct Program {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Turn sample points into a raster
+    Grid(Box<grid::Flags>),
+    /// Measure a DEM's roughness in each direction
+    Roughness(roughness::Flags),
+    /// Add fractal detail between a DEM's cells
+    Refine(refine::Flags),
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "General")]
+struct Common {
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    json: bool,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print only results, warnings and errors
+    #[arg(long, global = true)]
+    quiet: bool,
+    /// Replace outputs that exist
+    #[arg(long, global = true)]
+    overwrite: bool,
+    /// How to show progress on standard error
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "STYLE")]
+    progress: ProgressStyle,
+}
+
+/// What a command found or made, for scripts and for people.
+struct Outcome {
+    json: serde_json::Value,
+    text: String,
+}
+
+/// The program's entry point. It is public only because the binary is a crate of its own.
+pub fn run_program() -> ExitCode {
+    let Program { command, common } = Program::parse();
+    let console = Console::new(&common);
+    match run(&command, &common, &console).and_then(|outcome| console.finish(outcome)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.error(&format!("{error:#}"));
+            ExitCode::from(if matches!(error.downcast_ref(), Some(Error::Setting(_))) { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(command: &Command, common: &Common, console: &Console) -> anyhow::Result<Outcome> {
+    io::start_gdal();
+    ctrlc::set_handler(|| io::discard_staged_files(|| std::process::exit(1)))
+        .context("cannot watch for Ctrl-C")?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from));
+    pool.build_global().context("cannot start the threads; ask for fewer with --threads")?;
+    Ok(match command {
+        Command::Grid(flags) => grid::run(flags, console)?,
+        Command::Roughness(flags) => roughness::run(flags, console)?,
+        Command::Refine(flags) => refine::run(flags, console)?,
+    })
+}

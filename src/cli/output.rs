@@ -1,0 +1,93 @@
+//! What every command that writes a raster shares.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::Outcome;
+use super::console::Console;
+use super::numbers::rounded;
+use crate::error::Result;
+use crate::io::{Crs, GeoTiff, Source, Staged};
+use crate::model::Raster;
+
+/// The version of the metadata items that a raster carries.
+const METADATA_FORMAT: u32 = 1;
+
+#[derive(clap::Args)]
+pub struct RasterFlags {
+    /// The GeoTIFF to write
+    #[arg(short, long, value_name = "OUT.tif")]
+    pub output: PathBuf,
+    /// A GDAL creation option, such as COMPRESS=LZW (repeatable)
+    #[arg(long = "co", value_name = "KEY=VALUE", value_parser = key_value, help_heading = "General")]
+    creation_options: Vec<(String, String)>,
+}
+
+fn key_value(text: &str) -> Result<(String, String), String> {
+    text.split_once('=')
+        .map(|(key, value)| (key.into(), value.into()))
+        .ok_or_else(|| "write it as KEY=VALUE".into())
+}
+
+/// A raster and how it was made.
+pub struct Product<'a> {
+    pub raster: &'a dyn Raster,
+    pub crs: Option<&'a Crs>,
+    pub method: &'a str,
+    pub parameters: Value,
+}
+
+impl RasterFlags {
+    pub fn stage<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Source>,
+        console: &Console,
+    ) -> Result<Staged> {
+        Staged::new(&self.output, console.overwrite, inputs.into_iter().map(|source| source.path.as_str()))
+    }
+
+    /// Writes the product, with the record of how it was made, and puts it in place.
+    pub(super) fn write(&self, staged: Staged, product: Product, console: &Console) -> Result<Outcome> {
+        let Product { raster, crs, method, parameters } = product;
+        let metadata = vec![
+            ("FRACDEM_FORMAT", METADATA_FORMAT.to_string()),
+            ("FRACDEM_VERSION", env!("CARGO_PKG_VERSION").into()),
+            ("FRACDEM_COMMAND", command_line()),
+            ("FRACDEM_METHOD", method.into()),
+            ("FRACDEM_PARAMETERS", parameters.to_string()),
+        ];
+        GeoTiff { crs, metadata, options: &self.creation_options }.write(raster, &staged, console)?;
+        staged.commit()?;
+        let (grid, path) = (raster.grid(), self.output.display());
+        Ok(Outcome {
+            text: format!(
+                "Wrote {path}: {} × {} cells of {}",
+                grid.cols,
+                grid.rows,
+                rounded(grid.cell_width, 8)
+            ),
+            json: json!({
+                "output": path.to_string(),
+                "width": grid.cols,
+                "height": grid.rows,
+                "cell_size": grid.cell_width,
+                "method": method,
+                "parameters": parameters,
+            }),
+        })
+    }
+}
+
+/// The command that repeats this run, quoted for a POSIX shell.
+fn command_line() -> String {
+    let quoted = |word: std::ffi::OsString| {
+        let word = word.to_string_lossy();
+        let plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c));
+        if plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    };
+    std::iter::once("fracdem".into())
+        .chain(std::env::args_os().skip(1).map(quoted))
+        .collect::<Vec<_>>()
+        .join(" ")
+}

@@ -1,0 +1,80 @@
+//! The flags that name a survey's layers, and reading them.
+
+use super::console::Console;
+use super::layers::Layers;
+use super::numbers::counted;
+use crate::error::Result;
+use crate::gridding::Survey;
+use crate::io::{Request, Role, Source};
+use crate::zones::Boundary;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct SurveyFlags {
+    /// Files of sample points: a path, or 'path|layername=NAME'. A polygon counts as one point
+    #[arg(value_name = "POINTS", required = true)]
+    pub points: Vec<Source>,
+    /// The field that holds the value [default: Z, else the one plain height or value field]
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
+    /// Use only the samples that meet this SQL condition
+    #[arg(long = "where", value_name = "SQL")]
+    filter: Option<String>,
+    /// The column of eastings or longitudes, in a table
+    #[arg(long, value_name = "NAME")]
+    x_field: Option<String>,
+    /// The column of northings or latitudes, in a table
+    #[arg(long, value_name = "NAME")]
+    y_field: Option<String>,
+    /// Lines or polygons that values do not cross (repeatable)
+    #[arg(long, value_name = "SRC")]
+    barriers: Vec<Source>,
+    /// Polygons outside which there is no data; their outline is a barrier (repeatable)
+    #[arg(long, value_name = "SRC")]
+    boundary: Vec<Source>,
+    /// The CRS of inputs that have none
+    #[arg(long, value_name = "CRS")]
+    pub source_crs: Option<String>,
+}
+
+impl SurveyFlags {
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        [&self.points, &self.barriers, &self.boundary].into_iter().flatten()
+    }
+
+    /// The survey, and how many features were skipped for lack of a place or a value.
+    pub fn read(&self, layers: &mut Layers, console: &Console) -> Result<(Survey, usize)> {
+        let request = Request {
+            field: self.field.as_deref(),
+            filter: self.filter.as_deref(),
+            x_field: self.x_field.as_deref(),
+            y_field: self.y_field.as_deref(),
+            ..Request::default()
+        };
+        let (mut samples, mut skipped) = (Vec::new(), 0);
+        for source in &self.points {
+            let features = layers.read(source, request)?;
+            let origin =
+                features.field.as_ref().map_or("the geometry's Z".into(), |field| format!("field '{field}'"));
+            let (read, missing) = features.into_samples()?;
+            console.note(&format!("{source}: {}, with values from {origin}", counted(read.len(), "sample")));
+            if missing > 0 {
+                console.warn(&format!(
+                    "{source}: skipped {} with no value or no place",
+                    counted(missing, "feature")
+                ));
+            }
+            samples.extend(read);
+            skipped += missing;
+        }
+        let barriers = layers.barriers(&self.barriers)?;
+        let mut polygons = Vec::new();
+        for source in &self.boundary {
+            polygons.extend(
+                layers.read(source, Request { role: Role::Polygons, ..Request::default() })?.polygons(),
+            );
+        }
+        let boundary = (!polygons.is_empty()).then(|| Boundary::new(&polygons));
+        Ok((Survey { samples, barriers, boundary }, skipped))
+    }
+}

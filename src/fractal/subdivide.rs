@@ -1,0 +1,128 @@
+//! Refinement by repeated halving: what every random scheme shares.
+//!
+//! Old nodes never move, and a new node's randomness depends only on the seed and its position.
+
+use geo_types::Coord;
+use ndarray::{Array2, s};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use crate::error::{Error, Result};
+use crate::model::{Grid, Raster, Window};
+use crate::zones::NodeBarriers;
+
+/// A way to fill in the nodes that one halving adds.
+pub trait Scheme: Sync {
+    /// How many old nodes beyond a square's own can affect the nodes inside it.
+    const HALO: usize;
+
+    fn fill(&self, stage: &mut Stage);
+}
+
+/// A window of nodes after `level` halvings. Those in even rows and columns are old.
+/// Nodes are named (row, column) within the window.
+pub struct Stage<'a> {
+    pub level: u32,
+    pub nodes: Array2<f64>,
+    window: Window,
+    barriers: &'a NodeBarriers,
+    seed: u64,
+}
+
+impl Stage<'_> {
+    /// Marks the nodes that may have a barrier within `reach` steps.
+    pub fn near_barriers(&self, reach: usize) -> Option<Array2<bool>> {
+        self.barriers.mask(self.level, &self.window, reach)
+    }
+
+    pub fn sees(&self, a: (usize, usize), b: (usize, usize)) -> bool {
+        let node = |(row, col): (usize, usize)| (self.window.cols.start + col, self.window.rows.start + row);
+        !self.barriers.separate(self.level, node(a), node(b))
+    }
+
+    /// The node's own draw from the standard normal distribution.
+    pub fn noise(&self, (row, col): (usize, usize)) -> f64 {
+        let (row, col) = ((self.window.rows.start + row) as u64, (self.window.cols.start + col) as u64);
+        normal(self.seed, u64::from(self.level) << 56 | row << 28 | col)
+    }
+}
+
+/// A draw from the standard normal distribution that depends only on the seed and the key.
+pub fn normal(seed: u64, key: u64) -> f64 {
+    // The odd multiplier keeps near seeds from sharing draws at near keys.
+    Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_mul(0xD1B5_4A32_D192_ED03) ^ key).sample(StandardNormal)
+}
+
+/// The grid that puts `factor` steps between the nodes of `grid`, which keep their places.
+pub fn refined_grid(grid: Grid, factor: f64) -> Result<Grid> {
+    let [cols, rows] = [grid.cols, grid.rows].map(|nodes| (nodes - 1) as f64 * factor + 1.0);
+    if !Grid::within_limits(cols.max(factor), rows) {
+        return Err(Error::Setting(format!(
+            "so many levels would make a raster of {cols:.3e} × {rows:.3e} cells; use fewer --levels"
+        )));
+    }
+    let corner = grid.place(0.5 - 0.5 / factor, 0.5 - 0.5 / factor);
+    Ok(Grid {
+        left: corner.x,
+        top: corner.y,
+        cell_width: grid.cell_width / factor,
+        cell_height: grid.cell_height / factor,
+        cols: cols as usize,
+        rows: rows as usize,
+    })
+}
+
+/// The ground distance between nodes after `level` halvings.
+pub fn spacing_at(spacing: Coord, level: u32) -> Coord {
+    spacing / 2f64.powi(level as i32)
+}
+
+/// A raster halved `levels` times.
+pub struct Subdivided<R, S> {
+    source: R,
+    scheme: S,
+    barriers: NodeBarriers,
+    levels: u32,
+    seed: u64,
+    grid: Grid,
+}
+
+impl<R: Raster, S: Scheme> Subdivided<R, S> {
+    pub fn new(source: R, scheme: S, barriers: NodeBarriers, levels: u32, seed: u64) -> Result<Self> {
+        let grid = refined_grid(source.grid(), 2f64.powf(levels.into()))?;
+        Ok(Self { source, scheme, barriers, levels, seed, grid })
+    }
+
+    fn nodes(&self, level: u32, wanted: &Window) -> Result<Array2<f64>> {
+        if level == 0 {
+            return self.source.read(wanted);
+        }
+        let source = self.source.grid();
+        let [cols, rows] = [source.cols, source.rows].map(|nodes| ((nodes - 1) << (level - 1)) + 1);
+        let old = Window {
+            cols: wanted.cols.start / 2..wanted.cols.end / 2 + 1,
+            rows: wanted.rows.start / 2..wanted.rows.end / 2 + 1,
+        };
+        let old = old.padded(S::HALO, cols, rows);
+        let window = Window {
+            cols: 2 * old.cols.start..2 * old.cols.end - 1,
+            rows: 2 * old.rows.start..2 * old.rows.end - 1,
+        };
+        let mut nodes = Array2::from_elem(window.shape(), f64::NAN);
+        nodes.slice_mut(s![..;2, ..;2]).assign(&self.nodes(level - 1, &old)?);
+        let mut stage = Stage { level, nodes, window, barriers: &self.barriers, seed: self.seed };
+        self.scheme.fill(&mut stage);
+        Ok(stage.nodes.slice(stage.window.slice_of(wanted)).to_owned())
+    }
+}
+
+impl<R: Raster, S: Scheme> Raster for Subdivided<R, S> {
+    fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        self.nodes(self.levels, window)
+    }
+}

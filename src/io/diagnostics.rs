@@ -1,0 +1,40 @@
+//! GDAL's own error reports, which several of its calls make without failing.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use gdal::config;
+use gdal::errors::{CplErrType, GdalError};
+
+/// The first failure since it was last taken. GDAL's worker threads report here too.
+static FAILURE: Mutex<Option<String>> = Mutex::new(None);
+
+fn failure() -> MutexGuard<'static, Option<String>> {
+    FAILURE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Routes GDAL's messages here instead of to the terminal, and bounds its cache.
+pub fn start_gdal() {
+    config::set_error_handler(|kind, _, message| {
+        if matches!(kind, CplErrType::Failure | CplErrType::Fatal) {
+            failure().get_or_insert_with(|| message.to_owned());
+        }
+    });
+    // The default is a share of the machine's memory, which streaming would fill for nothing.
+    if std::env::var_os("GDAL_CACHEMAX").is_none() {
+        let _ = config::set_config_option("GDAL_CACHEMAX", "256");
+    }
+}
+
+/// Takes the failure that GDAL has reported since the last call, if any.
+pub fn take_failure() -> Option<String> {
+    failure().take()
+}
+
+/// The cause of a failed call in GDAL's words, without the name of the C function.
+pub fn cause(error: GdalError) -> String {
+    let text = take_failure().unwrap_or_else(|| match error {
+        GdalError::CplError { msg, .. } | GdalError::NullPointer { msg, .. } => msg,
+        other => other.to_string(),
+    });
+    text.trim().trim_end_matches('.').to_owned()
+}

@@ -1,0 +1,113 @@
+//! GDAL's geometry as plain vertices, with Z kept and curves made into lines.
+
+use gdal::vector::{Geometry, OGRwkbGeometryType as Kind, geometry_type_flatten, geometry_type_has_z};
+use geo_types::{LineString, Polygon};
+
+/// x, y and z. A z that the file does not have is NaN.
+pub type Vertex = [f64; 3];
+
+pub enum Shape {
+    Point(Vertex),
+    Line(Vec<Vertex>),
+    /// The polygons of one feature, each as its rings with the outer one first.
+    Area(Vec<Vec<Vec<Vertex>>>),
+}
+
+impl Shape {
+    /// The point alone, the line, or every ring.
+    pub fn paths(&self) -> impl Iterator<Item = &[Vertex]> {
+        let (single, polygons) = match self {
+            Self::Point(vertex) => (Some(std::slice::from_ref(vertex)), &[][..]),
+            Self::Line(vertices) => (Some(&vertices[..]), &[][..]),
+            Self::Area(polygons) => (None, &polygons[..]),
+        };
+        single.into_iter().chain(polygons.iter().flatten().map(Vec::as_slice))
+    }
+
+    pub fn vertices_mut(&mut self) -> impl Iterator<Item = &mut Vertex> {
+        let (single, polygons) = match self {
+            Self::Point(vertex) => (std::slice::from_mut(vertex), &mut [][..]),
+            Self::Line(vertices) => (&mut vertices[..], &mut [][..]),
+            Self::Area(polygons) => (&mut [][..], &mut polygons[..]),
+        };
+        single.iter_mut().chain(polygons.iter_mut().flatten().flatten())
+    }
+
+    pub fn polygons(&self) -> Vec<Polygon> {
+        let Self::Area(polygons) = self else { return Vec::new() };
+        let polygon = |rings: &Vec<Vec<Vertex>>| {
+            let (outer, holes) = rings.split_first()?;
+            Some(Polygon::new(flat(outer), holes.iter().map(|hole| flat(hole)).collect()))
+        };
+        polygons.iter().filter_map(polygon).collect()
+    }
+}
+
+pub fn flat(path: &[Vertex]) -> LineString {
+    path.iter().map(|&[x, y, _]| (x, y)).collect()
+}
+
+/// Adds the shapes of one feature's geometry. Null and empty geometry adds none.
+pub fn add_shapes(geometry: &Geometry, shapes: &mut Vec<Shape>) {
+    if !geometry.has_gdal_ptr() {
+        return;
+    }
+    // SAFETY: the handle is only compared with null here, which a feature with no geometry has.
+    if unsafe { geometry.c_geometry() }.is_null() || geometry.is_empty() {
+        return;
+    }
+    let members = || (0..geometry.geometry_count()).map(|index| geometry.get_geometry(index));
+    match geometry_type_flatten(geometry.geometry_type()) {
+        Kind::wkbPoint => shapes.push(Shape::Point(vertex(geometry, 0))),
+        Kind::wkbLineString => shapes.push(Shape::Line(path(geometry))),
+        Kind::wkbPolygon | Kind::wkbTriangle => {
+            let rings = members().map(|ring| closed(path(&ring))).collect();
+            match shapes.last_mut() {
+                Some(Shape::Area(polygons)) => polygons.push(rings),
+                _ => shapes.push(Shape::Area(vec![rings])),
+            }
+        }
+        Kind::wkbCircularString | Kind::wkbCompoundCurve | Kind::wkbCurvePolygon => {
+            if let Some(straight) = linearised(geometry) {
+                add_shapes(&straight, shapes);
+            }
+        }
+        _ => members().for_each(|member| add_shapes(&member, shapes)),
+    }
+}
+
+fn vertex(geometry: &Geometry, index: usize) -> Vertex {
+    let (x, y, z) = geometry.get_point(index as i32);
+    [x, y, if geometry_type_has_z(geometry.geometry_type()) { z } else { f64::NAN }]
+}
+
+fn path(geometry: &Geometry) -> Vec<Vertex> {
+    (0..geometry.point_count()).map(|index| vertex(geometry, index)).collect()
+}
+
+fn closed(mut ring: Vec<Vertex>) -> Vec<Vertex> {
+    if let (Some(&first), Some(last)) = (ring.first(), ring.last())
+        && first[..2] != last[..2]
+    {
+        ring.push(first);
+    }
+    ring
+}
+
+/// A curve as straight segments, one for each degree of arc.
+fn linearised(curve: &Geometry) -> Option<Geometry> {
+    // The gdal crate cannot adopt a raw handle, so the result comes back through WKB.
+    // SAFETY: `curve` is not null. GDAL returns a new geometry, which is exported into a buffer of
+    // the size that it states and then freed.
+    let wkb = unsafe {
+        let straight = gdal_sys::OGR_G_GetLinearGeometry(curve.c_geometry(), 1.0, std::ptr::null_mut());
+        if straight.is_null() {
+            return None;
+        }
+        let mut wkb = vec![0; gdal_sys::OGR_G_WkbSize(straight) as usize];
+        gdal_sys::OGR_G_ExportToIsoWkb(straight, gdal_sys::OGRwkbByteOrder::wkbNDR, wkb.as_mut_ptr());
+        gdal_sys::OGR_G_DestroyGeometry(straight);
+        wkb
+    };
+    Geometry::from_wkb(&wkb).ok()
+}

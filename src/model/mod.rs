@@ -1,0 +1,13 @@
+//! Plain types that every other module speaks in.
+
+mod grid;
+mod ground;
+mod progress;
+mod raster;
+mod sample;
+
+pub use grid::{Grid, Window};
+pub use ground::Ground;
+pub use progress::Progress;
+pub use raster::Raster;
+pub use sample::{Sample, bounds, grown, union};

@@ -1,0 +1,33 @@
+//! Measured values at places, and the rectangles that hold them.
+
+use geo_types::{Coord, Rect, coord};
+
+/// A value measured at a place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    pub at: Coord,
+    pub value: f64,
+}
+
+impl Sample {
+    pub fn new(x: f64, y: f64, value: f64) -> Self {
+        Self { at: coord! { x: x, y: y }, value }
+    }
+}
+
+/// The smallest rectangle that holds every place, if there is one.
+pub fn bounds(places: impl IntoIterator<Item = Coord>) -> Option<Rect> {
+    places.into_iter().map(|at| Rect::new(at, at)).reduce(union)
+}
+
+pub fn union(a: Rect, b: Rect) -> Rect {
+    Rect::new(
+        (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
+        (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
+    )
+}
+
+pub fn grown(rect: Rect, margin: f64) -> Rect {
+    let margin = coord! { x: margin, y: margin };
+    Rect::new(rect.min() - margin, rect.max() + margin)
+}

@@ -1,0 +1,137 @@
+//! Barrier segments in a spatial index, and the line-of-sight test.
+
+use geo::{Closest, ClosestPoint};
+use geo_types::{Coord, Line, LineString, Point, Rect, coord};
+use rstar::{AABB, RTree};
+
+use super::weld::weld;
+use crate::model::grown;
+
+/// The lines that values do not cross.
+pub struct Barriers {
+    segments: RTree<Line>,
+    tolerance: f64,
+}
+
+impl Barriers {
+    /// The barriers that `lines` make within `area`, the rectangle that influence travels in.
+    ///
+    /// A line that reaches the rectangle's edge runs on straight outwards, so it seals even where a
+    /// lattice overhangs the edge.
+    pub fn new<'a>(lines: impl IntoIterator<Item = &'a LineString>, area: Rect) -> Self {
+        let span = area.width().max(area.height());
+        let magnitude =
+            [area.min(), area.max()].iter().fold(0.0, |m: f64, c| m.max(c.x.abs()).max(c.y.abs()));
+        let tolerance = 1e-8 * span + 16.0 * f64::EPSILON * magnitude;
+        let reach = grown(area, tolerance);
+        let inside = lines.into_iter().flat_map(LineString::lines).filter_map(|segment| clip(segment, reach));
+        let mut segments = weld(inside.collect(), tolerance);
+        let ends = segments.iter().flat_map(|segment| [segment.start, segment.end]);
+        let onward: Vec<Line> = ends.filter_map(|end| outward(end, area, tolerance)).collect();
+        segments.extend(onward);
+        Self { segments: RTree::bulk_load(segments), tolerance }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.segments.size() == 0
+    }
+
+    /// The distance within which two things count as touching: far above rounding, far below a cell.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// The segments whose bounding boxes meet `area`.
+    pub fn near(&self, area: Rect) -> impl Iterator<Item = Line> + '_ {
+        let envelope = AABB::from_corners(Point(area.min()), Point(area.max()));
+        self.segments.locate_in_envelope_intersecting(&envelope).copied()
+    }
+
+    /// Whether a barrier lies between two places.
+    pub fn separate(&self, a: Coord, b: Coord) -> bool {
+        !self.is_empty() && self.near(Rect::new(a, b)).any(|segment| crosses(segment, a, b))
+    }
+
+    /// Whether a barrier passes within `distance` of a place.
+    pub fn touch(&self, at: Coord, distance: f64) -> bool {
+        self.near(grown(Rect::new(at, at), distance)).any(|segment| gap(segment, at) <= distance)
+    }
+}
+
+/// The distance from a place to a segment.
+pub(super) fn gap(segment: Line, at: Coord) -> f64 {
+    let nearest = match segment.closest_point(&Point(at)) {
+        Closest::Intersection(point) | Closest::SinglePoint(point) => point.0,
+        Closest::Indeterminate => segment.start,
+    };
+    (nearest.x - at.x).hypot(nearest.y - at.y)
+}
+
+/// Whether the path from `a` to `b` crosses `segment`.
+///
+/// The test is exact. Ties fall as if both places were moved a hair east and far less south, so a
+/// place on a barrier is on one side of it, and no path slips through a vertex.
+fn crosses(segment: Line, a: Coord, b: Coord) -> bool {
+    let left_of = |from: Coord, to: Coord, at: Coord, moved: f64| {
+        let exact = |c: Coord| robust::Coord { x: c.x, y: c.y };
+        let turns = [
+            robust::orient2d(exact(from), exact(to), exact(at)),
+            moved * (from.y - to.y),
+            moved * (from.x - to.x),
+        ];
+        turns.into_iter().find(|&turn| turn != 0.0).is_some_and(|turn| turn > 0.0)
+    };
+    let Line { start, end } = segment;
+    left_of(start, end, a, 1.0) != left_of(start, end, b, 1.0)
+        && left_of(a, b, start, -1.0) != left_of(a, b, end, -1.0)
+}
+
+/// The part of a segment inside `area`. Ends that are inside keep their exact coordinates.
+pub(super) fn clip(segment: Line, area: Rect) -> Option<Line> {
+    let Line { start, end } = segment;
+    let delta = segment.delta();
+    let (mut enter, mut leave) = (0f64, 1f64);
+    for (from, step, low, high) in
+        [(start.x, delta.x, area.min().x, area.max().x), (start.y, delta.y, area.min().y, area.max().y)]
+    {
+        if step != 0.0 {
+            let (a, b) = ((low - from) / step, (high - from) / step);
+            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+        } else if from < low || from > high {
+            return None;
+        }
+    }
+    let at = |t: f64| if t == 1.0 { end } else { start + delta * t };
+    (enter < leave).then(|| Line::new(at(enter), at(leave)))
+}
+
+/// The segment that carries a vertex on the edge of `area` away from it.
+fn outward(vertex: Coord, area: Rect, tolerance: f64) -> Option<Line> {
+    let side =
+        |v: f64, low: f64, high: f64| f64::from(v >= high - tolerance) - f64::from(v <= low + tolerance);
+    let away = coord! { x: side(vertex.x, area.min().x, area.max().x), y: side(vertex.y, area.min().y, area.max().y) };
+    let far = 100.0 * area.width().max(area.height());
+    (away != Coord::zero()).then(|| Line::new(vertex, vertex + away * far))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_path_between_lattice_places_agrees_with_which_side_of_a_ring_they_are_on() {
+        let ring =
+            LineString::from(vec![(1.0, 1.0), (4.0, 1.0), (5.0, 3.0), (3.0, 5.0), (1.0, 3.0), (1.0, 1.0)]);
+        let barriers = Barriers::new([&ring], Rect::new((-1.0, -1.0), (7.0, 7.0)));
+        let places: Vec<Coord> =
+            (0..49).map(|i| coord! { x: f64::from(i % 7), y: f64::from(i / 7) }).collect();
+        let inside = |at: Coord| !barriers.separate(at, coord! { x: 3.1, y: 2.9 });
+        assert!(inside(coord! { x: 1.0, y: 2.0 }) && !inside(coord! { x: 5.0, y: 3.0 }));
+        for &a in places.iter().filter(|&&a| inside(a)) {
+            for &b in &places {
+                assert_eq!(barriers.separate(a, b), !inside(b), "{a:?} to {b:?}");
+                assert_eq!(barriers.separate(b, a), !inside(b), "{b:?} to {a:?}");
+            }
+        }
+    }
+}

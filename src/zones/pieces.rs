@@ -1,0 +1,134 @@
+//! The pieces of one level of cells, and which of them adjoin.
+//!
+//! Only cells that a barrier touches are stored, so memory follows the barriers, not the raster.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    Left,
+    Right,
+    Up,
+    Down,
+}
+
+impl Side {
+    pub const ALL: [Self; 4] = [Self::Left, Self::Right, Self::Up, Self::Down];
+
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Left => Self::Right,
+            Self::Right => Self::Left,
+            Self::Up => Self::Down,
+            Self::Down => Self::Up,
+        }
+    }
+}
+
+/// A whole cell, or a connected part of one that a barrier touches. Pieces sort in reading order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Piece {
+    row: u32,
+    col: u32,
+    part: u32,
+}
+
+impl Piece {
+    const WHOLE: u32 = u32::MAX;
+
+    pub fn whole(col: usize, row: usize) -> Self {
+        Self { row: row as u32, col: col as u32, part: Self::WHOLE }
+    }
+
+    pub(super) fn part_of(col: usize, row: usize, part: usize) -> Self {
+        Self { row: row as u32, col: col as u32, part: part as u32 }
+    }
+
+    pub fn col(self) -> usize {
+        self.col as usize
+    }
+
+    pub fn row(self) -> usize {
+        self.row as usize
+    }
+
+    /// Its number among the level's parts, unless it is a whole cell.
+    pub fn part(self) -> Option<usize> {
+        (self.part != Self::WHOLE).then_some(self.part as usize)
+    }
+}
+
+pub(super) struct Part {
+    pub piece: Piece,
+    /// Its share of a cell.
+    pub area: f64,
+    pub links: Vec<(Side, Piece)>,
+}
+
+pub struct Pieces {
+    pub cols: usize,
+    pub rows: usize,
+    /// In reading order of their cells.
+    pub(super) parts: Vec<Part>,
+    row_starts: Vec<usize>,
+}
+
+impl Pieces {
+    pub(super) fn new(cols: usize, rows: usize, parts: Vec<Part>) -> Self {
+        let row_starts = (0..=rows).map(|row| parts.partition_point(|part| part.piece.row() < row)).collect();
+        Self { cols, rows, parts, row_starts }
+    }
+
+    /// The pieces of all touched cells, in the order of their numbers.
+    pub fn parts(&self) -> impl ExactSizeIterator<Item = Piece> + '_ {
+        self.parts.iter().map(|part| part.piece)
+    }
+
+    /// The pieces of the touched cells in some columns of a row.
+    pub fn parts_in(&self, cols: Range<usize>, row: usize) -> impl Iterator<Item = Piece> + '_ {
+        self.parts[self.numbers_in(cols, row)].iter().map(|part| part.piece)
+    }
+
+    /// The numbers of those pieces, which are consecutive.
+    pub fn numbers_in(&self, cols: Range<usize>, row: usize) -> Range<usize> {
+        let start = self.row_starts[row];
+        let parts = &self.parts[start..self.row_starts[row + 1]];
+        let before = |col: usize| start + parts.partition_point(|part| part.piece.col() < col);
+        before(cols.start)..before(cols.end)
+    }
+
+    /// Every piece of a cell: its parts, or itself.
+    pub fn of_cell(&self, col: usize, row: usize) -> impl Iterator<Item = Piece> + '_ {
+        let numbers = self.numbers_in(col..col + 1, row);
+        let whole = numbers.is_empty().then(|| Piece::whole(col, row));
+        whole.into_iter().chain(numbers.map(move |part| Piece::part_of(col, row, part)))
+    }
+
+    /// The share of a cell that a piece covers.
+    pub fn area(&self, piece: Piece) -> f64 {
+        piece.part().map_or(1.0, |part| self.parts[part].area)
+    }
+
+    /// The column and row of the cell on one side of a piece's own.
+    pub fn beside(&self, piece: Piece, side: Side) -> Option<(usize, usize)> {
+        let (col, row) = (piece.col(), piece.row());
+        match side {
+            Side::Left => (col > 0).then(|| (col - 1, row)),
+            Side::Right => (col + 1 < self.cols).then_some((col + 1, row)),
+            Side::Up => (row > 0).then(|| (col, row - 1)),
+            Side::Down => (row + 1 < self.rows).then_some((col, row + 1)),
+        }
+    }
+
+    /// Visits the pieces that adjoin `piece` on one side, with no barrier between.
+    pub fn for_each_neighbour(&self, piece: Piece, side: Side, mut visit: impl FnMut(Piece)) {
+        if let Some(part) = piece.part() {
+            self.parts[part].links.iter().filter(|link| link.0 == side).for_each(|link| visit(link.1));
+        } else if let Some((col, row)) = self.beside(piece, side) {
+            let back = (side.opposite(), piece);
+            self.of_cell(col, row)
+                .filter(|other| other.part().is_none_or(|part| self.parts[part].links.contains(&back)))
+                .for_each(visit);
+        }
+    }
+}
