@@ -14,6 +14,7 @@ mod fractal;
 mod gridding;
 mod io;
 mod model;
+mod pyramid;
 mod zones;
 
 #[doc(hidden)]

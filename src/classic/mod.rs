@@ -12,7 +12,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Grid, Raster, Sample, Window};
 use crate::zones::{Barriers, NUDGE, Partition, Piece, Zones};
 use field::Field;
@@ -38,20 +38,6 @@ impl Default for ClassicOptions {
             sample_weight: 9.0,
             min_piece: 0.1,
         }
-    }
-}
-
-impl ClassicOptions {
-    pub fn check(&self) -> Result<()> {
-        if self.kernel.iter().any(|&weight| weight < 0.0) || self.kernel[4] <= 0.0 {
-            return Err(Error::Setting(
-                "--kernel needs weights of 0 or more, and a middle one above 0".into(),
-            ));
-        }
-        if !(0.0..=1.0).contains(&self.min_piece) {
-            return Err(Error::Setting("--min-piece is a share of a cell; give one from 0 to 1".into()));
-        }
-        Ok(())
     }
 }
 

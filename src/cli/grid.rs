@@ -1,19 +1,22 @@
 //! `fracdem grid`: samples to a raster.
 
+use std::path::PathBuf;
+
 use geo_types::Rect;
 use serde_json::json;
 
 use super::Outcome;
 use super::console::Console;
 use super::layers::Layers;
-use super::numbers::{counted, finite, not_negative, positive, rounded};
-use super::output::{Product, RasterFlags};
+use super::method::{self, MethodFlags};
+use super::numbers::{counted, finite, place, positive, rounded};
+use super::output::{Product, RasterFlags, stage};
 use super::survey::SurveyFlags;
-use crate::classic::ClassicOptions;
 use crate::error::{Error, Result};
-use crate::gridding::Survey;
-use crate::io::{Crs, Dem, Source};
-use crate::model::{Grid, Raster, bounds};
+use crate::gridding::{Method, Site, Supported, Surface, Survey};
+use crate::io::model_file::{self, Model};
+use crate::io::{Crs, Dem, Source, Staged};
+use crate::model::{Grid, Raster};
 use crate::zones::Boundary;
 
 #[derive(clap::Args)]
@@ -28,21 +31,17 @@ pub struct Flags {
     survey: SurveyFlags,
     #[command(flatten)]
     layout: LayoutFlags,
-    /// The gridding method
-    #[arg(long, value_parser = ["classic"], default_value = "classic")]
-    method: String,
-    /// The 3 × 3 kernel, row by row [default: 1,2,1,2,4,2,1,2,1]
-    #[arg(long, value_delimiter = ',', value_parser = finite, value_name = "W,…")]
-    kernel: Option<Vec<f64>>,
-    /// The weight of a cell's parent against its samples [default: 1]
-    #[arg(long, value_parser = not_negative, value_name = "W")]
-    parent_weight: Option<f64>,
-    /// The weight of a cell's samples against its parent [default: 9]
-    #[arg(long, value_parser = positive, value_name = "W")]
-    sample_weight: Option<f64>,
-    /// The share of its cell under which a piece waits for the next level [default: 0.1]
-    #[arg(long, value_parser = finite, value_name = "SHARE")]
-    min_piece: Option<f64>,
+    /// Leave NoData in cells farther than this from any sample, in ground units
+    #[arg(long, value_name = "D", value_parser = positive)]
+    max_distance: Option<f64>,
+    /// Leave NoData outside the samples' convex hull
+    #[arg(long)]
+    hull: bool,
+    /// Write the fitted parameters to a file, for --model
+    #[arg(long, value_name = "M.json", help_heading = "Model")]
+    save_model: Option<PathBuf>,
+    #[command(flatten)]
+    method: MethodFlags,
 }
 
 #[derive(clap::Args)]
@@ -77,30 +76,23 @@ impl LayoutFlags {
 
     fn grid(&self, survey: &Survey) -> Result<Grid> {
         let extent = self.extent()?;
-        let data = survey
-            .boundary
-            .as_ref()
-            .and_then(Boundary::extent)
-            .or_else(|| bounds(survey.samples.iter().map(|sample| sample.at)));
+        let data = survey.boundary.as_ref().and_then(Boundary::extent).or_else(|| survey.extent());
         let area = extent.or(data).ok_or_else(|| Error::Data("there is nothing to grid".into()))?;
-        let cell_size = self.cell_size.unwrap_or_else(|| Grid::default_cell_size(area, survey.samples.len()));
+        let cell_size =
+            self.cell_size.unwrap_or_else(|| Grid::default_cell_size(area, survey.values().count()));
         if extent.is_some() { Grid::covering(area, cell_size) } else { Grid::aligned_over(area, cell_size) }
     }
 }
 
 pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
-    let paper = ClassicOptions::default();
-    let kernel = flags.kernel.clone().map_or(Ok(paper.kernel), <[f64; 9]>::try_from);
-    let options = ClassicOptions {
-        kernel: kernel
-            .map_err(|_| Error::Setting("--kernel takes nine weights, separated by commas".into()))?,
-        parent_weight: flags.parent_weight.unwrap_or(paper.parent_weight),
-        sample_weight: flags.sample_weight.unwrap_or(paper.sample_weight),
-        min_piece: flags.min_piece.unwrap_or(paper.min_piece),
-    };
-    options.check()?;
+    let recipe = flags.method.recipe()?;
+    if flags.save_model.is_some() && matches!(recipe.method, Method::Classic(_)) {
+        return Err(Error::Setting("--method classic fits no model; leave out --save-model".into()));
+    }
     flags.layout.extent()?;
-    let staged = flags.output.stage(flags.survey.sources().chain(&flags.layout.like), console)?;
+    let inputs = || flags.survey.sources().chain(&flags.layout.like);
+    let staged = flags.output.stage(inputs(), console)?;
+    let staged_model = flags.save_model.as_deref().map(|path| stage(path, inputs(), console)).transpose()?;
     let (like, crs) = match &flags.layout.like {
         Some(raster) => Dem::open(raster).map(|(dem, crs)| (Some(dem.grid()), crs))?,
         None => (None, flags.layout.crs.as_deref().map(Crs::parse).transpose()?),
@@ -108,23 +100,48 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let mut layers = Layers::new(crs, flags.survey.source_crs.as_deref(), console)?;
     let (survey, skipped) = flags.survey.read(&mut layers, console)?;
     let grid = like.map_or_else(|| flags.layout.grid(&survey), Ok)?;
+
+    let in_files = |error: Error| error.in_file(flags.survey.names());
     let read = survey.samples.len();
-    let parameters = json!(options);
-    let surface = survey.surface(grid, options).map_err(|error| error.in_file(&flags.survey.points[0]))?;
-    if surface.outside > 0 {
-        console.warn(&format!("left out {} outside the boundary", counted(surface.outside, "sample")));
+    let site = Site::new(survey, grid, &recipe).map_err(in_files)?;
+    if site.samples.len() < read {
+        console
+            .warn(&format!("left out {} outside the boundary", counted(read - site.samples.len(), "sample")));
     }
+    let surface = site.surface(&recipe, console).map_err(in_files)?;
+    warn_of(&surface, console);
+    let unit = Crs::ground_unit(layers.crs.as_ref());
+    let parameters = method::describe(&recipe, surface.parameters(), &unit, console);
+    if let (Some(staged), Some(parameters)) = (&staged_model, surface.parameters()) {
+        model_file::write(&Model { log: recipe.log, parameters }, staged)?;
+    }
+
+    let raster = Supported::new(&surface, &site, flags.max_distance, flags.hull);
+    let product =
+        Product { raster: &raster, crs: layers.crs.as_ref(), method: flags.method.name(), parameters };
+    let mut outcome = flags.output.write(staged, product, console)?;
+    staged_model.map(Staged::commit).transpose()?;
+    outcome.json["samples"] =
+        json!({ "used": site.samples.len(), "skipped": skipped + read - site.samples.len() });
+    Ok(outcome)
+}
+
+fn warn_of(surface: &Surface, console: &Console) {
     if let Some(first) = surface.unsampled.first() {
         console.warn(&format!(
-            "barriers close off {} with no sample, left as NoData; one is at ({}, {})",
+            "barriers close off {} with no sample, left as NoData; one is at {}",
             counted(surface.unsampled.len(), "zone"),
-            rounded(first.x, 9),
-            rounded(first.y, 9)
+            place(*first)
         ));
     }
-    let product =
-        Product { raster: &*surface.raster, crs: layers.crs.as_ref(), method: &flags.method, parameters };
-    let mut outcome = flags.output.write(staged, product, console)?;
-    outcome.json["samples"] = json!({ "used": read - surface.outside, "skipped": skipped + surface.outside });
-    Ok(outcome)
+    if !surface.converged() {
+        console.warn("the solver did not converge, so the surface may be off between samples; set fewer parameters by hand");
+    }
+    if let Some((at, miss)) = surface.worst_miss {
+        console.warn(&format!(
+            "--exact misses the sample at {} by {}, because a very close one disagrees; use a smaller cell size",
+            place(at),
+            rounded(miss, 3)
+        ));
+    }
 }

@@ -3,6 +3,7 @@
 mod console;
 mod grid;
 mod layers;
+mod method;
 mod numbers;
 mod output;
 mod refine;

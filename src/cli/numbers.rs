@@ -26,3 +26,16 @@ pub fn rounded(value: f64, digits: usize) -> String {
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+pub fn place(at: geo_types::Coord) -> String {
+    format!("({}, {})", rounded(at.x, 9), rounded(at.y, 9))
+}
+
+pub fn within(range: std::ops::RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        finite(text)
+            .ok()
+            .filter(|value| range.contains(value))
+            .ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
+}

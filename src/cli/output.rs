@@ -1,6 +1,6 @@
 //! What every command that writes a raster shares.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
@@ -30,6 +30,15 @@ fn key_value(text: &str) -> Result<(String, String), String> {
         .ok_or_else(|| "write it as KEY=VALUE".into())
 }
 
+/// Claims an output, which must be none of the inputs.
+pub fn stage<'a>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'a Source>,
+    console: &Console,
+) -> Result<Staged> {
+    Staged::new(path, console.overwrite, inputs.into_iter().map(|source| source.path.as_str()))
+}
+
 /// A raster and how it was made.
 pub struct Product<'a> {
     pub raster: &'a dyn Raster,
@@ -44,7 +53,7 @@ impl RasterFlags {
         inputs: impl IntoIterator<Item = &'a Source>,
         console: &Console,
     ) -> Result<Staged> {
-        Staged::new(&self.output, console.overwrite, inputs.into_iter().map(|source| source.path.as_str()))
+        stage(&self.output, inputs, console)
     }
 
     /// Writes the product, with the record of how it was made, and puts it in place.

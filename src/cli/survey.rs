@@ -5,15 +5,15 @@ use super::layers::Layers;
 use super::numbers::counted;
 use crate::error::Result;
 use crate::gridding::Survey;
-use crate::io::{Request, Role, Source};
+use crate::io::{Crs, Features, Request, Role, Source};
 use crate::zones::Boundary;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct SurveyFlags {
     /// Files of sample points: a path, or 'path|layername=NAME'. A polygon counts as one point
-    #[arg(value_name = "POINTS", required = true)]
-    pub points: Vec<Source>,
+    #[arg(value_name = "POINTS", required_unless_present_any = ["contours", "breaklines"])]
+    points: Vec<Source>,
     /// The field that holds the value [default: Z, else the one plain height or value field]
     #[arg(long, value_name = "NAME")]
     field: Option<String>,
@@ -32,6 +32,15 @@ pub struct SurveyFlags {
     /// Polygons outside which there is no data; their outline is a barrier (repeatable)
     #[arg(long, value_name = "SRC")]
     boundary: Vec<Source>,
+    /// 3D lines that the surface follows and creases along, such as kerbs and ditches (repeatable)
+    #[arg(long, value_name = "SRC")]
+    breaklines: Vec<Source>,
+    /// Lines of constant height, usable with or without points (repeatable)
+    #[arg(long, value_name = "SRC")]
+    contours: Vec<Source>,
+    /// The field that holds the contours' heights [default: Z, else the one plain height field]
+    #[arg(long, value_name = "NAME", requires = "contours")]
+    contour_field: Option<String>,
     /// The CRS of inputs that have none
     #[arg(long, value_name = "CRS")]
     pub source_crs: Option<String>,
@@ -39,7 +48,13 @@ pub struct SurveyFlags {
 
 impl SurveyFlags {
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
-        [&self.points, &self.barriers, &self.boundary].into_iter().flatten()
+        [&self.points, &self.contours, &self.breaklines, &self.barriers, &self.boundary].into_iter().flatten()
+    }
+
+    /// The files that hold values, for an error that is about them all.
+    pub fn names(&self) -> String {
+        let sources = [&self.points, &self.contours, &self.breaklines].into_iter().flatten();
+        sources.map(Source::to_string).collect::<Vec<_>>().join(", ")
     }
 
     /// The survey, and how many features were skipped for lack of a place or a value.
@@ -54,8 +69,7 @@ impl SurveyFlags {
         let (mut samples, mut skipped) = (Vec::new(), 0);
         for source in &self.points {
             let features = layers.read(source, request)?;
-            let origin =
-                features.field.as_ref().map_or("the geometry's Z".into(), |field| format!("field '{field}'"));
+            let origin = origin(&features);
             let (read, missing) = features.into_samples()?;
             console.note(&format!("{source}: {}, with values from {origin}", counted(read.len(), "sample")));
             if missing > 0 {
@@ -67,6 +81,19 @@ impl SurveyFlags {
             samples.extend(read);
             skipped += missing;
         }
+        let (mut contours, mut breaklines) = (Vec::new(), Vec::new());
+        for source in &self.contours {
+            let request =
+                Request { role: Role::Contours, field: self.contour_field.as_deref(), ..Request::default() };
+            let features = layers.read(source, request)?;
+            console.note(&format!("{source}: contours with heights from {}", origin(&features)));
+            contours.extend(features.profiles()?);
+        }
+        for source in &self.breaklines {
+            breaklines.extend(
+                layers.read(source, Request { role: Role::Breaklines, ..Request::default() })?.profiles()?,
+            );
+        }
         let barriers = layers.barriers(&self.barriers)?;
         let mut polygons = Vec::new();
         for source in &self.boundary {
@@ -75,6 +102,11 @@ impl SurveyFlags {
             );
         }
         let boundary = (!polygons.is_empty()).then(|| Boundary::new(&polygons));
-        Ok((Survey { samples, barriers, boundary }, skipped))
+        let ground = Crs::ground(layers.crs.as_ref());
+        Ok((Survey { samples, breaklines, contours, barriers, boundary, ground }, skipped))
     }
+}
+
+fn origin(features: &Features) -> String {
+    features.field.as_ref().map_or("the geometry's Z".into(), |field| format!("field '{field}'"))
 }

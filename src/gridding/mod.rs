@@ -1,43 +1,67 @@
 //! From a survey to a surface: the steps that every gridding method shares.
 
-use geo_types::{Coord, LineString};
+mod site;
+mod support;
+mod surface;
 
-use crate::classic::{Classic, ClassicOptions};
-use crate::error::{Error, Result};
-use crate::model::{Grid, Raster, Sample, bounds};
-use crate::zones::{Barriers, Boundary, settle};
+use geo_types::{LineString, Rect};
+
+use crate::classic::ClassicOptions;
+use crate::model::{Ground, Profile, Sample, bounds};
+use crate::pyramid::Fixed;
+use crate::zones::Boundary;
+pub use site::Site;
+pub use support::Supported;
+pub use surface::Surface;
 
 /// What is known of the ground, in the output's coordinates.
 pub struct Survey {
     pub samples: Vec<Sample>,
+    pub breaklines: Vec<Profile>,
+    pub contours: Vec<Profile>,
     pub barriers: Vec<LineString>,
     pub boundary: Option<Boundary>,
-}
-
-pub struct Surface {
-    pub raster: Box<dyn Raster>,
-    /// How many samples were left out for lying outside the boundary.
-    pub outside: usize,
-    /// A place in each zone that is NoData for lack of samples.
-    pub unsampled: Vec<Coord>,
+    pub ground: Ground,
 }
 
 impl Survey {
-    pub fn surface(mut self, grid: Grid, options: ClassicOptions) -> Result<Surface> {
-        let boundary = self.boundary.as_ref();
-        let held = bounds(self.samples.iter().map(|sample| sample.at)).unwrap_or(grid.extent());
-        let area = grid.grown_to_hold(held)?;
-        let outline = boundary.map_or(&[][..], Boundary::outline);
-        let barriers = Barriers::new(self.barriers.iter().chain(outline), area.0.extent());
-        let outside = settle(&mut self.samples, &barriers, boundary, area.0.extent());
-        if self.samples.is_empty() {
-            return Err(Error::Data(
-                "no sample lies inside the boundary; check that both have the right CRS".into(),
-            ));
-        }
-        let classic = Classic::new(&self.samples, &barriers, grid, area, options);
-        let unsampled =
-            classic.zones().unsampled(self.samples.iter().map(|sample| sample.at), &grid, boundary);
-        Ok(Surface { raster: Box::new(classic), outside, unsampled })
+    /// The samples and the vertices of the lines that have heights.
+    pub fn values(&self) -> impl Iterator<Item = &Sample> {
+        self.samples.iter().chain(self.breaklines.iter().chain(&self.contours).flatten())
+    }
+
+    pub fn extent(&self) -> Option<Rect> {
+        bounds(self.values().map(|sample| sample.at))
+    }
+}
+
+#[derive(Clone)]
+pub enum Method {
+    Classic(ClassicOptions),
+    Pyramid(Fixed),
+}
+
+/// How to turn a survey into a surface.
+#[derive(Clone)]
+pub struct Recipe {
+    pub method: Method,
+    /// Fit ln(value).
+    pub log: bool,
+    /// Limits on the surface, which are infinite if there are none.
+    pub min: f64,
+    pub max: f64,
+    pub exact: bool,
+}
+
+impl Recipe {
+    /// A value in the scale that is fitted.
+    pub fn fitted(&self, value: f64) -> f64 {
+        if self.log { value.max(0.0).ln() } else { value }
+    }
+
+    /// The value that the raster holds for a fitted one. The solve keeps to the limits at its own
+    /// cells, and this removes what little passes them in between.
+    pub fn written(&self, fitted: f64) -> f64 {
+        (if self.log { fitted.exp() } else { fitted }).clamp(self.min, self.max)
     }
 }

@@ -47,6 +47,14 @@ impl Crs {
         }
     }
 
+    /// The name of the unit that ground distances are in.
+    pub fn ground_unit(crs: Option<&Self>) -> String {
+        match crs {
+            Some(crs) if crs.0.is_geographic() || crs.0.linear_units() == 1.0 => "m".into(),
+            _ => crs.and_then(|crs| crs.0.linear_units_name()).unwrap_or_else(|| "map unit".into()),
+        }
+    }
+
     /// Moves vertices from this CRS to another. Heights stay as they are.
     pub(super) fn reproject(&self, target: &Self, mut vertices: Vec<&mut [f64; 3]>) -> Result<(), String> {
         let transform = CoordTransform::new(&self.0, &target.0).map_err(cause)?;

@@ -6,7 +6,7 @@ use geo_types::{LineString, MultiPolygon, Polygon};
 use super::geometry::{Shape, flat};
 use super::{Crs, Source, vector};
 use crate::error::{Error, Result};
-use crate::model::Sample;
+use crate::model::{Profile, Sample};
 
 /// What a layer is read for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -15,13 +15,15 @@ pub enum Role {
     Samples,
     Barriers,
     Polygons,
+    Breaklines,
+    Contours,
 }
 
 impl Role {
     pub(super) fn needs(self) -> &'static str {
         match self {
             Self::Samples => "points or polygons",
-            Self::Barriers => "lines or polygons",
+            Self::Barriers | Self::Breaklines | Self::Contours => "lines or polygons",
             Self::Polygons => "polygons",
         }
     }
@@ -30,14 +32,18 @@ impl Role {
     pub(super) fn takes(self) -> [bool; 3] {
         match self {
             Self::Samples => [true, false, true],
-            Self::Barriers => [false, true, true],
+            Self::Barriers | Self::Breaklines | Self::Contours => [false, true, true],
             Self::Polygons => [false, false, true],
         }
     }
 
     /// The flag that names the value's field, if the role has values.
     pub(super) fn field_flag(self) -> Option<&'static str> {
-        (self == Self::Samples).then_some("--field")
+        match self {
+            Self::Samples => Some("--field"),
+            Self::Contours => Some("--contour-field"),
+            _ => None,
+        }
     }
 }
 
@@ -117,6 +123,25 @@ impl Features {
         }
         let skipped = self.shapeless + self.parts.len() - samples.len();
         Ok((samples, skipped))
+    }
+
+    /// The lines and rings with their heights: the field's value, else each vertex's Z.
+    pub fn profiles(&self) -> Result<Vec<Profile>> {
+        let profile = |part: &Part, path: &[[f64; 3]]| {
+            let profile: Profile = path
+                .iter()
+                .map(|&[x, y, z]| Sample::new(x, y, if self.field.is_some() { part.value } else { z }))
+                .collect();
+            if profile.iter().all(|vertex| vertex.value.is_finite()) {
+                return Ok(profile);
+            }
+            let remedy = match &self.field {
+                Some(field) => format!("has no value in '{field}'; give it one or remove it"),
+                None => "is a 2D line, with no heights; give it Z, or use it with --barriers if values do not cross it".into(),
+            };
+            Err(Error::file(&self.source, format!("feature {} {remedy}", part.feature)))
+        };
+        self.parts.iter().flat_map(|part| part.shape.paths().map(move |path| profile(part, path))).collect()
     }
 
     /// The lines, and the rings of the polygons.

@@ -7,6 +7,8 @@ mod diagnostics;
 mod features;
 mod geometry;
 mod geotiff;
+mod json_file;
+pub mod model_file;
 mod source;
 mod staged;
 mod vector;

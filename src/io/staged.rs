@@ -57,9 +57,19 @@ impl Staged {
             }
         }
         let mut folders = folders();
+        let claimed = |folder: &PathBuf| {
+            folder.join(name).exists()
+                && fs::canonicalize(folder.join("..")).ok()
+                    == fs::canonicalize(target.with_file_name(".")).ok()
+        };
+        if folders.iter().any(claimed) {
+            return Err(refuse("is named for two outputs; give each its own file"));
+        }
         for attempt in 0.. {
             let folder = target.with_file_name(format!(".fracdem-{}-{attempt}.tmp", std::process::id()));
-            match fs::create_dir(&folder) {
+            match fs::create_dir(&folder).and_then(|()| {
+                fs::write(folder.join(name), "").inspect_err(|_| drop(fs::remove_dir(&folder)))
+            }) {
                 Ok(()) => {
                     folders.push(folder.clone());
                     return Ok(Self { target: target.into(), draft: folder.join(name), folder });

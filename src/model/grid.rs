@@ -116,6 +116,12 @@ impl Grid {
         Ok((grown, self.whole().shifted(before as usize, above as usize)))
     }
 
+    /// The grid of a window's cells.
+    pub fn part(&self, window: &Window) -> Self {
+        let corner = self.place(window.cols.start as f64, window.rows.start as f64);
+        Self { left: corner.x, top: corner.y, cols: window.cols.len(), rows: window.rows.len(), ..*self }
+    }
+
     pub fn whole(&self) -> Window {
         Window { cols: 0..self.cols, rows: 0..self.rows }
     }

@@ -10,4 +10,4 @@ pub use grid::{Grid, Window};
 pub use ground::Ground;
 pub use progress::Progress;
 pub use raster::Raster;
-pub use sample::{Sample, bounds, grown, union};
+pub use sample::{Profile, Sample, bounds, grown};

@@ -15,12 +15,15 @@ impl Sample {
     }
 }
 
+/// A line with a value at each vertex: a breakline or a contour.
+pub type Profile = Vec<Sample>;
+
 /// The smallest rectangle that holds every place, if there is one.
 pub fn bounds(places: impl IntoIterator<Item = Coord>) -> Option<Rect> {
     places.into_iter().map(|at| Rect::new(at, at)).reduce(union)
 }
 
-pub fn union(a: Rect, b: Rect) -> Rect {
+fn union(a: Rect, b: Rect) -> Rect {
     Rect::new(
         (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
         (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),

@@ -47,6 +47,14 @@ impl Barriers {
         self.segments.locate_in_envelope_intersecting(&envelope).copied()
     }
 
+    /// The free ends of barriers within `area`: the vertices that only one segment has.
+    pub fn tips(&self, area: Rect) -> Vec<Coord> {
+        let ends = self.near(area).flat_map(|segment| [segment.start, segment.end]);
+        let mut ends: Vec<Coord> = ends.filter(|end| geo::Intersects::intersects(&area, end)).collect();
+        ends.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+        ends.chunk_by(|a, b| a == b).filter(|same| same.len() == 1).map(|same| same[0]).collect()
+    }
+
     /// Whether a barrier lies between two places.
     pub fn separate(&self, a: Coord, b: Coord) -> bool {
         !self.is_empty() && self.near(Rect::new(a, b)).any(|segment| crosses(segment, a, b))
@@ -87,7 +95,7 @@ fn crosses(segment: Line, a: Coord, b: Coord) -> bool {
 }
 
 /// The part of a segment inside `area`. Ends that are inside keep their exact coordinates.
-pub(super) fn clip(segment: Line, area: Rect) -> Option<Line> {
+pub fn clip(segment: Line, area: Rect) -> Option<Line> {
     let Line { start, end } = segment;
     let delta = segment.delta();
     let (mut enter, mut leave) = (0f64, 1f64);

@@ -16,7 +16,7 @@ mod union_find;
 mod weld;
 mod whole_zones;
 
-pub use barriers::Barriers;
+pub use barriers::{Barriers, clip};
 pub use boundary::Boundary;
 pub use merge::Parents;
 pub use nodes::NodeBarriers;

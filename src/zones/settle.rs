@@ -11,16 +11,11 @@ use crate::model::Sample;
 const WITNESSES: usize = 32;
 
 /// Moves each sample that lies on a barrier a hair's breadth off it, and drops those outside the
-/// boundary. Returns how many were dropped.
+/// boundary.
 ///
 /// A sample on a cliff's trace was measured at its top or its foot, so it joins the side whose
 /// nearest sample agrees with it best. One on the boundary's outline moves inside.
-pub fn settle(
-    samples: &mut Vec<Sample>,
-    barriers: &Barriers,
-    boundary: Option<&Boundary>,
-    area: Rect,
-) -> usize {
+pub fn settle(samples: &mut Vec<Sample>, barriers: &Barriers, boundary: Option<&Boundary>, area: Rect) {
     let allowed = |at: Coord| boundary.is_none_or(|boundary| boundary.contains(at));
     let hair = 4.0 * barriers.tolerance();
     let on_barrier: Vec<bool> = samples.par_iter().map(|sample| barriers.touch(sample.at, hair)).collect();
@@ -48,9 +43,7 @@ pub fn settle(
             }
         });
     }
-    let before = samples.len();
     if boundary.is_some() {
         *samples = samples.par_iter().copied().filter(|sample| allowed(sample.at)).collect();
     }
-    before - samples.len()
 }

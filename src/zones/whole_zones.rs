@@ -3,7 +3,7 @@
 use geo::Intersects;
 use geo_types::Coord;
 
-use super::{Boundary, Parents, Partition, Piece, Pieces};
+use super::{Boundary, Parents, Partition, Piece, Pieces, Side};
 use crate::model::Grid;
 
 /// A partition and its merged levels, up to the single cell whose pieces are the zones.
@@ -51,6 +51,28 @@ impl Zones {
         self.merged.iter().fold(piece, |piece, level| level.1.of(piece)).part().unwrap_or(0)
     }
 
+    /// The pieces along the barriers. Where there are several zones, each has some of them.
+    fn rim(&self) -> impl Iterator<Item = Piece> + '_ {
+        let pieces = &self.partition.pieces;
+        let touching = pieces
+            .parts()
+            .flat_map(move |part| Side::ALL.into_iter().filter_map(move |side| pieces.beside(part, side)));
+        let beside = touching.flat_map(|(col, row)| pieces.of_cell(col, row));
+        pieces.parts().chain(beside.filter(|piece| piece.part().is_none()))
+    }
+
+    /// A place well inside each zone.
+    pub fn places(&self) -> Vec<Coord> {
+        let mut largest = vec![(-1.0, self.partition.grid.extent().center()); self.count()];
+        for piece in self.rim() {
+            let (best, area) = (&mut largest[self.of(piece)], self.partition.pieces.area(piece));
+            if area > best.0 {
+                *best = (area, self.partition.inner(piece));
+            }
+        }
+        largest.into_iter().map(|(_, at)| at).collect()
+    }
+
     /// A place in each zone that has no sample, lies inside the boundary, and is large enough to
     /// show in `raster`.
     pub fn unsampled(
@@ -66,15 +88,9 @@ impl Zones {
         let mut sampled = vec![false; self.count()];
         samples.for_each(|at| sampled[self.of(self.partition.piece_at(at))] = true);
 
-        // A zone's rim runs along barriers, so it has a part or a whole cell beside one.
-        let touching = pieces
-            .parts()
-            .flat_map(|part| super::Side::ALL.into_iter().filter_map(move |side| pieces.beside(part, side)));
-        let beside =
-            touching.flat_map(|(col, row)| pieces.of_cell(col, row)).filter(|piece| piece.part().is_none());
         let cells_per_piece = grid.cell_width * grid.cell_height / (raster.cell_width * raster.cell_height);
         let mut found: Vec<(f64, Option<Coord>)> = vec![(0.0, None); self.count()];
-        for piece in pieces.parts().chain(beside) {
+        for piece in self.rim() {
             let (zone, at) = (self.of(piece), self.partition.inner(piece));
             if !sampled[zone]
                 && raster.extent().intersects(&at)

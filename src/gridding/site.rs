@@ -1,0 +1,134 @@
+//! A survey made ready for any method: checked, in the fitted scale, and clear of the barriers.
+
+use geo_types::{Coord, LineString, Rect};
+use rayon::prelude::*;
+
+use super::{Recipe, Survey};
+use crate::error::{Error, Result};
+use crate::model::{Grid, Profile, Sample, bounds};
+use crate::pyramid::{Evidence, HeightLines};
+use crate::zones::{Barriers, Boundary, settle};
+
+pub struct Site {
+    pub grid: Grid,
+    /// Those inside the boundary, in an order that does not depend on the input's.
+    pub samples: Vec<Sample>,
+    pub(super) profiles: Vec<Profile>,
+    pub(super) barriers: Barriers,
+    pub(super) boundary: Option<Boundary>,
+    pub(super) area: Rect,
+    pub(super) scale: Coord,
+    lines: HeightLines,
+    /// The barriers with the breaklines, if there are any of those.
+    cuts: Option<Barriers>,
+}
+
+impl Site {
+    pub fn new(survey: Survey, grid: Grid, recipe: &Recipe) -> Result<Self> {
+        check_values(&survey, recipe)?;
+        let data = survey.extent().unwrap_or(grid.extent());
+        let area = bounds([data.min(), data.max(), grid.extent().min(), grid.extent().max()]).unwrap_or(data);
+        let Survey { mut samples, mut breaklines, mut contours, barriers: lines, boundary, ground } = survey;
+        for sample in samples.iter_mut().chain(breaklines.iter_mut().chain(&mut contours).flatten()) {
+            sample.value = recipe.fitted(sample.value);
+        }
+        sort_along_curve(&mut samples, data);
+
+        let lines = || lines.iter().chain(boundary.iter().flat_map(Boundary::outline));
+        let barriers = Barriers::new(lines(), area);
+        let creases: Vec<LineString> =
+            breaklines.iter().map(|line| line.iter().map(|vertex| vertex.at).collect()).collect();
+        let cuts = (!creases.is_empty()).then(|| Barriers::new(lines().chain(&creases), area));
+        settle(&mut samples, cuts.as_ref().unwrap_or(&barriers), boundary.as_ref(), area);
+        let lines = HeightLines::new(&breaklines, &contours);
+        if samples.is_empty()
+            && !lines
+                .vertices()
+                .any(|vertex| boundary.as_ref().is_none_or(|boundary| boundary.contains(vertex.at)))
+        {
+            return Err(Error::Data(
+                "no sample lies inside the boundary; check that both have the right CRS".into(),
+            ));
+        }
+        breaklines.append(&mut contours);
+        Ok(Self {
+            grid,
+            samples,
+            profiles: breaklines,
+            barriers,
+            boundary,
+            area,
+            scale: ground.scale_at(data.center().y),
+            lines,
+            cuts,
+        })
+    }
+
+    pub(super) fn evidence<'a>(&'a self, samples: &'a [Sample]) -> Evidence<'a> {
+        let Self { lines, barriers, area, scale, .. } = self;
+        Evidence {
+            samples,
+            lines,
+            barriers,
+            cuts: self.cuts.as_ref().unwrap_or(barriers),
+            boundary: self.boundary.as_ref(),
+            area: *area,
+            scale: *scale,
+        }
+    }
+}
+
+fn check_values(survey: &Survey, recipe: &Recipe) -> Result<()> {
+    let refuse =
+        |wrong: &dyn Fn(f64) -> bool, problem: &str| match survey.values().find(|sample| wrong(sample.value))
+        {
+            Some(Sample { at, value }) => {
+                Err(Error::Data(format!("the value {value:?} at ({}, {}) {problem}", at.x, at.y)))
+            }
+            None => Ok(()),
+        };
+    refuse(
+        &|value| value.abs() >= 1e38,
+        "is too large for a raster, and may stand for a missing one; leave such samples out with --where",
+    )?;
+    refuse(
+        &|value| recipe.log && value <= 0.0,
+        "has no logarithm; leave out --log, or such samples with --where",
+    )?;
+    refuse(
+        &|value| recipe.exact && !(recipe.min..=recipe.max).contains(&value),
+        "is beyond --min or --max, so --exact cannot pass through it; widen the limits",
+    )
+}
+
+/// Sorts along a Z-order curve, which keeps neighbours together.
+fn sort_along_curve(samples: &mut [Sample], data: Rect) {
+    // An odd number of steps keeps samples on a regular grid clear of the rounding points.
+    let steps = 16_777_213.0 / data.width().max(data.height()).max(f64::MIN_POSITIVE);
+    let spaced = |offset: f64| {
+        let masks = [
+            (16, 0x0000_FFFF_0000_FFFF),
+            (8, 0x00FF_00FF_00FF_00FF),
+            (4, 0x0F0F_0F0F_0F0F_0F0F),
+            (2, 0x3333_3333_3333_3333),
+            (1, 0x5555_5555_5555_5555),
+        ];
+        masks.into_iter().fold((offset * steps + 0.3719) as u64, |bits, (shift, mask): (u32, u64)| {
+            (bits | bits << shift) & mask
+        })
+    };
+    let mut keyed: Vec<(u64, Sample)> = samples
+        .par_iter()
+        .map(|&sample| (spaced(sample.at.x - data.min().x) | spaced(sample.at.y - data.min().y) << 1, sample))
+        .collect();
+    keyed.par_sort_unstable_by(|(a, first), (b, second)| {
+        a.cmp(b).then_with(|| {
+            first
+                .value
+                .total_cmp(&second.value)
+                .then(first.at.x.total_cmp(&second.at.x))
+                .then(first.at.y.total_cmp(&second.at.y))
+        })
+    });
+    samples.iter_mut().zip(keyed).for_each(|(sample, (_, sorted))| *sample = sorted);
+}

@@ -1,0 +1,106 @@
+//! The grain of the ground: where an earlier surface has ridges and valleys, and which way they run.
+//!
+//! The next solve makes bending cheap across a ridge and dear along it, and cheap in rough country.
+//! Ridges and valleys then carry on between samples instead of breaking into knolls and hollows.
+
+use geo_types::Coord;
+use ndarray::{Array2, Axis};
+use rayon::prelude::*;
+
+use super::knob;
+use super::parameters::Stretch;
+use super::patch::Patch;
+use super::solver::Material;
+use crate::model::Grid;
+
+/// The grain's own cells are this share of the distance between samples.
+pub const CELL: f64 = 0.4;
+
+pub struct Grain {
+    grid: Grid,
+    /// For each cell at full strength: the two components of the stretch, and ln stiffness.
+    cells: Array2<[f32; 3]>,
+}
+
+impl Grain {
+    pub fn of(surface: &Patch, grid: Grid) -> Self {
+        let mut tensors = Array2::from_elem((grid.rows, grid.cols), [0.0; 6]);
+        let rows: Vec<_> = tensors.rows_mut().into_iter().collect();
+        rows.into_par_iter().enumerate().for_each(|(row, mut cells)| {
+            cells
+                .iter_mut()
+                .enumerate()
+                .for_each(|(col, cell)| *cell = tensors_at(surface, grid.centre(col, row), grid.cell_width));
+        });
+        // Half the distance between samples is about six passes of [1 2 1] on these cells.
+        for _ in 0..knob("SM", 3.0) as usize {
+            [0, 1].into_iter().for_each(|axis| blur(&mut tensors, Axis(axis)));
+        }
+        let covered = tensors.iter().filter(|cell| cell[0] > 0.0).count().max(1) as f64;
+        let mean = |k: usize| tensors.iter().map(|cell| cell[k]).sum::<f64>() / covered + f64::MIN_POSITIVE;
+        let (mean_bending, mean_slope) = (mean(0), mean(3));
+        let (gb, gs, gw, fl) = (knob("GB", 0.5), knob("GS", 0.2), knob("GW", 0.3), knob("FL", 0.1));
+        let cells = tensors.map(|&[bending, bend_a, bend_b, slope, slope_a, slope_b]| {
+            let (bending, slope) = (bending + fl * mean_bending, slope + fl * mean_slope);
+            let stretch = |bend: f64, fall: f64| -gb * bend / bending - gs * fall / slope;
+            [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -gw * (bending / mean_bending).ln()]
+                .map(|v| v as f32)
+        });
+        Self { grid, cells }
+    }
+
+    /// The material at a place, given the stretch of the whole map and the grain's strength.
+    pub fn material(&self, at: Coord, overall: Stretch, strength: f64) -> Material {
+        let position = self.grid.position(at);
+        let split = |v: f64, count: usize| {
+            let index = ((v - 0.5) as usize).min(count - 2);
+            (index, (v - 0.5 - index as f64).clamp(0.0, 1.0))
+        };
+        let ((col, x), (row, y)) = (split(position.x, self.grid.cols), split(position.y, self.grid.rows));
+        let corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
+            .map(|(down, across)| self.cells[(row + down, col + across)].map(f64::from));
+        let [a, b, softness] = [0, 1, 2].map(|k| {
+            strength
+                * ((1.0 - y) * ((1.0 - x) * corners[0][k] + x * corners[1][k])
+                    + y * ((1.0 - x) * corners[2][k] + x * corners[3][k]))
+        });
+        // The local directions already hold part of the overall one.
+        let kept = 1.0 / (1.0 + strength);
+        Material {
+            stiffness: softness.exp(),
+            stretch: Stretch([a + kept * overall.0[0], b + kept * overall.0[1]]),
+        }
+    }
+}
+
+/// The trace and direction vector of H·H, H being the Hessian, and then those of ∇u∇uᵀ.
+fn tensors_at(surface: &Patch, at: Coord, unit: f64) -> [f64; 6] {
+    let spline = surface.spline_at(at);
+    let (polynomial, grid) = (spline.polynomial_at(at), &spline.partition.grid);
+    let derivative = |order: (usize, usize)| {
+        polynomial.at(grid.position(at), order) * (unit / grid.cell_width).powi((order.0 + order.1) as i32)
+    };
+    let [x, y, xx, xy, yy] = [(1, 0), (0, 1), (2, 0), (1, 1), (0, 2)].map(derivative);
+    let tensors = [
+        xx * xx + 2.0 * xy * xy + yy * yy,
+        xx * xx - yy * yy,
+        2.0 * xy * (xx + yy),
+        x * x + y * y,
+        x * x - y * y,
+        2.0 * x * y,
+    ];
+    if x.is_nan() { [0.0; 6] } else { tensors }
+}
+
+/// One pass of [1 2 1] along an axis.
+fn blur(cells: &mut Array2<[f64; 6]>, axis: Axis) {
+    let (source, last) = (cells.clone(), cells.len_of(axis) - 1);
+    for ((row, col), cell) in cells.indexed_iter_mut() {
+        let beside = |step: isize| {
+            let moved = |index: usize| index.saturating_add_signed(step).min(last);
+            source[if axis == Axis(0) { (moved(row), col) } else { (row, moved(col)) }]
+        };
+        let (before, after) = (beside(-1), beside(1));
+        (0..6).for_each(|k| cell[k] = 0.5 * cell[k] + 0.25 * (before[k] + after[k]));
+    }
+}

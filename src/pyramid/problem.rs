@@ -1,0 +1,225 @@
+//! The model on one lattice: its ties, its limits and its solution.
+
+use geo_types::Coord;
+use ndarray::Array2;
+
+use super::evidence::Evidence;
+use super::grain::Grain;
+use super::means::ZoneMeans;
+use super::parameters::Parameters;
+use super::solver::{Basis, Energy, Material, Pull, Solver, Tie, bspline, forces, pooled};
+use super::spline::Spline;
+use crate::error::Result;
+use crate::model::{Grid, Sample};
+use crate::zones::{Partition, Piece, Zones};
+
+/// The variance, in the energy's unit, of a value that has no error of its own.
+const CERTAIN: f64 = 1e-8;
+/// Iterations end when they move the surface by less than this share of the detail too fine for
+/// the lattice, which is itself well below the error between samples.
+const PRECISION: f64 = 0.05;
+const MAX_LIMIT_ROUNDS: usize = 12;
+const MAX_EXACT_ROUNDS: usize = 20;
+
+/// What the surface must do, beyond fitting the samples.
+#[derive(Clone, Copy, Debug)]
+pub struct Constraints {
+    pub min: f64,
+    pub max: f64,
+    /// Pass through the samples within this tolerance.
+    pub exact: Option<f64>,
+}
+
+impl Constraints {
+    pub const NONE: Self = Self { min: f64::NEG_INFINITY, max: f64::INFINITY, exact: None };
+}
+
+#[derive(Clone, Copy)]
+pub struct Problem<'a> {
+    pub evidence: Evidence<'a>,
+    pub parameters: &'a Parameters,
+    pub constraints: Constraints,
+    pub means: &'a ZoneMeans,
+    pub grain: Option<&'a Grain>,
+}
+
+/// An earlier surface that a solve begins from.
+#[derive(Clone, Copy)]
+pub enum Start<'a> {
+    Nothing,
+    Guess(&'a Spline),
+    /// A coarser surface around the lattice, which also holds the lattice's edge.
+    Within(&'a Spline),
+}
+
+/// A lattice cut into pieces, with the mean of each of its zones.
+struct Lattice {
+    zones: Zones,
+    basis: Basis,
+    means: Vec<f64>,
+}
+
+impl Lattice {
+    fn mean(&self, piece: Piece) -> f64 {
+        self.means[self.zones.of(piece)]
+    }
+
+    /// A tie to the value's departure from its zone's mean. There is none in a zone without data.
+    fn tie(&self, sample: &Sample, variance: f64) -> Option<Tie> {
+        let (col, row, within) = self.zones.partition.grid.cell_at(sample.at);
+        let piece = self.zones.partition.piece_in(col, row, within);
+        let value = sample.value - self.mean(piece);
+        value.is_finite().then(|| Tie { piece, within, value, weight: 1.0 / variance.max(CERTAIN) })
+    }
+
+    fn value(&self, departures: &[f64], tie: &Tie) -> f64 {
+        bspline::dot(
+            &self.basis.of(tie.piece).map(|unknown| departures[unknown]),
+            &bspline::at(tie.within, (0, 0)),
+        )
+    }
+
+    /// A place inside each piece of the cells that `wanted` picks by column and row.
+    fn places(&self, wanted: impl Fn(usize, usize) -> bool) -> impl Iterator<Item = Coord> {
+        let Partition { grid, pieces, .. } = &self.zones.partition;
+        let cells = (0..grid.rows)
+            .flat_map(|row| (0..grid.cols).map(move |col| (col, row)))
+            .filter(move |&(col, row)| wanted(col, row));
+        cells.flat_map(|(col, row)| pieces.of_cell(col, row)).map(|piece| self.zones.partition.inner(piece))
+    }
+}
+
+impl Problem<'_> {
+    /// The surface through `samples` and the lines on a lattice, and whether the solver converged.
+    pub fn solve(&self, grid: Grid, samples: &[Sample], start: Start) -> Result<(Spline, bool)> {
+        let zones = Zones::new(Partition::new(grid, self.evidence.cuts), 2);
+        let means = zones.places().into_iter().map(|at| self.means.at(at)).collect();
+        let lattice = Lattice { basis: Basis::new(zones.pieces(0)), zones, means };
+
+        let step = self.evidence.step(&grid);
+        let noise = (self.parameters.noise / (self.parameters.amplitude * step)).powi(2);
+        let mut ties: Vec<Tie> = samples.iter().filter_map(|sample| lattice.tie(sample, noise)).collect();
+        ties.extend(self.evidence.line_samples(&grid).iter().filter_map(|sample| lattice.tie(sample, 0.0)));
+        let mut departures = match start {
+            Start::Nothing => vec![0.0; lattice.basis.count],
+            Start::Guess(earlier) | Start::Within(earlier) => resampled(earlier, &lattice),
+        };
+        if let Start::Within(parent) = start {
+            ties.extend(rim(parent, &lattice));
+        }
+
+        let pull = self.parameters.pull(step);
+        let energy = self.energy(&grid, pull);
+        let (mut converged, mut limits) = (false, self.limit_ties(&lattice, &departures));
+        for _ in 0..MAX_LIMIT_ROUNDS {
+            converged =
+                self.relax(&lattice, &energy, ties.iter().chain(&limits).copied(), &mut departures)?;
+            let now = self.limit_ties(&lattice, &departures);
+            if now.iter().map(|tie| tie.piece).eq(limits.iter().map(|tie| tie.piece)) {
+                break;
+            }
+            limits = now;
+        }
+        let coefficients =
+            lattice.basis.map(0.0, |unknown| departures[unknown.index] + lattice.mean(unknown.owner));
+        Ok((Spline { partition: lattice.zones.partition, basis: lattice.basis, coefficients }, converged))
+    }
+
+    fn energy(&self, grid: &Grid, pull: Pull) -> Energy {
+        let overall = Material { stiffness: 1.0, stretch: self.parameters.stretch() };
+        match self.grain {
+            None => Energy::uniform(overall, pull),
+            Some(grain) => {
+                let material = |(row, col)| {
+                    grain.material(grid.centre(col, row), overall.stretch, self.parameters.grain)
+                };
+                Energy::varying(&Array2::from_shape_fn((grid.rows, grid.cols), material), pull)
+            }
+        }
+    }
+
+    fn relax(
+        &self,
+        lattice: &Lattice,
+        energy: &Energy,
+        ties: impl Iterator<Item = Tie>,
+        departures: &mut [f64],
+    ) -> Result<bool> {
+        let step = self.evidence.step(&lattice.zones.partition.grid);
+        let pull = self.parameters.pull(step);
+        let exact = self.constraints.exact;
+        let ties = pooled(
+            ties,
+            lattice.zones.pieces(0),
+            pull.unresolved() * if exact.is_some() { 0.1 } else { super::knob("NUG", 1.0) },
+        );
+        let solver = Solver::new(&lattice.zones, &lattice.basis, energy, pull, &ties)?;
+        let largest = ties.iter().fold(0.0, |largest: f64, tie| largest.max(tie.value.abs()));
+        let tolerance =
+            (super::knob("PREC", PRECISION) * self.parameters.amplitude * step * pull.unresolved().sqrt())
+                .min(1e-3 * largest)
+                .max(1e-9 * largest);
+        let tolerance = exact
+            .map_or(tolerance, |exact| tolerance.min(exact / 2.0))
+            .max(1e-12 * self.parameters.amplitude * step);
+
+        // To pass through the samples, move each tie's target by what the surface still misses.
+        let mut targets = ties.clone();
+        let mut converged = solver.solve(&forces(&lattice.basis, &targets), departures, tolerance);
+        for _ in 0..exact.map_or(0, |_| MAX_EXACT_ROUNDS) {
+            let misses: Vec<f64> =
+                ties.iter().map(|tie| tie.value - lattice.value(departures, tie)).collect();
+            if misses.iter().all(|miss| Some(2.0 * miss.abs()) <= exact) {
+                break;
+            }
+            targets.iter_mut().zip(misses).for_each(|(target, miss)| target.value += miss);
+            converged = solver.solve(&forces(&lattice.basis, &targets), departures, tolerance);
+        }
+        Ok(converged)
+    }
+
+    /// Ties that hold the surface at a limit wherever it passes one.
+    fn limit_ties(&self, lattice: &Lattice, departures: &[f64]) -> Vec<Tie> {
+        let Constraints { min, max, .. } = self.constraints;
+        if !min.is_finite() && !max.is_finite() {
+            return Vec::new();
+        }
+        let held = |at: Coord| {
+            let tie = lattice.tie(&Sample { at, value: 0.0 }, 0.0)?;
+            let value = lattice.value(departures, &tie) - tie.value;
+            (value < min || value > max).then(|| Tie { value: tie.value + value.clamp(min, max), ..tie })
+        };
+        lattice.places(|_, _| true).filter_map(held).collect()
+    }
+}
+
+/// An earlier surface's departures from the zone means, as coefficients on a lattice.
+fn resampled(earlier: &Spline, lattice: &Lattice) -> Vec<f64> {
+    let (partition, old) = (&lattice.zones.partition, &earlier.partition.grid);
+    lattice.basis.map(0.0, |unknown| {
+        let node = partition.grid.place(unknown.node.0 as f64 - 0.5, unknown.node.1 as f64 - 0.5);
+        let polynomial = earlier.polynomial_at(partition.inner(unknown.owner));
+        let departure = polynomial
+            .coefficient(old.position(node), partition.grid.cell_width / old.cell_width)
+            - lattice.mean(unknown.owner);
+        if departure.is_finite() { departure } else { 0.0 }
+    })
+}
+
+/// Ties to the parent in the two outer rings of cells, which fix height and slope. An edge that is
+/// the parent's own stays free.
+fn rim(parent: &Spline, lattice: &Lattice) -> Vec<Tie> {
+    let (grid, outer) = (&lattice.zones.partition.grid, &parent.partition.grid);
+    let (first, last) = (
+        outer.position(grid.place(0.0, 0.0)),
+        outer.position(grid.place(grid.cols as f64, grid.rows as f64)),
+    );
+    let on_rim = |index: usize, count: usize, from: f64, to: f64, limit: usize| {
+        (index < 2 && from > 0.5) || (index + 2 >= count && to < limit as f64 - 0.5)
+    };
+    let places = lattice.places(|col, row| {
+        on_rim(col, grid.cols, first.x, last.x, outer.cols)
+            || on_rim(row, grid.rows, first.y, last.y, outer.rows)
+    });
+    places.filter_map(|at| lattice.tie(&Sample { at, value: parent.value_at(at) }, 0.0)).collect()
+}

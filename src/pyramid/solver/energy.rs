@@ -1,0 +1,140 @@
+//! The smoothness energy of each cell, as a weighted sum of fixed element matrices.
+
+use std::sync::LazyLock;
+
+use ndarray::Array2;
+
+use super::bspline::{Element, product};
+use crate::pyramid::parameters::Stretch;
+
+/// The products of derivatives that the energy is made of: six of bending, three of tension and
+/// one of reversion.
+static PRODUCTS: LazyLock<[Element; 10]> = LazyLock::new(|| {
+    let (xx, xy, yy, x, y, value) = ((2, 0), (1, 1), (0, 2), (1, 0), (0, 1), (0, 0));
+    [(xx, xx), (yy, yy), (xx, yy), (xy, xy), (xx, xy), (yy, xy), (x, x), (y, y), (x, y), (value, value)]
+        .map(|(a, b)| product(a, b))
+});
+
+/// How stiff the surface is at a place, and in which direction.
+#[derive(Clone, Copy)]
+pub struct Material {
+    pub stiffness: f64,
+    pub stretch: Stretch,
+}
+
+/// The weights of tension and reversion against bending, with lengths in cells.
+#[derive(Clone, Copy)]
+pub struct Pull {
+    pub tension: f64,
+    pub reversion: f64,
+}
+
+impl Pull {
+    /// The same pull on cells twice as wide.
+    pub fn coarser(self) -> Self {
+        Self { tension: 4.0 * self.tension, reversion: 16.0 * self.reversion }
+    }
+
+    /// The variance of the detail that is too fine for the cells: the integral of the spectrum
+    /// 1 / (k⁴ + tension k² + reversion) beyond their Nyquist frequency.
+    pub fn unresolved(self) -> f64 {
+        const STEPS: usize = 16;
+        let nyquist2 = 4.0 * std::f64::consts::PI;
+        let density = |t: f64| nyquist2 / (nyquist2 * (nyquist2 + self.tension * t) + self.reversion * t * t);
+        (0..STEPS).map(|step| density((step as f64 + 0.5) / STEPS as f64)).sum::<f64>()
+            / STEPS as f64
+            / (4.0 * std::f64::consts::PI)
+    }
+}
+
+/// For each cell, the weights of the products.
+pub enum Energy {
+    Uniform([f64; 10]),
+    Varying(Box<[Array2<f64>; 10]>),
+}
+
+impl Energy {
+    pub fn uniform(material: Material, pull: Pull) -> Self {
+        Self::Uniform(weights(material, pull))
+    }
+
+    pub fn varying(materials: &Array2<Material>, pull: Pull) -> Self {
+        let cells = materials.map(|&material| weights(material, pull));
+        Self::Varying(Box::new(std::array::from_fn(|term| cells.map(|weights| weights[term]))))
+    }
+
+    /// The energy on cells twice as wide, in their own unit of length.
+    pub fn coarser(&self) -> Self {
+        let scale = |term: usize| [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 4.0, 4.0, 4.0, 16.0][term];
+        match self {
+            Self::Uniform(weights) => Self::Uniform(std::array::from_fn(|term| weights[term] * scale(term))),
+            Self::Varying(planes) => Self::Varying(Box::new(std::array::from_fn(|term| {
+                let (plane, (rows, cols)) = (&planes[term], planes[term].dim());
+                Array2::from_shape_fn((rows.div_ceil(2), cols.div_ceil(2)), |(row, col)| {
+                    let (below, right) = ((2 * row + 1).min(rows - 1), (2 * col + 1).min(cols - 1));
+                    (plane[(2 * row, 2 * col)]
+                        + plane[(2 * row, right)]
+                        + plane[(below, 2 * col)]
+                        + plane[(below, right)])
+                        * scale(term)
+                        / 4.0
+                })
+            }))),
+        }
+    }
+
+    pub fn element(&self, col: usize, row: usize) -> Element {
+        let mut element = [[0.0; 9]; 9];
+        for (term, product) in PRODUCTS.iter().enumerate() {
+            let weight = match self {
+                Self::Uniform(weights) => weights[term],
+                Self::Varying(planes) => planes[term][(row, col)],
+            };
+            element
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(product.as_flattened())
+                .for_each(|(sum, entry)| *sum += weight * entry);
+        }
+        element
+    }
+
+    /// Adds entry (`a`, `b`) of each cell's matrix in a row, times the cell's `share`, to `sums`.
+    #[inline(always)]
+    pub fn add_entries(&self, row: usize, (a, b): (usize, usize), share: &[f64], sums: &mut [f64]) {
+        let entries: [f64; 10] = std::array::from_fn(|term| PRODUCTS[term][a][b]);
+        let sums = &mut sums[..share.len()];
+        match self {
+            Self::Uniform(weights) => {
+                let entry: f64 = weights.iter().zip(entries).map(|(weight, entry)| weight * entry).sum();
+                sums.iter_mut().zip(share).for_each(|(sum, share)| *sum += share * entry);
+            }
+            Self::Varying(planes) => {
+                let weights: [&[f64]; 10] = std::array::from_fn(|term| {
+                    &planes[term].as_slice().unwrap_or_default()[row * share.len()..][..share.len()]
+                });
+                for (col, sum) in sums.iter_mut().enumerate() {
+                    *sum += share[col] * (0..10).map(|term| weights[term][col] * entries[term]).sum::<f64>();
+                }
+            }
+        }
+    }
+}
+
+/// With T the stretch's tensor and H the Hessian, bending is trace(T H T H) and tension ∇uᵀ T ∇u.
+fn weights(Material { stiffness, stretch }: Material, Pull { tension, reversion }: Pull) -> [f64; 10] {
+    let [xx, yy, xy] = stretch.tensor();
+    [
+        xx * xx,
+        yy * yy,
+        2.0 * xy * xy,
+        2.0 * (xx * yy + xy * xy),
+        4.0 * xx * xy,
+        4.0 * yy * xy,
+        tension * xx,
+        tension * yy,
+        2.0 * tension * xy,
+        reversion,
+    ]
+    .map(|weight| weight * stiffness)
+}

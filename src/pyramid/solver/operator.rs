@@ -1,0 +1,244 @@
+//! One level's matrix: a vectorised 5 × 5 stencil in the open, and a table of rows near barriers.
+
+use super::basis::Basis;
+use super::bspline::{self, Element};
+use super::energy::Energy;
+use super::ties::Tie;
+use crate::zones::Pieces;
+
+/// A sliver bends like this much of a cell, which keeps its unknowns well determined.
+const LEAST_SHARE: f64 = 0.1;
+
+pub struct Operator {
+    stride: usize,
+    /// The first unknown of each row of nodes.
+    row_starts: std::iter::StepBy<std::ops::Range<usize>>,
+    /// The diagonal, and the couplings of each node with the twelve after it in its 5 × 5 block.
+    /// Those with the twelve before it follow by symmetry.
+    stencil: [Vec<f64>; 13],
+    /// One over the diagonal. It is 0 for the unknowns in `rows`, which the stencil leaves alone.
+    inverse: Vec<f64>,
+    rows: Vec<Row>,
+}
+
+/// The whole row of an unknown that a special piece uses.
+struct Row {
+    unknown: usize,
+    /// Columns and entries. The first 25 follow the 5 × 5 block, with the diagonal in the middle.
+    /// More follow where a node of the block has several unknowns that this one meets.
+    entries: Vec<(u32, f64)>,
+}
+
+impl Row {
+    fn add(&mut self, slot: usize, column: usize, entry: f64) {
+        let column = column as u32;
+        let fits = |i: &usize| self.entries[*i].0 == column || self.entries[*i].0 == 0;
+        match std::iter::once(slot).chain(25..self.entries.len()).find(fits) {
+            Some(i) => self.entries[i] = (column, self.entries[i].1 + entry),
+            None => self.entries.push((column, entry)),
+        }
+    }
+
+    fn times(&self, x: &[f64]) -> f64 {
+        let (groups, rest) = self.entries.as_chunks::<5>();
+        let term = |&(column, entry): &(u32, f64)| entry * x[column as usize];
+        groups.iter().map(|group| group.iter().map(term).sum::<f64>()).sum::<f64>()
+            + rest.iter().map(term).sum::<f64>()
+    }
+}
+
+/// Where spline `b` of a cell lies in the 5 × 5 block around its spline `a`.
+const fn slot(a: usize, b: usize) -> usize {
+    (2 + b / 3 - a / 3) * 5 + 2 + b % 3 - a % 3
+}
+
+impl Operator {
+    pub fn new(basis: &Basis, pieces: &Pieces, energy: &Energy, ties: &[Tie]) -> Self {
+        let mut operator = Self {
+            stride: basis.stride(),
+            row_starts: (basis.index(0, 0)..basis.index(0, basis.rows + 2)).step_by(basis.stride()),
+            stencil: std::array::from_fn(|_| vec![0.0; basis.count]),
+            inverse: Vec::new(),
+            rows: Vec::new(),
+        };
+        operator.add_plain_cells(basis, energy);
+        let mut row_of = vec![u32::MAX; basis.count];
+        for piece in basis.special_pieces() {
+            let share = pieces.area(piece).max(LEAST_SHARE);
+            let element = energy.element(piece.col(), piece.row()).map(|row| row.map(|entry| entry * share));
+            operator.add_to_rows(basis.of(piece), &element, &mut row_of);
+        }
+        for tie in ties {
+            let (unknowns, splines) = (basis.of(tie.piece), bspline::at(tie.within, (0, 0)));
+            if basis.is_plain(tie.piece.col(), tie.piece.row()) {
+                for a in 0..9 {
+                    (a..9).for_each(|b| {
+                        operator.stencil[slot(a, b) - 12][unknowns[a]] += tie.weight * splines[a] * splines[b]
+                    });
+                }
+            } else {
+                operator.add_to_rows(
+                    unknowns,
+                    &splines.map(|a| splines.map(|b| tie.weight * a * b)),
+                    &mut row_of,
+                );
+            }
+        }
+        operator.complete_rows();
+        operator
+    }
+
+    fn add_plain_cells(&mut self, basis: &Basis, energy: &Energy) {
+        for row in 0..basis.rows {
+            let plain: Vec<f64> = (0..basis.cols).map(|col| basis.is_plain(col, row).into()).collect();
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || {
+                    for a in 0..9 {
+                        for b in a..9 {
+                            let sums = &mut self.stencil[slot(a, b) - 12][basis.index(a % 3, row + a / 3)..];
+                            energy.add_entries(row, (a, b), &plain, sums);
+                        }
+                    }
+                },
+            );
+        }
+    }
+
+    fn add_to_rows(&mut self, unknowns: [usize; 9], element: &Element, row_of: &mut [u32]) {
+        for (a, &unknown) in unknowns.iter().enumerate() {
+            if row_of[unknown] == u32::MAX {
+                row_of[unknown] = self.rows.len() as u32;
+                self.rows.push(Row { unknown, entries: vec![(0, 0.0); 25] });
+            }
+            let row = &mut self.rows[row_of[unknown] as usize];
+            (0..9).for_each(|b| row.add(slot(a, b), unknowns[b], element[a][b]));
+        }
+    }
+
+    /// Adds the plain cells' entries to the table, and takes its rows from the stencil's care.
+    fn complete_rows(&mut self) {
+        self.inverse = self.stencil[0]
+            .iter()
+            .map(|&diagonal| if diagonal > 0.0 { 1.0 / diagonal } else { 0.0 })
+            .collect();
+        let mut rows = std::mem::take(&mut self.rows);
+        for row in &mut rows {
+            if std::mem::take(&mut self.inverse[row.unknown]) > 0.0 {
+                self.stencil_row(row.unknown).for_each(|(slot, column, entry)| row.add(slot, column, entry));
+            }
+        }
+        self.rows = rows;
+    }
+
+    fn offset(&self, plane: usize) -> usize {
+        (plane + 2) / 5 * self.stride + (plane + 2) % 5 - 2
+    }
+
+    /// The slots, columns and entries that the stencil has for an unknown.
+    fn stencil_row(&self, unknown: usize) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        let after = (0..13)
+            .map(move |plane| (12 + plane, unknown + self.offset(plane), self.stencil[plane][unknown]));
+        let before = (1..13).map(move |plane| {
+            (12 - plane, unknown - self.offset(plane), self.stencil[plane][unknown - self.offset(plane)])
+        });
+        after.chain(before).filter(|entry| entry.2 != 0.0)
+    }
+
+    pub fn len(&self) -> usize {
+        self.inverse.len()
+    }
+
+    /// Every entry that is not zero, as row, column and value.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        let plain = (0..self.len())
+            .filter(|&i| self.inverse[i] > 0.0)
+            .flat_map(|i| self.stencil_row(i).map(move |(_, j, entry)| (i, j, entry)));
+        let special = self
+            .rows
+            .iter()
+            .flat_map(|row| row.entries.iter().map(|&(j, entry)| (row.unknown, j as usize, entry)));
+        plain.chain(special.filter(|entry| entry.2 != 0.0))
+    }
+
+    /// The stencil times `x`, for the row of nodes that begins at `start`.
+    fn stencil_times(&self, x: &[f64], start: usize, out: &mut [f64]) {
+        let count = out.len();
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                out.iter_mut()
+                    .zip(&self.stencil[0][start..])
+                    .zip(&x[start..])
+                    .for_each(|((out, entry), x)| *out = entry * x);
+                for first in [1, 4, 7, 10] {
+                    let terms: [(&[f64], &[f64]); 6] = std::array::from_fn(|term| {
+                        let (plane, offset) =
+                            (&self.stencil[first + term / 2], self.offset(first + term / 2));
+                        let (entry, column) = if term % 2 == 0 {
+                            (start, start + offset)
+                        } else {
+                            (start - offset, start - offset)
+                        };
+                        (&plane[entry..][..count], &x[column..][..count])
+                    });
+                    for (i, out) in out.iter_mut().enumerate() {
+                        let term = |k: usize| terms[k].0[i] * terms[k].1[i];
+                        *out += (term(0) + term(1)) + (term(2) + term(3)) + (term(4) + term(5));
+                    }
+                }
+            },
+        );
+    }
+
+    pub fn times(&self, x: &[f64], out: &mut [f64]) {
+        self.row_starts
+            .clone()
+            .for_each(|start| self.stencil_times(x, start, &mut out[start..start + self.stride]));
+        self.rows.iter().for_each(|row| out[row.unknown] = row.times(x));
+    }
+
+    /// A Gauss-Seidel sweep. The backward one undoes the order of the forward one, so that the two
+    /// make a symmetric preconditioner.
+    pub fn relax(&self, x: &mut [f64], rhs: &[f64], forward: bool) {
+        let mut products = vec![0.0; self.stride];
+        if forward {
+            self.row_starts.clone().for_each(|start| self.relax_nodes::<true>(x, rhs, start, &mut products));
+        }
+        // Unknowns at barriers have little support and settle slowly, so they get two sweeps.
+        for row in self.rows.iter().chain(self.rows.iter().rev()) {
+            x[row.unknown] += (rhs[row.unknown] - row.times(x)) / row.entries[12].1;
+        }
+        if !forward {
+            self.row_starts
+                .clone()
+                .rev()
+                .for_each(|start| self.relax_nodes::<false>(x, rhs, start, &mut products));
+        }
+    }
+
+    /// The residuals of a row of nodes vectorise. Only the two nodes just changed do not.
+    fn relax_nodes<const FORWARD: bool>(
+        &self,
+        x: &mut [f64],
+        rhs: &[f64],
+        start: usize,
+        products: &mut [f64],
+    ) {
+        self.stencil_times(x, start, products);
+        let count = products.len();
+        let coupling =
+            |steps: usize| &self.stencil[steps][if FORWARD { start - steps } else { start }..][..count];
+        let (near, far) = (coupling(1), coupling(2));
+        let (x, rhs, inverse) =
+            (&mut x[start..][..count], &rhs[start..][..count], &self.inverse[start..][..count]);
+        let (mut last, mut before_last) = (0.0, 0.0);
+        for step in 0..count {
+            let i = if FORWARD { step } else { count - 1 - step };
+            let change =
+                (rhs[i] - products[i] - far[i] * before_last) * inverse[i] - near[i] * inverse[i] * last;
+            x[i] += change;
+            (last, before_last) = (change, last);
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Tension, reversion, noise and anisotropy by a nearest-neighbour likelihood (Vecchia's).
+//!
+//! In a shuffled order, each sample is predicted from the nearest earlier ones that it can see. The
+//! early samples tell of long distances and the late ones of short. No lattice takes part, so the
+//! fit does not depend on the cell size or the extent.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+use rstar::{RTree, primitives::GeomWithData};
+
+use super::scoring::{Term, Variable, maximise};
+use super::shuffled;
+use crate::model::Sample;
+use crate::pyramid::evidence::{Evidence, Spread};
+use crate::pyramid::knob;
+use crate::pyramid::kriging::{Kriging, MAX_NEIGHBOURS, Neighbour};
+use crate::pyramid::parameters::{Fixed, Parameters, Stretch};
+use crate::pyramid::variogram::Variogram;
+
+/// More samples than these add time and no accuracy.
+const MAX_POOL: usize = 8000;
+const MAX_TARGETS: usize = 2000;
+/// With fewer predictions than this, noise and anisotropy cannot be told from chance.
+const FEW: usize = 12;
+
+struct Prediction {
+    target: Neighbour,
+    from: Vec<Neighbour>,
+}
+
+/// The parameters that make the samples most probable. The grain's strength is left at 0.
+pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
+    let predictions = predictions(evidence, spread);
+    let range = evidence.value_range();
+    // Lengths are in spans and values in ranges from here on.
+    let spacing = (spread.spacing / spread.span).min(0.3);
+    let between = Variogram::new(0.0, 0.0).at(spacing * spacing) / 30.0;
+    let enough = predictions.len() >= FEW;
+
+    let decode = |&[reversion, excess, noise, amplitude, a, b]: &[f64; 6]| {
+        let mut reversion = reversion.exp();
+        // Less tension than this would make the surface ring as it reverts.
+        let tension = fixed.tension.map_or_else(
+            || (2.0 * reversion * reversion + (2.0 * excess).exp()).sqrt(),
+            |tension| tension * spread.span,
+        );
+        reversion =
+            fixed.reversion.map_or(reversion.min(tension / 2f64.sqrt()), |reversion| reversion * spread.span);
+        let amplitude = fixed.amplitude.map_or(amplitude.exp(), |amplitude| amplitude * spread.span / range);
+        let noise =
+            fixed.noise.map_or(if enough { noise.exp() * amplitude } else { 0.0 }, |noise| noise / range);
+        (tension, reversion, noise, amplitude, Stretch([a, b]))
+    };
+    let terms = |x: &[f64; 6]| -> Vec<Term> {
+        let (tension, reversion, noise, amplitude, stretch) = decode(x);
+        let kriging = Kriging {
+            variogram: Variogram::new(tension, reversion),
+            stretch,
+            noise: (noise / amplitude).powi(2).max(1e-8 * between),
+        };
+        let term = |Prediction { target, from }: &Prediction| {
+            let (expected, variance) = kriging.predict(target.at, from);
+            ((target.value - expected) / range, (variance * amplitude * amplitude).ln())
+        };
+        predictions.par_iter().with_min_len(64).map(term).collect()
+    };
+
+    let free = |is_fixed: bool, start: f64, (low, high): (f64, f64), deviation: f64| {
+        if is_fixed {
+            Variable::fixed(start.ln())
+        } else {
+            Variable { start: start.ln(), low: low.ln(), high: high.ln(), prior: (start.ln(), deviation) }
+        }
+    };
+    let stretch = |axis: usize| match fixed.anisotropy {
+        Some((ratio, azimuth)) => Variable::fixed(Stretch::new(ratio, azimuth).0[axis]),
+        None if enough => Variable { start: 0.0, low: -1.5, high: 1.5, prior: (0.0, knob("AP", 0.4)) },
+        None => Variable::fixed(0.0),
+    };
+    let mut variables = [
+        free(fixed.reversion.is_some(), 2.0, (0.03, 2.0 / spacing), knob("RP", 2.0)),
+        free(
+            fixed.tension.is_some(),
+            knob("T0", 0.3) / spacing,
+            (0.03, knob("TMAX", 8.0) / spacing),
+            knob("TP", 2.0),
+        ),
+        free(
+            fixed.noise.is_some() || !enough,
+            0.3 * between.sqrt(),
+            (1e-4 * between.sqrt(), 100.0),
+            knob("NP", 2.0),
+        ),
+        free(fixed.amplitude.is_some(), 3.0, (1e-4, 1e9), 20.0),
+        stretch(0),
+        stretch(1),
+    ];
+    if predictions.len() < 3 {
+        // Lines alone, or next to no samples: a plate with slight tension, which has no terraces.
+        variables[..2].copy_from_slice(&[Variable::fixed(0.03f64.ln()), Variable::fixed(3f64.ln())]);
+    } else if fixed.amplitude.is_none() {
+        let start = terms(&variables.map(|variable| variable.start));
+        let misfit =
+            start.iter().map(|(error, log_variance)| error * error * (-log_variance).exp()).sum::<f64>()
+                / start.len() as f64;
+        variables[3].start += 0.5 * misfit.max(1e-20).ln();
+    }
+    let (best, cost) = maximise(variables, terms);
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("fit {best:.2?} {cost:.1} spacing {spacing}");
+    }
+
+    let (tension, reversion, noise, amplitude, stretch) = decode(&best);
+    let (anisotropy, azimuth) = fixed.anisotropy.unwrap_or(stretch.ratio_and_azimuth());
+    Parameters {
+        tension: fixed.tension.unwrap_or(tension / spread.span),
+        reversion: fixed.reversion.unwrap_or(reversion / spread.span),
+        noise: fixed.noise.unwrap_or(noise * range),
+        amplitude: fixed.amplitude.unwrap_or(amplitude * range / spread.span),
+        anisotropy,
+        azimuth,
+        grain: 0.0,
+    }
+}
+
+fn predictions(evidence: &Evidence, spread: &Spread) -> Vec<Prediction> {
+    let pool = pool(evidence.samples);
+    // Rounding the places breaks ties between equal distances alike at any map origin.
+    let local = |sample: &Sample| {
+        let at = evidence.on_ground(sample.at - spread.corner) / spread.span * 16_777_216.0;
+        Neighbour { at: Coord { x: at.x.round(), y: at.y.round() } / 16_777_216.0, value: sample.value }
+    };
+    let wanted = if pool.len() <= 1000 { MAX_NEIGHBOURS } else { knob("M", 20.0) as usize };
+    let mut earlier: RTree<GeomWithData<Coord, usize>> = RTree::new();
+    let mut predictions = Vec::new();
+    for (rank, sample) in pool.iter().enumerate() {
+        let target = local(sample);
+        if rank % pool.len().div_ceil(MAX_TARGETS) == 0 {
+            let near =
+                earlier.nearest_neighbor_iter(&target.at).take(4 * wanted).map(|found| &pool[found.data]);
+            let from: Vec<Neighbour> = near
+                .filter(|other| !evidence.cuts.separate(sample.at, other.at))
+                .take(wanted)
+                .map(local)
+                .collect();
+            if !from.is_empty() {
+                predictions.push(Prediction { target, from });
+            }
+        }
+        earlier.insert(GeomWithData::new(target.at, rank));
+    }
+    predictions
+}
+
+/// The samples in a shuffled order. Of very many it keeps an even scatter, for the long distances,
+/// and runs of neighbours, for the short ones.
+fn pool(samples: &[Sample]) -> Vec<Sample> {
+    const RUN: usize = 200;
+    let thinning = samples.len().div_ceil(MAX_POOL);
+    let kept = |&i: &usize| (i / RUN) % thinning == thinning / 2 || i % (8 * thinning) == 0;
+    let mut order: Vec<usize> = (0..samples.len()).filter(kept).collect();
+    order.sort_by_cached_key(|&i| shuffled(i));
+    order.into_iter().map(|i| samples[i]).collect()
+}

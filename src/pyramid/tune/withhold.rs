@@ -1,0 +1,90 @@
+//! The grain's strength, by how well it predicts withheld samples.
+//!
+//! Following ridges helps on terrain and hurts on noisy fields, where the ridges are chance.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use super::shuffled;
+use crate::error::Result;
+use crate::model::{Sample, bounds};
+use crate::pyramid::evidence::Evidence;
+use crate::pyramid::grain::{self, Grain};
+use crate::pyramid::knob;
+use crate::pyramid::patch::Patch;
+use crate::pyramid::problem::{Constraints, Problem, Start};
+
+const FOLDS: u64 = 6;
+/// Of more samples, so many around the middle one stand for all.
+const MAX_SAMPLES: usize = 3000;
+const MIN_SAMPLES: usize = 30;
+
+pub fn grain_strength(problem: &Problem) -> Result<f64> {
+    let samples = central(&problem.evidence);
+    let Some(area) = bounds(samples.iter().map(|sample| sample.at)).filter(|_| samples.len() >= MIN_SAMPLES)
+    else {
+        return Ok(0.0);
+    };
+    let evidence = Evidence { samples: &samples, area, ..problem.evidence };
+    let spread = crate::pyramid::evidence::Evidence {
+        lines: &crate::pyramid::evidence::HeightLines::new(&[], &[]),
+        ..evidence
+    }
+    .spread();
+    let lattice = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e5);
+    let trial = crate::pyramid::Parameters { grain: knob("TRIAL", 1.5), ..*problem.parameters };
+    let plain =
+        Problem { evidence, parameters: &trial, constraints: Constraints::NONE, grain: None, ..*problem };
+
+    let fold = |fold: u64| {
+        let part = |withheld: bool| {
+            samples
+                .iter()
+                .enumerate()
+                .filter(move |(i, _)| (shuffled(*i) % FOLDS == fold) == withheld)
+                .map(|(_, sample)| *sample)
+        };
+        let kept: Vec<Sample> = part(false).collect();
+        let (spline, converged) = plain.solve(lattice, &kept, Start::Nothing)?;
+        let first = Patch { spline, core: lattice.whole(), children: Vec::new(), converged };
+        let grain = Grain::of(&first, lattice);
+        let (second, _) =
+            Problem { grain: Some(&grain), ..plain }.solve(lattice, &kept, Start::Guess(&first.spline))?;
+        let error_and_change = |sample: Sample| {
+            (
+                sample.value - first.spline.value_at(sample.at),
+                second.value_at(sample.at) - first.spline.value_at(sample.at),
+            )
+        };
+        Ok(part(true).map(error_and_change).collect::<Vec<_>>())
+    };
+    let pairs = (0..FOLDS).into_par_iter().map(fold).collect::<Result<Vec<_>>>()?.concat();
+    // The change is close to linear in the strength, so the best strength is a regression's slope.
+    let change: f64 = pairs.iter().map(|(_, change)| change * change).sum();
+    let slope = pairs.iter().map(|(error, change)| error * change).sum::<f64>() / change;
+    let doubt =
+        pairs.iter().map(|(error, change)| ((error - slope * change) * change).powi(2)).sum::<f64>().sqrt()
+            / change;
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("grain slope {slope:.2} +- {doubt:.2}");
+    }
+    let strength = trial.grain * (slope - knob("DOUBT", 0.5) * doubt) * knob("GAIN", 1.0);
+    Ok(if strength > 0.2 { strength.min(knob("GMAX", 2.0)) } else { 0.0 })
+}
+
+fn central(evidence: &Evidence) -> Vec<Sample> {
+    let samples = evidence.samples;
+    if samples.len() <= MAX_SAMPLES {
+        return samples.to_vec();
+    }
+    let median = |mut values: Vec<f64>, rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let middle = |axis: fn(&Sample) -> f64| median(samples.iter().map(axis).collect(), samples.len() / 2);
+    let middle = Coord { x: middle(|sample| sample.at.x), y: middle(|sample| sample.at.y) };
+    let distance = |sample: &Sample| {
+        let offset = evidence.on_ground(sample.at - middle);
+        offset.x.abs().max(offset.y.abs())
+    };
+    // The margin keeps a row of equally distant samples together, whatever the rounding.
+    let reach = median(samples.iter().map(distance).collect(), MAX_SAMPLES) * (1.0 + 1e-6);
+    samples.iter().filter(|sample| distance(sample) <= reach).copied().collect()
+}

@@ -1,0 +1,88 @@
+//! The model as a random field: half the variance of the difference between two places.
+//!
+//! The spectrum 1 / (k⁴ + τ k² + ρ) factors as 1 / ((k² + A)(k² + B)). That is a mixture of
+//! Gaussians of every width t with weight (e^(−At) − e^(−Bt)) / (B − A), so a finite sum of them is
+//! a valid variogram however it is rounded, and needs no Bessel functions.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// The table spans squared distances from 2^LOWEST to 2^(LOWEST + OCTAVES) times the data's span.
+const LOWEST: i32 = -56;
+const OCTAVES: usize = 72;
+/// Knots divide each octave of squared distance evenly, so a float's bits give the interval.
+const KNOT_BITS: u32 = 2;
+const KNOTS: usize = (OCTAVES << KNOT_BITS) + 1;
+/// The Gaussians' widths, in even steps of ln t.
+const WIDTHS: usize = 112;
+const WIDTH_STEP: f64 = 0.5;
+
+fn width(index: usize) -> f64 {
+    (WIDTH_STEP * index as f64 - 44.0).exp()
+}
+
+fn knot(index: usize) -> f64 {
+    f64::from_bits(2f64.powi(LOWEST).to_bits() + ((index as u64) << (52 - KNOT_BITS)))
+}
+
+/// Each Gaussian's variogram at each knot, and its slope there.
+static GAUSSIANS: LazyLock<Vec<[(f64, f64); WIDTHS]>> = LazyLock::new(|| {
+    let gaussian =
+        |squared: f64, t: f64| (-(-squared / (4.0 * t)).exp_m1(), (-squared / (4.0 * t)).exp() / (4.0 * t));
+    (0..KNOTS).map(|k| std::array::from_fn(|w| gaussian(knot(k), width(w)))).collect()
+});
+
+/// For amplitude 1, with lengths as shares of the data's span.
+pub struct Variogram {
+    /// A cubic for each interval between knots.
+    cubics: Vec<[f64; 4]>,
+}
+
+impl Variogram {
+    /// Roots that are not real are replaced by the nearest that are, and none acts over more than
+    /// thirty spans, where it no longer matters.
+    pub fn new(tension: f64, reversion: f64) -> Self {
+        let (sum, product) = (tension.powi(2), reversion.powi(4));
+        let fast = (sum / 2.0 + (sum * sum / 4.0 - product).max(0.0).sqrt()).max(product.sqrt()).max(1e-3);
+        let slow = (product / fast).max(1e-3);
+        let gap = (fast - slow).max(1e-9 * fast);
+        let weights: [f64; WIDTHS] = std::array::from_fn(|w| {
+            -(-slow * width(w)).exp() * (-gap * width(w)).exp_m1() / gap * WIDTH_STEP / (4.0 * PI)
+        });
+        let mix = |gaussians: &[(f64, f64); WIDTHS]| {
+            gaussians
+                .iter()
+                .zip(weights)
+                .fold((0.0, 0.0), |sum, (g, weight)| (sum.0 + weight * g.0, sum.1 + weight * g.1))
+        };
+        let knots: Vec<(f64, f64)> = GAUSSIANS.iter().map(mix).collect();
+        let cubic = |k: usize| {
+            let length = knot(k + 1) - knot(k);
+            let (rise, first, last) =
+                (knots[k + 1].0 - knots[k].0, knots[k].1 * length, knots[k + 1].1 * length);
+            [knots[k].0, first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise]
+        };
+        Self { cubics: (0..KNOTS - 1).map(cubic).collect() }
+    }
+
+    #[inline]
+    pub fn at(&self, squared_distance: f64) -> f64 {
+        const FRACTION_BITS: u32 = 52 - KNOT_BITS;
+        let bits = squared_distance.to_bits().saturating_sub(knot(0).to_bits());
+        let [a, b, c, d] = self.cubics[((bits >> FRACTION_BITS) as usize).min(KNOTS - 2)];
+        let t = (bits & ((1 << FRACTION_BITS) - 1)) as i64 as f64 / (1u64 << FRACTION_BITS) as f64;
+        a + t * (b + t * (c + t * d))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_roots_give_whittles_covariance() {
+        // With A = B = a², the variogram is (1 − ar K₁(ar)) / (4π a²), and K₁(1) = 0.6019072302.
+        let variogram = Variogram::new(50f64.sqrt(), 5.0);
+        assert!((variogram.at(0.2 * 0.2) * 4.0 * PI * 25.0 - (1.0 - 0.601_907_230_2)).abs() < 1e-5);
+    }
+}
