@@ -15,6 +15,7 @@ mod gridding;
 mod io;
 mod model;
 mod pyramid;
+mod simd;
 mod zones;
 
 #[doc(hidden)]

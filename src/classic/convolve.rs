@@ -52,7 +52,7 @@ fn open_ground(source: &Field, window: &Window, kernel: &[f64; 9]) -> Array2<f64
         let corner = (row - 1 - from.rows.start) * from.cols.len();
         let taps: [&[f64]; 9] =
             std::array::from_fn(|tap| &cells[corner + tap / 3 * from.cols.len() + tap % 3..][..count]);
-        pulp::Arch::new().dispatch(
+        crate::simd::vectorised(
             #[inline(always)]
             || {
                 for (col, out) in out.iter_mut().enumerate() {

@@ -214,7 +214,7 @@ fn clear_steps(
 fn differences(starts: &[f64], ends: &[f64]) -> Sum {
     // A fixed number of partial sums vectorises, and rounds alike on every processor.
     const LANES: usize = 16;
-    pulp::Arch::new().dispatch(
+    crate::simd::vectorised(
         #[inline(always)]
         || {
             let (mut sums, mut pairs) = ([0.0; LANES], [0.0; LANES]);

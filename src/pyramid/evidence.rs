@@ -67,7 +67,8 @@ impl Evidence<'_> {
         let (cell_width, cell_height) = (step / self.scale.x, step / self.scale.y);
         let anchored =
             Grid { left: spread.corner.x, top: spread.corner.y, cell_width, cell_height, cols: 1, rows: 1 };
-        let margin = ((super::knob("PAD", 3.0) * spread.spacing).min(spread.span / 4.0) / step).max(4.0);
+        let margin = ((super::knob("PAD", 3.0) * spread.spacing).min(spread.span / 4.0) / step)
+            .max(super::patch::FADE / 2.0);
         let (low, high) = (anchored.position(self.area.min()), anchored.position(self.area.max()));
         // The fraction keeps samples on a regular grid from landing on the cells' edges.
         let (left, top) =

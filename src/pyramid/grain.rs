@@ -18,6 +18,7 @@ pub const CELL: f64 = 0.4;
 
 pub struct Grain {
     grid: Grid,
+    kept: f64,
     /// For each cell at full strength: the two components of the stretch, and ln stiffness.
     cells: Array2<[f32; 3]>,
 }
@@ -33,20 +34,20 @@ impl Grain {
                 .for_each(|(col, cell)| *cell = tensors_at(surface, grid.centre(col, row), grid.cell_width));
         });
         // Half the distance between samples is about six passes of [1 2 1] on these cells.
-        for _ in 0..knob("SM", 3.0) as usize {
+        for _ in 0..knob("SM", 2.0) as usize {
             [0, 1].into_iter().for_each(|axis| blur(&mut tensors, Axis(axis)));
         }
         let covered = tensors.iter().filter(|cell| cell[0] > 0.0).count().max(1) as f64;
         let mean = |k: usize| tensors.iter().map(|cell| cell[k]).sum::<f64>() / covered + f64::MIN_POSITIVE;
         let (mean_bending, mean_slope) = (mean(0), mean(3));
-        let (gb, gs, gw, fl) = (knob("GB", 0.5), knob("GS", 0.2), knob("GW", 0.3), knob("FL", 0.1));
+        let (gb, gs, gw, fl) = (knob("GB", 0.4), knob("GS", 0.3), knob("GW", 0.45), knob("FL", 0.1));
         let cells = tensors.map(|&[bending, bend_a, bend_b, slope, slope_a, slope_b]| {
             let (bending, slope) = (bending + fl * mean_bending, slope + fl * mean_slope);
             let stretch = |bend: f64, fall: f64| -gb * bend / bending - gs * fall / slope;
             [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -gw * (bending / mean_bending).ln()]
                 .map(|v| v as f32)
         });
-        Self { grid, cells }
+        Self { grid, cells, kept: knob("KEPT", 4.0) }
     }
 
     /// The material at a place, given the stretch of the whole map and the grain's strength.
@@ -65,7 +66,7 @@ impl Grain {
                     + y * ((1.0 - x) * corners[2][k] + x * corners[3][k]))
         });
         // The local directions already hold part of the overall one.
-        let kept = 1.0 / (1.0 + strength);
+        let kept = 1.0 / (1.0 + strength * self.kept);
         Material {
             stiffness: softness.exp(),
             stretch: Stretch([a + kept * overall.0[0], b + kept * overall.0[1]]),

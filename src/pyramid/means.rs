@@ -62,8 +62,7 @@ impl ZoneMeans {
             .flat_map(|row| (0..grid.cols).flat_map(move |col| pieces.of_cell(col, row)))
             .map(|piece| {
                 let integral = |solution: &[f64]| {
-                    pieces.area(piece)
-                        * bspline::dot(&basis.of(piece).map(|unknown| solution[unknown]), &middle)
+                    bspline::dot(&basis.of(piece).map(|unknown| solution[unknown]), &middle)
                 };
                 (zones.of(piece), integral(&departure), integral(&constant))
             });

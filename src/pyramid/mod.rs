@@ -86,7 +86,7 @@ impl Pyramid {
         );
         let problem = Problem { parameters: &parameters, ..plain };
         let mut pilot: Option<(Patch, Grain)> = None;
-        for _ in 0..if parameters.grain > 0.0 { knob("ROUNDS", 2.0) as usize } else { 0 } {
+        for _ in 0..if parameters.grain > 0.0 { knob("ROUNDS", 3.0) as usize } else { 0 } {
             let cells = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e8);
             let report = |done| progress.advance("Finding the grain", done);
             let refinement =

@@ -19,7 +19,7 @@ use crate::model::{Grid, Sample, Window};
 const TILE: usize = 128;
 const MARGIN: usize = 16;
 /// Neighbouring tiles fade into each other over this many cells on each side of their edge.
-pub const FADE: f64 = 4.0;
+pub const FADE: f64 = 12.0;
 /// Crowding is counted in blocks of this many cells a side.
 const BLOCK: usize = 4;
 /// Barriers' free ends earn refinement only where there are few enough of them in a patch.

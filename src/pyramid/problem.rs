@@ -52,16 +52,37 @@ pub enum Start<'a> {
     Within(&'a Spline),
 }
 
-/// A lattice cut into pieces, with the mean of each of its zones.
+/// A lattice cut into pieces, each with the mean of its zone.
 struct Lattice {
     zones: Zones,
     basis: Basis,
+    /// For each cell, then for each part.
     means: Vec<f64>,
 }
 
 impl Lattice {
+    fn new(partition: Partition, zone_means: &ZoneMeans) -> Self {
+        let zones = Zones::new(partition, 2);
+        let of_zone: Vec<f64> = zones.places().into_iter().map(|at| zone_means.at(at)).collect();
+        let pieces = zones.pieces(0);
+        let mut means = Vec::with_capacity(pieces.slots());
+        for row in 0..pieces.rows {
+            // Whole cells side by side share a zone.
+            let mut from = 0;
+            for touched in pieces.parts_in(0..pieces.cols, row).map(Piece::col).chain([pieces.cols]) {
+                means.resize(
+                    row * pieces.cols + (touched + 1).min(pieces.cols),
+                    if from < touched { of_zone[zones.of(Piece::whole(from, row))] } else { f64::NAN },
+                );
+                from = touched + 1;
+            }
+        }
+        means.extend(pieces.parts().map(|part| of_zone[zones.of(part)]));
+        Self { basis: Basis::new(pieces), zones, means }
+    }
+
     fn mean(&self, piece: Piece) -> f64 {
-        self.means[self.zones.of(piece)]
+        self.means[self.zones.partition.pieces.slot(piece)]
     }
 
     /// A tie to the value's departure from its zone's mean. There is none in a zone without data.
@@ -92,10 +113,7 @@ impl Lattice {
 impl Problem<'_> {
     /// The surface through `samples` and the lines on a lattice, and whether the solver converged.
     pub fn solve(&self, grid: Grid, samples: &[Sample], start: Start) -> Result<(Spline, bool)> {
-        let zones = Zones::new(Partition::new(grid, self.evidence.cuts), 2);
-        let means = zones.places().into_iter().map(|at| self.means.at(at)).collect();
-        let lattice = Lattice { basis: Basis::new(zones.pieces(0)), zones, means };
-
+        let lattice = Lattice::new(Partition::new(grid, self.evidence.cuts), self.means);
         let step = self.evidence.step(&grid);
         let noise = (self.parameters.noise / (self.parameters.amplitude * step)).powi(2);
         let mut ties: Vec<Tie> = samples.iter().filter_map(|sample| lattice.tie(sample, noise)).collect();

@@ -104,6 +104,16 @@ impl Pieces {
         whole.into_iter().chain(numbers.map(move |part| Piece::part_of(col, row, part)))
     }
 
+    /// The length of an array that has a [`Self::slot`] for every piece.
+    pub fn slots(&self) -> usize {
+        self.cols * self.rows + self.parts.len()
+    }
+
+    /// A piece's place in such an array: the cells in reading order, then the parts.
+    pub fn slot(&self, piece: Piece) -> usize {
+        piece.part().map_or(piece.row() * self.cols + piece.col(), |part| self.cols * self.rows + part)
+    }
+
     /// The share of a cell that a piece covers.
     pub fn area(&self, piece: Piece) -> f64 {
         piece.part().map_or(1.0, |part| self.parts[part].area)

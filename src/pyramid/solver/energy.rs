@@ -110,11 +110,11 @@ impl Energy {
                 sums.iter_mut().zip(share).for_each(|(sum, share)| *sum += share * entry);
             }
             Self::Varying(planes) => {
-                let weights: [&[f64]; 10] = std::array::from_fn(|term| {
-                    &planes[term].as_slice().unwrap_or_default()[row * share.len()..][..share.len()]
-                });
-                for (col, sum) in sums.iter_mut().enumerate() {
-                    *sum += share[col] * (0..10).map(|term| weights[term][col] * entries[term]).sum::<f64>();
+                for (plane, entry) in planes.iter().zip(entries) {
+                    let weights = &plane.as_slice().unwrap_or_default()[row * share.len()..];
+                    for ((sum, share), weight) in sums.iter_mut().zip(share).zip(weights) {
+                        *sum += share * weight * entry;
+                    }
                 }
             }
         }

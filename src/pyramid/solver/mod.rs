@@ -131,7 +131,7 @@ fn descend(
     levels: &mut Vec<(Operator, Vec<[u32; 4]>)>,
 ) -> Operator {
     let depth = levels.len();
-    let operator = Operator::new(basis, zones.pieces(depth), energy, ties);
+    let operator = Operator::new(basis, energy, ties);
     if basis.cols * basis.rows <= DIRECT_CELLS || basis.cols % 2 + basis.rows % 2 > 0 {
         return operator;
     }

@@ -4,10 +4,6 @@ use super::basis::Basis;
 use super::bspline::{self, Element};
 use super::energy::Energy;
 use super::ties::Tie;
-use crate::zones::Pieces;
-
-/// A sliver bends like this much of a cell, which keeps its unknowns well determined.
-const LEAST_SHARE: f64 = 0.1;
 
 pub struct Operator {
     stride: usize,
@@ -19,6 +15,7 @@ pub struct Operator {
     /// One over the diagonal. It is 0 for the unknowns in `rows`, which the stencil leaves alone.
     inverse: Vec<f64>,
     rows: Vec<Row>,
+    blocks: Vec<Block>,
 }
 
 /// The whole row of an unknown that a special piece uses.
@@ -39,11 +36,60 @@ impl Row {
         }
     }
 
+    #[inline]
     fn times(&self, x: &[f64]) -> f64 {
         let (groups, rest) = self.entries.as_chunks::<5>();
-        let term = |&(column, entry): &(u32, f64)| entry * x[column as usize];
-        groups.iter().map(|group| group.iter().map(term).sum::<f64>()).sum::<f64>()
-            + rest.iter().map(term).sum::<f64>()
+        let mut sums = [0.0; 5];
+        for group in groups {
+            for (sum, &(column, entry)) in sums.iter_mut().zip(group) {
+                *sum += entry * x[column as usize];
+            }
+        }
+        for &(column, entry) in rest {
+            sums[0] += entry * x[column as usize];
+        }
+        (sums[0] + sums[1]) + (sums[2] + sums[3]) + sums[4]
+    }
+}
+
+/// The nine unknowns of a tied piece at a barrier, which are relaxed together. One at a time they
+/// could hardly move, as each alone would pull the surface off the tie.
+struct Block {
+    rows: [u32; 9],
+    inverse: Element,
+}
+
+impl Block {
+    fn new(numbers: [u32; 9], rows: &[Row]) -> Self {
+        let entry = |a: usize, b: usize| {
+            let (entries, column) =
+                (&rows[numbers[a] as usize].entries, rows[numbers[b] as usize].unknown as u32);
+            std::iter::once(&entries[slot(a, b)])
+                .chain(&entries[25..])
+                .find(|entry| entry.0 == column)
+                .map_or(0.0, |entry| entry.1)
+        };
+        // The shift keeps the block of an isolated piece, which can tilt freely, invertible.
+        let mut matrix: Element = std::array::from_fn(|a| {
+            std::array::from_fn(|b| entry(a, b) * if a == b { 1.0 + 1e-6 } else { 1.0 })
+        });
+        for k in 0..9 {
+            let pivot = 1.0 / std::mem::replace(&mut matrix[k][k], 1.0);
+            matrix[k] = matrix[k].map(|entry| entry * pivot);
+            for i in (0..9).filter(|&i| i != k) {
+                let factor = std::mem::take(&mut matrix[i][k]);
+                matrix[i] = std::array::from_fn(|j| matrix[i][j] - factor * matrix[k][j]);
+            }
+        }
+        Self { rows: numbers, inverse: matrix }
+    }
+
+    fn relax(&self, rows: &[Row], x: &mut [f64], rhs: &[f64]) {
+        let rows = self.rows.map(|number| &rows[number as usize]);
+        let residuals = rows.map(|row| rhs[row.unknown] - row.times(x));
+        rows.iter()
+            .zip(&self.inverse)
+            .for_each(|(row, inverse)| x[row.unknown] += bspline::dot(inverse, &residuals));
     }
 }
 
@@ -53,20 +99,20 @@ const fn slot(a: usize, b: usize) -> usize {
 }
 
 impl Operator {
-    pub fn new(basis: &Basis, pieces: &Pieces, energy: &Energy, ties: &[Tie]) -> Self {
+    pub fn new(basis: &Basis, energy: &Energy, ties: &[Tie]) -> Self {
         let mut operator = Self {
             stride: basis.stride(),
             row_starts: (basis.index(0, 0)..basis.index(0, basis.rows + 2)).step_by(basis.stride()),
             stencil: std::array::from_fn(|_| vec![0.0; basis.count]),
             inverse: Vec::new(),
             rows: Vec::new(),
+            blocks: Vec::new(),
         };
         operator.add_plain_cells(basis, energy);
         let mut row_of = vec![u32::MAX; basis.count];
         for piece in basis.special_pieces() {
-            let share = pieces.area(piece).max(LEAST_SHARE);
-            let element = energy.element(piece.col(), piece.row()).map(|row| row.map(|entry| entry * share));
-            operator.add_to_rows(basis.of(piece), &element, &mut row_of);
+            // A piece bends as its whole cell would, so the unknowns of a sliver are well determined.
+            operator.add_to_rows(basis.of(piece), &energy.element(piece.col(), piece.row()), &mut row_of);
         }
         for tie in ties {
             let (unknowns, splines) = (basis.of(tie.piece), bspline::at(tie.within, (0, 0)));
@@ -85,13 +131,23 @@ impl Operator {
             }
         }
         operator.complete_rows();
+        let mut tied: Vec<_> = ties
+            .iter()
+            .map(|tie| tie.piece)
+            .filter(|piece| !basis.is_plain(piece.col(), piece.row()))
+            .collect();
+        tied.dedup();
+        operator.blocks = tied
+            .into_iter()
+            .map(|piece| Block::new(basis.of(piece).map(|unknown| row_of[unknown]), &operator.rows))
+            .collect();
         operator
     }
 
     fn add_plain_cells(&mut self, basis: &Basis, energy: &Energy) {
         for row in 0..basis.rows {
             let plain: Vec<f64> = (0..basis.cols).map(|col| basis.is_plain(col, row).into()).collect();
-            pulp::Arch::new().dispatch(
+            crate::simd::vectorised(
                 #[inline(always)]
                 || {
                     for a in 0..9 {
@@ -164,31 +220,30 @@ impl Operator {
     /// The stencil times `x`, for the row of nodes that begins at `start`.
     fn stencil_times(&self, x: &[f64], start: usize, out: &mut [f64]) {
         let count = out.len();
-        pulp::Arch::new().dispatch(
+        crate::simd::vectorised(
             #[inline(always)]
             || {
-                out.iter_mut()
-                    .zip(&self.stencil[0][start..])
-                    .zip(&x[start..])
-                    .for_each(|((out, entry), x)| *out = entry * x);
+                let (diagonal, own) = (&self.stencil[0][start..][..count], &x[start..][..count]);
+                for i in 0..count {
+                    out[i] = diagonal[i] * own[i];
+                }
                 for first in [1, 4, 7, 10] {
-                    let terms: [(&[f64], &[f64]); 6] = std::array::from_fn(|term| {
-                        let (plane, offset) =
-                            (&self.stencil[first + term / 2], self.offset(first + term / 2));
-                        let (entry, column) = if term % 2 == 0 {
-                            (start, start + offset)
-                        } else {
-                            (start - offset, start - offset)
-                        };
-                        (&plane[entry..][..count], &x[column..][..count])
-                    });
-                    for (i, out) in out.iter_mut().enumerate() {
-                        let term = |k: usize| terms[k].0[i] * terms[k].1[i];
-                        *out += (term(0) + term(1)) + (term(2) + term(3)) + (term(4) + term(5));
-                    }
+                    let (a, b, c) = (
+                        self.couplings(first, x, start),
+                        self.couplings(first + 1, x, start),
+                        self.couplings(first + 2, x, start),
+                    );
+                    add_couplings(out, a, b, c);
                 }
             },
         );
+    }
+
+    /// From a row's start on: a plane's entries and unknowns for the nodes after, and those before.
+    #[inline(always)]
+    fn couplings<'a>(&'a self, plane: usize, x: &'a [f64], start: usize) -> [&'a [f64]; 4] {
+        let (entries, offset) = (&self.stencil[plane], self.offset(plane));
+        [&entries[start..], &x[start + offset..], &entries[start - offset..], &x[start - offset..]]
     }
 
     pub fn times(&self, x: &[f64], out: &mut [f64]) {
@@ -202,14 +257,16 @@ impl Operator {
     /// make a symmetric preconditioner.
     pub fn relax(&self, x: &mut [f64], rhs: &[f64], forward: bool) {
         let mut products = vec![0.0; self.stride];
+        let relax_row = |row: &Row, x: &mut [f64]| {
+            x[row.unknown] += (rhs[row.unknown] - row.times(x)) / row.entries[12].1
+        };
         if forward {
             self.row_starts.clone().for_each(|start| self.relax_nodes::<true>(x, rhs, start, &mut products));
-        }
-        // Unknowns at barriers have little support and settle slowly, so they get two sweeps.
-        for row in self.rows.iter().chain(self.rows.iter().rev()) {
-            x[row.unknown] += (rhs[row.unknown] - row.times(x)) / row.entries[12].1;
-        }
-        if !forward {
+            self.rows.iter().for_each(|row| relax_row(row, x));
+            self.blocks.iter().for_each(|block| block.relax(&self.rows, x, rhs));
+        } else {
+            self.blocks.iter().rev().for_each(|block| block.relax(&self.rows, x, rhs));
+            self.rows.iter().rev().for_each(|row| relax_row(row, x));
             self.row_starts
                 .clone()
                 .rev()
@@ -241,4 +298,21 @@ impl Operator {
             (last, before_last) = (change, last);
         }
     }
+}
+
+#[inline(always)]
+fn add_couplings(out: &mut [f64], a: [&[f64]; 4], b: [&[f64]; 4], c: [&[f64]; 4]) {
+    let count = out.len();
+    // Slices of one known length let the compiler drop the bounds checks and vectorise.
+    let (a, b, c) = (cut(a, count), cut(b, count), cut(c, count));
+    for i in 0..count {
+        out[i] += (a[0][i] * a[1][i] + a[2][i] * a[3][i])
+            + (b[0][i] * b[1][i] + b[2][i] * b[3][i])
+            + (c[0][i] * c[1][i] + c[2][i] * c[3][i]);
+    }
+}
+
+#[inline(always)]
+fn cut([a, b, c, d]: [&[f64]; 4], count: usize) -> [&[f64]; 4] {
+    [&a[..count], &b[..count], &c[..count], &d[..count]]
 }

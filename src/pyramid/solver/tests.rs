@@ -18,7 +18,7 @@ fn direct(zones: &Zones, basis: &Basis, energy: &Energy, ties: &[Tie]) -> Vec<f6
     for piece in (0..basis.rows).flat_map(|row| (0..basis.cols).flat_map(move |col| pieces.of_cell(col, row)))
     {
         let element = energy.element(piece.col(), piece.row());
-        add(basis.of(piece), &|a, b| element[a][b] * pieces.area(piece).max(0.1));
+        add(basis.of(piece), &|a, b| element[a][b]);
     }
     for tie in ties {
         let splines = bspline::at(tie.within, (0, 0));

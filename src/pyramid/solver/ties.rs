@@ -20,12 +20,10 @@ pub struct Tie {
 /// Counting it as such keeps the surface from overshooting between close samples, and bounds the
 /// weights, so the solver converges alike for scattered, clustered and noiseless samples.
 pub fn pooled(ties: impl Iterator<Item = Tie>, pieces: &Pieces, unresolved: f64) -> Vec<Tie> {
-    let cells = pieces.cols * pieces.rows;
-    let mut groups_of = vec![u32::MAX; cells + pieces.parts().len()];
+    let mut groups_of = vec![u32::MAX; pieces.slots()];
     let mut groups: Vec<[Tie; 4]> = Vec::new();
     for tie in ties {
-        let group = &mut groups_of
-            [tie.piece.part().map_or(tie.piece.row() * pieces.cols + tie.piece.col(), |part| cells + part)];
+        let group = &mut groups_of[pieces.slot(tie.piece)];
         if *group == u32::MAX {
             *group = groups.len() as u32;
             groups.push([Tie { piece: tie.piece, within: Coord::zero(), value: 0.0, weight: 0.0 }; 4]);

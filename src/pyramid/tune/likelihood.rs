@@ -5,7 +5,6 @@
 //! fit does not depend on the cell size or the extent.
 
 use geo_types::Coord;
-use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
 
 use super::scoring::{Term, Variable, maximise};
@@ -13,7 +12,7 @@ use super::shuffled;
 use crate::model::Sample;
 use crate::pyramid::evidence::{Evidence, Spread};
 use crate::pyramid::knob;
-use crate::pyramid::kriging::{Kriging, MAX_NEIGHBOURS, Neighbour};
+use crate::pyramid::kriging::{Kriging, Neighbourhood};
 use crate::pyramid::parameters::{Fixed, Parameters, Stretch};
 use crate::pyramid::variogram::Variogram;
 
@@ -23,14 +22,9 @@ const MAX_TARGETS: usize = 2000;
 /// With fewer predictions than this, noise and anisotropy cannot be told from chance.
 const FEW: usize = 12;
 
-struct Prediction {
-    target: Neighbour,
-    from: Vec<Neighbour>,
-}
-
 /// The parameters that make the samples most probable. The grain's strength is left at 0.
 pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
-    let predictions = predictions(evidence, spread);
+    let (predictions, observed) = predictions(evidence, spread);
     let range = evidence.value_range();
     // Lengths are in spans and values in ranges from here on.
     let spacing = (spread.spacing / spread.span).min(0.3);
@@ -58,11 +52,10 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
             stretch,
             noise: (noise / amplitude).powi(2).max(1e-8 * between),
         };
-        let term = |Prediction { target, from }: &Prediction| {
-            let (expected, variance) = kriging.predict(target.at, from);
-            ((target.value - expected) / range, (variance * amplitude * amplitude).ln())
+        let term = |((expected, variance), observed): ((f64, f64), &f64)| {
+            ((observed - expected) / range, (variance * amplitude * amplitude).ln())
         };
-        predictions.par_iter().with_min_len(64).map(term).collect()
+        kriging.predict(&predictions).into_iter().zip(&observed).map(term).collect()
     };
 
     let free = |is_fixed: bool, start: f64, (low, high): (f64, f64), deviation: f64| {
@@ -74,16 +67,16 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
     };
     let stretch = |axis: usize| match fixed.anisotropy {
         Some((ratio, azimuth)) => Variable::fixed(Stretch::new(ratio, azimuth).0[axis]),
-        None if enough => Variable { start: 0.0, low: -1.5, high: 1.5, prior: (0.0, knob("AP", 0.4)) },
+        None if enough => Variable { start: 0.0, low: -1.5, high: 1.5, prior: (0.0, knob("AP", 0.6)) },
         None => Variable::fixed(0.0),
     };
     let mut variables = [
-        free(fixed.reversion.is_some(), 2.0, (0.03, 2.0 / spacing), knob("RP", 2.0)),
+        free(fixed.reversion.is_some(), 2.0, (0.03, 2.0 / spacing), knob("RP", 1.5)),
         free(
             fixed.tension.is_some(),
-            knob("T0", 0.3) / spacing,
+            knob("T0", 1.0) / spacing,
             (0.03, knob("TMAX", 8.0) / spacing),
-            knob("TP", 2.0),
+            knob("TP", 1.5),
         ),
         free(
             fixed.noise.is_some() || !enough,
@@ -105,7 +98,15 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
                 / start.len() as f64;
         variables[3].start += 0.5 * misfit.max(1e-20).ln();
     }
-    let (best, cost) = maximise(variables, terms);
+    let mut round = variables;
+    round[4..].iter_mut().for_each(|variable| *variable = Variable::fixed(variable.start));
+    let (plain, plain_cost) = maximise(round, terms);
+    variables.iter_mut().zip(plain).for_each(|(variable, value)| variable.start = value);
+    let (stretched, cost) = maximise(variables, terms);
+    // Chance alone lends samples some direction, so the two fits are mixed by their evidence.
+    let belief = 1.0 / (1.0 + ((knob("AG", 6.0) - (plain_cost - cost)) / 2.0).exp());
+    let best: [f64; 6] = std::array::from_fn(|i| plain[i] + belief * (stretched[i] - plain[i]));
+    let cost = plain_cost - cost;
     if knob("V", 0.0) > 0.0 {
         eprintln!("fit {best:.2?} {cost:.1} spacing {spacing}");
     }
@@ -123,33 +124,35 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
     }
 }
 
-fn predictions(evidence: &Evidence, spread: &Spread) -> Vec<Prediction> {
+/// What to predict, from which neighbours, and the values that were observed there.
+fn predictions(evidence: &Evidence, spread: &Spread) -> (Vec<Neighbourhood>, Vec<f64>) {
     let pool = pool(evidence.samples);
     // Rounding the places breaks ties between equal distances alike at any map origin.
     let local = |sample: &Sample| {
         let at = evidence.on_ground(sample.at - spread.corner) / spread.span * 16_777_216.0;
-        Neighbour { at: Coord { x: at.x.round(), y: at.y.round() } / 16_777_216.0, value: sample.value }
+        Sample { at: Coord { x: at.x.round(), y: at.y.round() } / 16_777_216.0, value: sample.value }
     };
-    let wanted = if pool.len() <= 1000 { MAX_NEIGHBOURS } else { knob("M", 20.0) as usize };
+    let wanted = if pool.len() <= 1000 { 32 } else { 20 };
     let mut earlier: RTree<GeomWithData<Coord, usize>> = RTree::new();
-    let mut predictions = Vec::new();
+    let (mut predictions, mut observed) = (Vec::new(), Vec::new());
     for (rank, sample) in pool.iter().enumerate() {
         let target = local(sample);
         if rank % pool.len().div_ceil(MAX_TARGETS) == 0 {
             let near =
                 earlier.nearest_neighbor_iter(&target.at).take(4 * wanted).map(|found| &pool[found.data]);
-            let from: Vec<Neighbour> = near
+            let from: Vec<Sample> = near
                 .filter(|other| !evidence.cuts.separate(sample.at, other.at))
                 .take(wanted)
                 .map(local)
                 .collect();
             if !from.is_empty() {
-                predictions.push(Prediction { target, from });
+                predictions.push(Neighbourhood { at: target.at, samples: from });
+                observed.push(target.value);
             }
         }
         earlier.insert(GeomWithData::new(target.at, rank));
     }
-    predictions
+    (predictions, observed)
 }
 
 /// The samples in a shuffled order. Of very many it keeps an even scatter, for the long distances,

@@ -32,14 +32,14 @@ pub fn maximise<const N: usize>(
     variables: [Variable; N],
     terms: impl Fn(&[f64; N]) -> Vec<Term> + Sync,
 ) -> ([f64; N], f64) {
-    let nu = crate::pyramid::knob("NU", 1e6);
+    let nu = crate::pyramid::knob("NU", 8.0);
     let cost = |x: &[f64; N], terms: &[Term]| {
         let priors =
             x.iter().zip(variables).map(|(x, variable)| ((x - variable.prior.0) / variable.prior.1).powi(2));
         terms
             .iter()
             .map(|(error, log_variance)| {
-                (nu + 1.0) * (error * error * (-log_variance).exp() / nu).ln_1p() + log_variance
+                (nu + 1.0) * (error * error * (-log_variance).exp() / (nu - 2.0)).ln_1p() + log_variance
             })
             .chain(priors)
             .sum::<f64>()
@@ -60,7 +60,7 @@ pub fn maximise<const N: usize>(
             })
             .collect();
         let precisions: Vec<f64> =
-            here.iter().map(|term| (nu + 1.0) / (nu * term.1.exp() + term.0 * term.0)).collect();
+            here.iter().map(|term| (nu + 1.0) / ((nu - 2.0) * term.1.exp() + term.0 * term.0)).collect();
         let gradient = |a: usize| {
             let (mean, deviation) = variables[free[a]].prior;
             let data =

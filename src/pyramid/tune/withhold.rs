@@ -32,7 +32,7 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     }
     .spread();
     let lattice = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e5);
-    let trial = crate::pyramid::Parameters { grain: knob("TRIAL", 1.5), ..*problem.parameters };
+    let trial = crate::pyramid::Parameters { grain: knob("TRIAL", 1.2), ..*problem.parameters };
     let plain =
         Problem { evidence, parameters: &trial, constraints: Constraints::NONE, grain: None, ..*problem };
 
@@ -68,8 +68,10 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     if knob("V", 0.0) > 0.0 {
         eprintln!("grain slope {slope:.2} +- {doubt:.2}");
     }
-    let strength = trial.grain * (slope - knob("DOUBT", 0.5) * doubt) * knob("GAIN", 1.0);
-    Ok(if strength > 0.2 { strength.min(knob("GMAX", 2.0)) } else { 0.0 })
+    let (prior, prior_doubt) = (knob("P0", 0.5), knob("P1", 0.4));
+    let strength =
+        trial.grain * (prior + (slope - prior) / (1.0 + (doubt / prior_doubt).powi(2))) * knob("GAIN", 1.0);
+    Ok(if strength > 0.2 { strength.min(knob("GMAX", 1.4)) } else { 0.0 })
 }
 
 fn central(evidence: &Evidence) -> Vec<Sample> {
