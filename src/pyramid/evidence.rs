@@ -8,6 +8,8 @@ use crate::zones::{Barriers, Boundary};
 
 /// Lattices are whole multiples of this many cells, so that they halve evenly.
 const LATTICE_BLOCK: f64 = 16.0;
+/// A lattice overhangs the area by this many sample spacings.
+const MARGIN: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub struct Evidence<'a> {
@@ -67,8 +69,7 @@ impl Evidence<'_> {
         let (cell_width, cell_height) = (step / self.scale.x, step / self.scale.y);
         let anchored =
             Grid { left: spread.corner.x, top: spread.corner.y, cell_width, cell_height, cols: 1, rows: 1 };
-        let margin = ((super::knob("PAD", 3.0) * spread.spacing).min(spread.span / 4.0) / step)
-            .max(super::patch::FADE / 2.0);
+        let margin = ((MARGIN * spread.spacing).min(spread.span / 4.0) / step).max(super::patch::FADE / 2.0);
         let (low, high) = (anchored.position(self.area.min()), anchored.position(self.area.max()));
         // The fraction keeps samples on a regular grid from landing on the cells' edges.
         let (left, top) =

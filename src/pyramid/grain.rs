@@ -7,7 +7,6 @@ use geo_types::Coord;
 use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 
-use super::knob;
 use super::parameters::Stretch;
 use super::patch::Patch;
 use super::solver::Material;
@@ -15,10 +14,28 @@ use crate::model::Grid;
 
 /// The grain's own cells are this share of the distance between samples.
 pub const CELL: f64 = 0.4;
+/// Passes of [1 2 1] over those cells, which smooth over about half that distance.
+const SMOOTHING: usize = 2;
+/// At full strength: how far bending and slope turn the material, and how much bending softens it.
+const BENDING_GAIN: f64 = 0.4;
+const SLOPE_GAIN: f64 = 0.3;
+const SOFTENING: f64 = 0.45;
+/// Ground with less than this share of the mean bending or slope has no direction of its own.
+const FLOOR: f64 = 0.1;
+
+/// How many times the grain is taken from a surface that followed the last one. The later rounds
+/// gain little, so large surveys do without them.
+pub fn rounds(samples: usize) -> usize {
+    match samples {
+        ..=10_000 => 3,
+        ..=50_000 => 2,
+        _ => 1,
+    }
+}
 
 pub struct Grain {
     grid: Grid,
-    kept: f64,
+
     /// For each cell at full strength: the two components of the stretch, and ln stiffness.
     cells: Array2<[f32; 3]>,
 }
@@ -33,21 +50,19 @@ impl Grain {
                 .enumerate()
                 .for_each(|(col, cell)| *cell = tensors_at(surface, grid.centre(col, row), grid.cell_width));
         });
-        // Half the distance between samples is about six passes of [1 2 1] on these cells.
-        for _ in 0..knob("SM", 2.0) as usize {
+        for _ in 0..SMOOTHING {
             [0, 1].into_iter().for_each(|axis| blur(&mut tensors, Axis(axis)));
         }
         let covered = tensors.iter().filter(|cell| cell[0] > 0.0).count().max(1) as f64;
         let mean = |k: usize| tensors.iter().map(|cell| cell[k]).sum::<f64>() / covered + f64::MIN_POSITIVE;
         let (mean_bending, mean_slope) = (mean(0), mean(3));
-        let (gb, gs, gw, fl) = (knob("GB", 0.4), knob("GS", 0.3), knob("GW", 0.45), knob("FL", 0.1));
         let cells = tensors.map(|&[bending, bend_a, bend_b, slope, slope_a, slope_b]| {
-            let (bending, slope) = (bending + fl * mean_bending, slope + fl * mean_slope);
-            let stretch = |bend: f64, fall: f64| -gb * bend / bending - gs * fall / slope;
-            [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -gw * (bending / mean_bending).ln()]
+            let (bending, slope) = (bending + FLOOR * mean_bending, slope + FLOOR * mean_slope);
+            let stretch = |bend: f64, fall: f64| -BENDING_GAIN * bend / bending - SLOPE_GAIN * fall / slope;
+            [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -SOFTENING * (bending / mean_bending).ln()]
                 .map(|v| v as f32)
         });
-        Self { grid, cells, kept: knob("KEPT", 4.0) }
+        Self { grid, cells }
     }
 
     /// The material at a place, given the stretch of the whole map and the grain's strength.
@@ -66,7 +81,7 @@ impl Grain {
                     + y * ((1.0 - x) * corners[2][k] + x * corners[3][k]))
         });
         // The local directions already hold part of the overall one.
-        let kept = 1.0 / (1.0 + strength * self.kept);
+        let kept = 1.0 / (1.0 + 4.0 * strength);
         Material {
             stiffness: softness.exp(),
             stretch: Stretch([a + kept * overall.0[0], b + kept * overall.0[1]]),

@@ -31,12 +31,11 @@ use patch::{Patch, Refinement};
 pub use problem::Constraints;
 use problem::{Problem, Start};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("K_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 /// The most cells in the lattice that is solved whole.
 const MAX_ROOT_CELLS: f64 = 150_000.0;
+/// That lattice has this many cells between evenly spread samples, and at least so many along them all.
+const CELLS_BETWEEN: f64 = 4.0;
+const MIN_CELLS_ALONG: f64 = 200.0;
 
 pub struct Pyramid {
     pub parameters: Parameters,
@@ -55,18 +54,12 @@ impl Pyramid {
         grid: Grid,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let t0 = std::time::Instant::now();
-        let tick = |s: &str| {
-            if knob("V", 0.0) > 0.0 {
-                eprintln!("{s} {:?}", t0.elapsed())
-            }
-        };
         progress.advance("Tuning", 0.0);
         let spread = evidence.spread();
         let mut parameters = tune::fit(&evidence, &spread, fixed);
-        tick("fit");
+
         let means = ZoneMeans::new(&evidence, &spread, &parameters)?;
-        tick("means");
+
         progress.advance("Tuning", 0.5);
         let plain = Problem {
             evidence,
@@ -76,41 +69,36 @@ impl Pyramid {
             grain: None,
         };
         parameters.grain = fixed.grain.map_or_else(|| tune::grain_strength(&plain), Ok)?;
-        tick("cv");
 
         let cell = (grid.cell_width * evidence.scale.x).min(grid.cell_height * evidence.scale.y);
-        let lattice = evidence.lattice(
-            &spread,
-            (spread.spacing / knob("RES", 4.0)).min(spread.span / 200.0),
-            MAX_ROOT_CELLS,
-        );
+        let step = (spread.spacing / CELLS_BETWEEN).min(spread.span / MIN_CELLS_ALONG);
+        let lattice = evidence.lattice(&spread, step, MAX_ROOT_CELLS);
         let problem = Problem { parameters: &parameters, ..plain };
         let mut pilot: Option<(Patch, Grain)> = None;
-        for _ in 0..if parameters.grain > 0.0 { knob("ROUNDS", 3.0) as usize } else { 0 } {
+        let rounds = if parameters.grain > 0.0 { grain::rounds(evidence.samples.len()) } else { 0 };
+        for round in 0..rounds {
             let cells = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e8);
-            let report = |done| progress.advance("Finding the grain", done);
-            let refinement =
-                Refinement { region: evidence.area, finest: spread.spacing / 4.5, crowd: 8, report: &report };
+            let report = |done| progress.advance("Finding the grain", (round as f64 + done) / rounds as f64);
+            let refinement = Refinement {
+                region: evidence.area,
+                finest: 0.9 * spread.spacing / CELLS_BETWEEN,
+                report: &report,
+            };
             let (start, grain) = pilot
                 .as_ref()
                 .map_or((Start::Nothing, None), |(patch, grain)| (Start::Guess(&patch.spline), Some(grain)));
             let patch = Patch::grow(&Problem { grain, ..problem }, lattice, start, &refinement)?;
             let grain = Grain::of(&patch, cells);
             pilot = Some((patch, grain));
-            tick("pilot");
         }
         let (start, grain) = pilot
             .as_ref()
             .map_or((Start::Nothing, None), |(patch, grain)| (Start::Guess(&patch.spline), Some(grain)));
-        let finest = cell * if constraints.exact.is_some() { 0.2 } else { 0.7 };
-        let refinement = Refinement {
-            region: grid.extent(),
-            finest,
-            crowd: knob("CROWD", 8.0) as usize,
-            report: &|done| progress.advance("Solving", done),
-        };
+        let finest = cell * if constraints.exact.is_some() { 0.2 } else { 0.99 };
+        let refinement =
+            Refinement { region: grid.extent(), finest, report: &|done| progress.advance("Solving", done) };
         let root = Patch::grow(&Problem { constraints, grain, ..problem }, lattice, start, &refinement)?;
-        tick("solve");
+
         Ok(Self { parameters, grid, means, root })
     }
 

@@ -22,6 +22,8 @@ const MARGIN: usize = 16;
 pub const FADE: f64 = 12.0;
 /// Crowding is counted in blocks of this many cells a side.
 const BLOCK: usize = 4;
+/// So many samples in a block crowd it.
+const CROWD: usize = 8;
 /// Barriers' free ends earn refinement only where there are few enough of them in a patch.
 const MAX_TIPS: usize = 64;
 
@@ -38,8 +40,7 @@ pub struct Refinement<'a> {
     pub region: Rect,
     /// No cells are made narrower than this, in ground units.
     pub finest: f64,
-    /// So many samples in a block crowd it.
-    pub crowd: usize,
+
     /// Is told the share of the work that is done.
     pub report: &'a (dyn Fn(f64) + Sync),
 }
@@ -122,36 +123,34 @@ impl Grower<'_> {
             let (col, row, _) = grid.cell_at(at);
             crowding[(row / BLOCK, col / BLOCK)] += count;
         };
-        let crowd = self.refinement.crowd;
+
         // Finer cells gain nothing where the detail that they would add is lost in the noise.
         let detail = parameters.amplitude * step * parameters.pull(step).unresolved().sqrt();
-        if detail > super::knob("DET", 0.1) * parameters.noise {
+        if detail > 0.1 * parameters.noise {
             samples.iter().for_each(|sample| add(sample.at, 1));
         }
         if let Some(tolerance) = constraints.exact {
             samples
                 .iter()
                 .filter(|sample| (spline.value_at(sample.at) - sample.value).abs() > tolerance)
-                .for_each(|sample| add(sample.at, crowd));
+                .for_each(|sample| add(sample.at, CROWD));
         }
-        let missed = |sample: &&Sample| {
-            (spline.value_at(sample.at) - sample.value).abs() > super::knob("LM", 1.0) * detail
-        };
-        evidence.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, crowd));
+        let missed = |sample: &&Sample| (spline.value_at(sample.at) - sample.value).abs() > detail;
+        evidence.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, CROWD));
         // A spline that covers a free end is not split, which rounds the barrier's last cells off.
         let tips = evidence.cuts.tips(grid.extent());
         if tips.len() <= MAX_TIPS {
-            tips.into_iter().for_each(|tip| add(tip, crowd));
+            tips.into_iter().for_each(|tip| add(tip, CROWD));
         }
 
         let crowded = |tile: &Window| {
-            let near = tile.padded(BLOCK, grid.cols, grid.rows);
+            let near = tile.padded(MARGIN / 2, grid.cols, grid.rows);
             let blocks = crowding.slice(ndarray::s![
                 near.rows.start / BLOCK..near.rows.end / BLOCK,
                 near.cols.start / BLOCK..near.cols.end / BLOCK
             ]);
             grid.part(&near).extent().intersects(&self.refinement.region)
-                && blocks.iter().any(|&count| count >= crowd)
+                && blocks.iter().any(|&count| count >= CROWD)
         };
         core.tiles(TILE / 2, TILE / 2).into_iter().filter(crowded).collect()
     }

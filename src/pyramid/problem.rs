@@ -1,5 +1,7 @@
 //! The model on one lattice: its ties, its limits and its solution.
 
+use std::collections::HashSet;
+
 use geo_types::Coord;
 use ndarray::Array2;
 
@@ -17,7 +19,9 @@ use crate::zones::{Partition, Piece, Zones};
 const CERTAIN: f64 = 1e-8;
 /// Iterations end when they move the surface by less than this share of the detail too fine for
 /// the lattice, which is itself well below the error between samples.
-const PRECISION: f64 = 0.05;
+const PRECISION: f64 = 0.1;
+/// A limit holds every cell of a flat, so each tie can be this much softer than a sample's.
+const LIMIT_SOFTNESS: f64 = 200.0;
 const MAX_LIMIT_ROUNDS: usize = 12;
 const MAX_EXACT_ROUNDS: usize = 20;
 
@@ -133,7 +137,10 @@ impl Problem<'_> {
             converged =
                 self.relax(&lattice, &energy, ties.iter().chain(&limits).copied(), &mut departures)?;
             let now = self.limit_ties(&lattice, &departures);
-            if now.iter().map(|tie| tie.piece).eq(limits.iter().map(|tie| tie.piece)) {
+            let held: HashSet<Piece> = limits.iter().map(|tie| tie.piece).collect();
+            let kept = now.iter().filter(|tie| held.contains(&tie.piece)).count();
+            // A few cells at the edge of a flat come and go for ever.
+            if 20 * (now.len() + held.len() - 2 * kept) <= held.len() {
                 break;
             }
             limits = now;
@@ -169,14 +176,13 @@ impl Problem<'_> {
         let ties = pooled(
             ties,
             lattice.zones.pieces(0),
-            pull.unresolved() * if exact.is_some() { 0.1 } else { super::knob("NUG", 1.0) },
+            pull.unresolved() * if exact.is_some() { 0.1 } else { 1.0 },
         );
         let solver = Solver::new(&lattice.zones, &lattice.basis, energy, pull, &ties)?;
         let largest = ties.iter().fold(0.0, |largest: f64, tie| largest.max(tie.value.abs()));
-        let tolerance =
-            (super::knob("PREC", PRECISION) * self.parameters.amplitude * step * pull.unresolved().sqrt())
-                .min(1e-3 * largest)
-                .max(1e-9 * largest);
+        let tolerance = (PRECISION * self.parameters.amplitude * step * pull.unresolved().sqrt())
+            .min(1e-3 * largest)
+            .max(1e-9 * largest);
         let tolerance = exact
             .map_or(tolerance, |exact| tolerance.min(exact / 2.0))
             .max(1e-12 * self.parameters.amplitude * step);
@@ -184,12 +190,16 @@ impl Problem<'_> {
         // To pass through the samples, move each tie's target by what the surface still misses.
         let mut targets = ties.clone();
         let mut converged = solver.solve(&forces(&lattice.basis, &targets), departures, tolerance);
+        let mut earlier_worst = f64::INFINITY;
         for _ in 0..exact.map_or(0, |_| MAX_EXACT_ROUNDS) {
             let misses: Vec<f64> =
                 ties.iter().map(|tie| tie.value - lattice.value(departures, tie)).collect();
-            if misses.iter().all(|miss| Some(2.0 * miss.abs()) <= exact) {
+            let worst = misses.iter().fold(0.0, |worst: f64, miss| worst.max(miss.abs()));
+            // Ties that contradict each other stall, and are left to finer cells.
+            if Some(2.0 * worst) <= exact || worst > 0.8 * earlier_worst {
                 break;
             }
+            earlier_worst = worst;
             targets.iter_mut().zip(misses).for_each(|(target, miss)| target.value += miss);
             converged = solver.solve(&forces(&lattice.basis, &targets), departures, tolerance);
         }
@@ -202,8 +212,10 @@ impl Problem<'_> {
         if !min.is_finite() && !max.is_finite() {
             return Vec::new();
         }
+        let step = self.evidence.step(&lattice.zones.partition.grid);
+        let variance = LIMIT_SOFTNESS * self.parameters.pull(step).unresolved();
         let held = |at: Coord| {
-            let tie = lattice.tie(&Sample { at, value: 0.0 }, 0.0)?;
+            let tie = lattice.tie(&Sample { at, value: 0.0 }, variance)?;
             let value = lattice.value(departures, &tie) - tie.value;
             (value < min || value > max).then(|| Tie { value: tie.value + value.clamp(min, max), ..tie })
         };

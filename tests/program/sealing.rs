@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::support::{Folder, Point, line, scatter};
 
-const METHODS: [&str; 1] = ["classic"];
+const METHODS: [&str; 2] = ["classic", "pyramid"];
 const RASTER: &str = "--extent 0 0 40 40 --cell-size 1";
 
 /// Checks that every cell has the value of its zone. A centre on a barrier may have either side's.

@@ -26,6 +26,8 @@ pub use ties::{Tie, pooled};
 /// A level with no more cells than this is solved directly.
 const DIRECT_CELLS: usize = 150;
 const MAX_ITERATIONS: usize = 300;
+/// The share of the detail lost at a coarser level that weakens its ties. It affects only the speed.
+const COARSE_SOFTENING: f64 = 0.3;
 /// A spline is this mix of the nearest, two side and one diagonal spline of the coarser level.
 const SUBDIVISION: [f64; 4] = [9.0 / 16.0, 3.0 / 16.0, 3.0 / 16.0, 1.0 / 16.0];
 
@@ -61,7 +63,7 @@ impl Solver {
         operator.times(x, &mut product);
         let mut residual: Vec<f64> = rhs.iter().zip(&product).map(|(rhs, product)| rhs - product).collect();
         let (mut direction, mut previous) = (vec![0.0; x.len()], f64::INFINITY);
-        for it in 0..MAX_ITERATIONS {
+        for _ in 0..MAX_ITERATIONS {
             let step = self.cycle(0, &residual, &mut product);
             let energy = dot(&step, &residual);
             if energy <= 0.0 {
@@ -76,9 +78,6 @@ impl Solver {
             let length = energy / dot(&direction, &product);
             x.iter_mut().zip(&direction).for_each(|(x, direction)| *x += length * direction);
             if direction.iter().all(|direction| (length * direction).abs() <= tolerance) {
-                if super::knob("V", 0.0) > 0.0 {
-                    eprintln!("n {} its {}", x.len(), it + 1);
-                }
                 return true;
             }
             residual.iter_mut().zip(&product).for_each(|(residual, product)| *residual -= length * product);
@@ -94,9 +93,8 @@ impl Solver {
             self.factor.solve_in_place(faer::MatMut::from_column_major_slice_mut(&mut x, rhs.len(), 1));
             return x;
         };
-        let sweeps = if depth == 0 { 1 } else { 2 };
         let mut x = vec![0.0; rhs.len()];
-        (0..sweeps).for_each(|_| operator.relax(&mut x, rhs, true));
+        operator.relax(&mut x, rhs, true);
         operator.times(&x, scratch);
         let mut coarse_rhs =
             vec![0.0; self.levels.get(depth + 1).map_or(&self.coarsest, |level| &level.0).len()];
@@ -116,7 +114,7 @@ impl Solver {
                     .map(|(&parent, share)| share * correction[parent as usize])
                     .sum::<f64>();
         }
-        (0..sweeps).for_each(|_| operator.relax(&mut x, rhs, false));
+        operator.relax(&mut x, rhs, false);
         x
     }
 }
@@ -151,7 +149,7 @@ fn descend(
         weight: 4.0 * tie.weight,
         ..*tie
     });
-    let newly_unresolved = (pull.coarser().unresolved() - pull.unresolved() / 4.0) * super::knob("CN", 0.3);
+    let newly_unresolved = (pull.coarser().unresolved() - pull.unresolved() / 4.0) * COARSE_SOFTENING;
     let ties = pooled(raised, zones.pieces(depth + 1), newly_unresolved);
     descend(zones, &coarse, &energy.coarser(), pull.coarser(), &ties, levels)
 }

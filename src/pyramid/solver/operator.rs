@@ -131,11 +131,8 @@ impl Operator {
             }
         }
         operator.complete_rows();
-        let mut tied: Vec<_> = ties
-            .iter()
-            .map(|tie| tie.piece)
-            .filter(|piece| !basis.is_plain(piece.col(), piece.row()))
-            .collect();
+        let mut tied: Vec<_> =
+            ties.iter().map(|tie| tie.piece).filter(|piece| piece.part().is_some()).collect();
         tied.dedup();
         operator.blocks = tied
             .into_iter()

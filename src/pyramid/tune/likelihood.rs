@@ -11,7 +11,7 @@ use super::scoring::{Term, Variable, maximise};
 use super::shuffled;
 use crate::model::Sample;
 use crate::pyramid::evidence::{Evidence, Spread};
-use crate::pyramid::knob;
+
 use crate::pyramid::kriging::{Kriging, Neighbourhood};
 use crate::pyramid::parameters::{Fixed, Parameters, Stretch};
 use crate::pyramid::variogram::Variogram;
@@ -21,6 +21,8 @@ const MAX_POOL: usize = 8000;
 const MAX_TARGETS: usize = 2000;
 /// With fewer predictions than this, noise and anisotropy cannot be told from chance.
 const FEW: usize = 12;
+/// Anisotropy is half believed when it gains this much in −2 ln L.
+const ANISOTROPY_COST: f64 = 6.0;
 
 /// The parameters that make the samples most probable. The grain's strength is left at 0.
 pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
@@ -67,23 +69,13 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
     };
     let stretch = |axis: usize| match fixed.anisotropy {
         Some((ratio, azimuth)) => Variable::fixed(Stretch::new(ratio, azimuth).0[axis]),
-        None if enough => Variable { start: 0.0, low: -1.5, high: 1.5, prior: (0.0, knob("AP", 0.6)) },
+        None if enough => Variable { start: 0.0, low: -1.5, high: 1.5, prior: (0.0, 0.6) },
         None => Variable::fixed(0.0),
     };
     let mut variables = [
-        free(fixed.reversion.is_some(), 2.0, (0.03, 2.0 / spacing), knob("RP", 1.5)),
-        free(
-            fixed.tension.is_some(),
-            knob("T0", 1.0) / spacing,
-            (0.03, knob("TMAX", 8.0) / spacing),
-            knob("TP", 1.5),
-        ),
-        free(
-            fixed.noise.is_some() || !enough,
-            0.3 * between.sqrt(),
-            (1e-4 * between.sqrt(), 100.0),
-            knob("NP", 2.0),
-        ),
+        free(fixed.reversion.is_some(), 2.0, (0.03, 2.0 / spacing), 1.5),
+        free(fixed.tension.is_some(), 1.0 / spacing, (0.03, 8.0 / spacing), 1.5),
+        free(fixed.noise.is_some() || !enough, 0.3 * between.sqrt(), (1e-4 * between.sqrt(), 100.0), 2.0),
         free(fixed.amplitude.is_some(), 3.0, (1e-4, 1e9), 20.0),
         stretch(0),
         stretch(1),
@@ -104,12 +96,8 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
     variables.iter_mut().zip(plain).for_each(|(variable, value)| variable.start = value);
     let (stretched, cost) = maximise(variables, terms);
     // Chance alone lends samples some direction, so the two fits are mixed by their evidence.
-    let belief = 1.0 / (1.0 + ((knob("AG", 6.0) - (plain_cost - cost)) / 2.0).exp());
+    let belief = 1.0 / (1.0 + ((ANISOTROPY_COST - (plain_cost - cost)) / 2.0).exp());
     let best: [f64; 6] = std::array::from_fn(|i| plain[i] + belief * (stretched[i] - plain[i]));
-    let cost = plain_cost - cost;
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("fit {best:.2?} {cost:.1} spacing {spacing}");
-    }
 
     let (tension, reversion, noise, amplitude, stretch) = decode(&best);
     let (anisotropy, azimuth) = fixed.anisotropy.unwrap_or(stretch.ratio_and_azimuth());
@@ -162,6 +150,8 @@ fn pool(samples: &[Sample]) -> Vec<Sample> {
     let thinning = samples.len().div_ceil(MAX_POOL);
     let kept = |&i: &usize| (i / RUN) % thinning == thinning / 2 || i % (8 * thinning) == 0;
     let mut order: Vec<usize> = (0..samples.len()).filter(kept).collect();
+    // A record that was entered twice is no evidence that samples are free of noise.
+    order.dedup_by_key(|i| samples[*i]);
     order.sort_by_cached_key(|&i| shuffled(i));
     order.into_iter().map(|i| samples[i]).collect()
 }

@@ -1,4 +1,4 @@
-//! Maximises a product of normal densities by Fisher scoring, within bounds and under weak priors.
+//! Maximises a product of Student's t densities by Fisher scoring, within bounds and under weak priors.
 
 use faer::Mat;
 use faer::linalg::solvers::Solve;
@@ -8,6 +8,8 @@ const MAX_STEPS: usize = 30;
 /// The search ends when a step gains less than this in −2 ln L.
 const SETTLED: f64 = 0.05;
 const DIFFERENCE: f64 = 1e-3;
+/// The degrees of freedom. Real errors have heavier tails than normal ones, and a few would rule the fit.
+const FREEDOM: f64 = 8.0;
 
 #[derive(Clone, Copy)]
 pub struct Variable {
@@ -32,14 +34,14 @@ pub fn maximise<const N: usize>(
     variables: [Variable; N],
     terms: impl Fn(&[f64; N]) -> Vec<Term> + Sync,
 ) -> ([f64; N], f64) {
-    let nu = crate::pyramid::knob("NU", 8.0);
     let cost = |x: &[f64; N], terms: &[Term]| {
         let priors =
             x.iter().zip(variables).map(|(x, variable)| ((x - variable.prior.0) / variable.prior.1).powi(2));
         terms
             .iter()
             .map(|(error, log_variance)| {
-                (nu + 1.0) * (error * error * (-log_variance).exp() / (nu - 2.0)).ln_1p() + log_variance
+                (FREEDOM + 1.0) * (error * error * (-log_variance).exp() / (FREEDOM - 2.0)).ln_1p()
+                    + log_variance
             })
             .chain(priors)
             .sum::<f64>()
@@ -59,8 +61,10 @@ pub fn maximise<const N: usize>(
                     .collect()
             })
             .collect();
-        let precisions: Vec<f64> =
-            here.iter().map(|term| (nu + 1.0) / ((nu - 2.0) * term.1.exp() + term.0 * term.0)).collect();
+        let precisions: Vec<f64> = here
+            .iter()
+            .map(|term| (FREEDOM + 1.0) / ((FREEDOM - 2.0) * term.1.exp() + term.0 * term.0))
+            .collect();
         let gradient = |a: usize| {
             let (mean, deviation) = variables[free[a]].prior;
             let data =

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::shuffled;
 use crate::error::Result;
 use crate::model::{Sample, bounds};
-use crate::pyramid::evidence::Evidence;
+use crate::pyramid::evidence::{Evidence, HeightLines};
 use crate::pyramid::grain::{self, Grain};
-use crate::pyramid::knob;
+use crate::pyramid::parameters::Parameters;
 use crate::pyramid::patch::Patch;
 use crate::pyramid::problem::{Constraints, Problem, Start};
 
@@ -18,6 +18,12 @@ const FOLDS: u64 = 6;
 /// Of more samples, so many around the middle one stand for all.
 const MAX_SAMPLES: usize = 3000;
 const MIN_SAMPLES: usize = 30;
+/// The strength that is tried, and the share of it that is expected before any sample is seen.
+const TRIAL: f64 = 1.2;
+const PRIOR: f64 = 0.5;
+const PRIOR_DOUBT: f64 = 0.4;
+/// A weaker grain is not worth its solves, and a stronger one is no longer linear.
+const USEFUL: std::ops::RangeInclusive<f64> = 0.2..=1.4;
 
 pub fn grain_strength(problem: &Problem) -> Result<f64> {
     let samples = central(&problem.evidence);
@@ -26,13 +32,9 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
         return Ok(0.0);
     };
     let evidence = Evidence { samples: &samples, area, ..problem.evidence };
-    let spread = crate::pyramid::evidence::Evidence {
-        lines: &crate::pyramid::evidence::HeightLines::new(&[], &[]),
-        ..evidence
-    }
-    .spread();
+    let spread = Evidence { lines: &HeightLines::new(&[], &[]), ..evidence }.spread();
     let lattice = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e5);
-    let trial = crate::pyramid::Parameters { grain: knob("TRIAL", 1.2), ..*problem.parameters };
+    let trial = Parameters { grain: TRIAL, ..*problem.parameters };
     let plain =
         Problem { evidence, parameters: &trial, constraints: Constraints::NONE, grain: None, ..*problem };
 
@@ -65,13 +67,8 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     let doubt =
         pairs.iter().map(|(error, change)| ((error - slope * change) * change).powi(2)).sum::<f64>().sqrt()
             / change;
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("grain slope {slope:.2} +- {doubt:.2}");
-    }
-    let (prior, prior_doubt) = (knob("P0", 0.5), knob("P1", 0.4));
-    let strength =
-        trial.grain * (prior + (slope - prior) / (1.0 + (doubt / prior_doubt).powi(2))) * knob("GAIN", 1.0);
-    Ok(if strength > 0.2 { strength.min(knob("GMAX", 1.4)) } else { 0.0 })
+    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
+    Ok(if strength > *USEFUL.start() { strength.min(*USEFUL.end()) } else { 0.0 })
 }
 
 fn central(evidence: &Evidence) -> Vec<Sample> {
