@@ -57,7 +57,39 @@ def barriers(scratch: Path) -> None:
     draw("barriers.jpg", panels, 20, 2)
 
 
+def refinements(scratch: Path) -> None:
+    """Thins the real DEM to every fourth node, refines it back, and prints the table of docs/fractal.md."""
+    truth, thin, out = TERRAIN / "jacksboro.tif", scratch / "thin.tif", scratch / "fine.tif"
+    nodes = read(truth)[::4, ::4]
+    raster = gdal.GetDriverByName("GTiff").Create(str(thin), *nodes.shape, 1, gdal.GDT_Float64)
+    raster.SetGeoTransform([0, 360, 0, 0, 0, -360])
+    raster.GetRasterBand(1).WriteArray(nodes)
+    del raster
+    methods = {
+        "truth": "",
+        "bilinear": "--method ifs --scaling 0",
+        "midpoint": "--method midpoint --levels 2",
+        "midpoint --isotropic": "--method midpoint --levels 2 --isotropic",
+        "fbm": "--levels 2",
+        "fbm --max-lag 2": "--levels 2 --max-lag 2",
+        "ifs": "--method ifs",
+    }
+    panels = {}
+    for name, flags in methods.items():
+        if flags:
+            run("refine", thin, "-o", out, *flags.split())
+        heights, law = read(out if flags else truth), run("roughness", out if flags else truth, "--max-lag", 4)
+        slopes = np.degrees(np.arctan(np.hypot(*np.gradient(heights, 90))))
+        steps = [np.abs(np.diff(heights, axis=axis)).mean() for axis in (1, 0)]
+        figures = [*np.percentile(slopes, [10, 50, 90]), *steps, np.sqrt(np.mean((heights - read(truth)) ** 2))]
+        print(f"| {name} |", *(f"{figure:.1f} |" for figure in figures), f"{law['all']['hurst']:.2f} |")
+        panels[name] = heights[100:240, 40:180]
+    del panels["fbm --max-lag 2"]
+    draw("refinements.jpg", panels, 90, 3)
+
+
 if __name__ == "__main__":
     gdal.UseExceptions()
     with tempfile.TemporaryDirectory() as folder:
         barriers(Path(folder))
+        refinements(Path(folder))

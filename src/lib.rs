@@ -13,6 +13,7 @@ mod error;
 mod fractal;
 mod gridding;
 mod io;
+mod measure;
 mod model;
 mod pyramid;
 mod simd;

@@ -7,13 +7,14 @@ use serde_json::json;
 
 use super::Outcome;
 use super::console::Console;
+use super::fractal::FractalFlags;
 use super::layers::Layers;
 use super::method::{self, MethodFlags};
 use super::numbers::{counted, finite, place, positive, rounded};
 use super::output::{Product, RasterFlags, stage};
 use super::survey::SurveyFlags;
 use crate::error::{Error, Result};
-use crate::gridding::{Method, Site, Supported, Surface, Survey};
+use crate::gridding::{DetailOptions, Method, Recipe, Site, Supported, Surface, Survey};
 use crate::io::model_file::{self, Model};
 use crate::io::{Crs, Dem, Source, Staged};
 use crate::model::{Grid, Raster};
@@ -37,6 +38,11 @@ pub struct Flags {
     /// Leave NoData outside the samples' convex hull
     #[arg(long)]
     hull: bool,
+    /// Add detail as rough as the samples are. It is plausible, not surveyed, and raises the error at any one place
+    #[arg(long, help_heading = "Fractal detail")]
+    fractal: bool,
+    #[command(flatten)]
+    detail: FractalFlags,
     /// Write the fitted parameters to a file, for --model
     #[arg(long, value_name = "M.json", help_heading = "Model")]
     save_model: Option<PathBuf>,
@@ -85,19 +91,28 @@ impl LayoutFlags {
 }
 
 pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
-    let recipe = flags.method.recipe()?;
+    if !flags.fractal && flags.detail.sets_roughness() {
+        return Err(Error::Setting("--hurst and --sigma describe fractal detail; add --fractal".into()));
+    }
+    let FractalFlags { seed, hurst, sigma } = flags.detail;
+    let recipe = Recipe {
+        detail: flags.fractal.then_some(DetailOptions { seed, hurst, sigma }),
+        ..flags.method.recipe()?
+    };
     if flags.save_model.is_some() && matches!(recipe.method, Method::Classic(_)) {
         return Err(Error::Setting("--method classic fits no model; leave out --save-model".into()));
     }
     flags.layout.extent()?;
-    let inputs = || flags.survey.sources().chain(&flags.layout.like);
+    let inputs = || {
+        flags.survey.sources().chain(&flags.layout.like).map(AsRef::as_ref).chain(flags.method.model_path())
+    };
     let staged = flags.output.stage(inputs(), console)?;
     let staged_model = flags.save_model.as_deref().map(|path| stage(path, inputs(), console)).transpose()?;
     let (like, crs) = match &flags.layout.like {
         Some(raster) => Dem::open(raster).map(|(dem, crs)| (Some(dem.grid()), crs))?,
         None => (None, flags.layout.crs.as_deref().map(Crs::parse).transpose()?),
     };
-    let mut layers = Layers::new(crs, flags.survey.source_crs.as_deref(), console)?;
+    let mut layers = Layers::new(crs, &flags.survey.crs, console)?;
     let (survey, skipped) = flags.survey.read(&mut layers, console)?;
     let grid = like.map_or_else(|| flags.layout.grid(&survey), Ok)?;
 
@@ -111,7 +126,14 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let surface = site.surface(&recipe, console).map_err(in_files)?;
     warn_of(&surface, console);
     let unit = Crs::ground_unit(layers.crs.as_ref());
-    let parameters = method::describe(&recipe, surface.parameters(), &unit, console);
+    let mut parameters = method::describe(&recipe, surface.parameters(), &unit, console);
+    if let Some(law) = surface.roughness() {
+        console.note(&format!("fractal detail with H {:.3} and sigma {}", law.hurst, rounded(law.sigma, 3)));
+        if law.is_clamped() {
+            console.warn(&format!("the samples' H of {:.3} was clamped into (0, 1); smooth ground measures 1 or more, and noise 0 or less", law.measured_hurst));
+        }
+        parameters["fractal"] = json!({ "seed": seed, "hurst": law.hurst, "sigma": law.sigma });
+    }
     if let (Some(staged), Some(parameters)) = (&staged_model, surface.parameters()) {
         model_file::write(&Model { log: recipe.log, parameters }, staged)?;
     }

@@ -1,6 +1,6 @@
 //! The flags that choose a gridding method and set its parameters.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
@@ -115,6 +115,10 @@ impl MethodFlags {
         if self.method == MethodName::Classic { "classic" } else { "pyramid" }
     }
 
+    pub fn model_path(&self) -> Option<&Path> {
+        self.model.model.as_deref()
+    }
+
     pub fn recipe(&self) -> Result<Recipe> {
         let refuse = |problem: &str| Err(Error::Setting(problem.into()));
         let (min, max) = (self.min.unwrap_or(f64::NEG_INFINITY), self.max.unwrap_or(f64::INFINITY));
@@ -153,7 +157,7 @@ impl MethodFlags {
             }
             Method::Pyramid(fixed)
         };
-        Ok(Recipe { method, log, min, max, exact: self.exact })
+        Ok(Recipe { method, log, min, max, exact: self.exact, detail: None })
     }
 }
 

@@ -1,7 +1,11 @@
 //! The program: flags, messages and exit codes. Each command has a file.
 
+mod area;
 mod console;
+mod fit_ifs;
+mod fractal;
 mod grid;
+mod ifs;
 mod layers;
 mod method;
 mod numbers;
@@ -37,6 +41,10 @@ enum Command {
     Roughness(roughness::Flags),
     /// Add fractal detail between a DEM's cells
     Refine(refine::Flags),
+    /// Fit a fractal interpolation surface's scaling factors to points or a DEM
+    FitIfs(fit_ifs::Flags),
+    /// Measure a DEM's true surface area
+    Area(area::Flags),
 }
 
 #[derive(clap::Args)]
@@ -88,5 +96,7 @@ fn run(command: &Command, common: &Common, console: &Console) -> anyhow::Result<
         Command::Grid(flags) => grid::run(flags, console)?,
         Command::Roughness(flags) => roughness::run(flags, console)?,
         Command::Refine(flags) => refine::run(flags, console)?,
+        Command::FitIfs(flags) => fit_ifs::run(flags, console)?,
+        Command::Area(flags) => area::run(flags, console)?,
     })
 }

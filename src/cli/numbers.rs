@@ -39,3 +39,13 @@ pub fn within(range: std::ops::RangeInclusive<f64>) -> impl Fn(&str) -> Result<f
             .ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
     }
 }
+
+/// Like [`within`], without the ends.
+pub fn between(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        finite(text)
+            .ok()
+            .filter(|&value| low < value && value < high)
+            .ok_or_else(|| format!("give a number between {low} and {high}, but neither of them"))
+    }
+}

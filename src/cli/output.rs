@@ -8,7 +8,7 @@ use super::Outcome;
 use super::console::Console;
 use super::numbers::rounded;
 use crate::error::Result;
-use crate::io::{Crs, GeoTiff, Source, Staged};
+use crate::io::{Crs, GeoTiff, Staged, TableFormat};
 use crate::model::Raster;
 
 /// The version of the metadata items that a raster carries.
@@ -19,9 +19,15 @@ pub struct RasterFlags {
     /// The GeoTIFF to write
     #[arg(short, long, value_name = "OUT.tif")]
     pub output: PathBuf,
+    #[command(flatten)]
+    creation: CreationFlags,
+}
+
+#[derive(clap::Args)]
+pub struct CreationFlags {
     /// A GDAL creation option, such as COMPRESS=LZW (repeatable)
     #[arg(long = "co", value_name = "KEY=VALUE", value_parser = key_value, help_heading = "General")]
-    creation_options: Vec<(String, String)>,
+    options: Vec<(String, String)>,
 }
 
 fn key_value(text: &str) -> Result<(String, String), String> {
@@ -33,10 +39,18 @@ fn key_value(text: &str) -> Result<(String, String), String> {
 /// Claims an output, which must be none of the inputs.
 pub fn stage<'a>(
     path: &Path,
-    inputs: impl IntoIterator<Item = &'a Source>,
+    inputs: impl IntoIterator<Item = &'a Path>,
     console: &Console,
 ) -> Result<Staged> {
-    Staged::new(path, console.overwrite, inputs.into_iter().map(|source| source.path.as_str()))
+    Staged::new(path, console.overwrite, inputs)
+}
+
+pub fn stage_table<'a>(
+    path: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+    console: &Console,
+) -> Result<Option<Staged>> {
+    path.map(|path| TableFormat::of(path).and_then(|_| stage(path, inputs, console))).transpose()
 }
 
 /// A raster and how it was made.
@@ -48,14 +62,16 @@ pub struct Product<'a> {
 }
 
 impl RasterFlags {
-    pub fn stage<'a>(
-        &self,
-        inputs: impl IntoIterator<Item = &'a Source>,
-        console: &Console,
-    ) -> Result<Staged> {
+    pub fn stage<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>, console: &Console) -> Result<Staged> {
         stage(&self.output, inputs, console)
     }
 
+    pub(super) fn write(&self, staged: Staged, product: Product, console: &Console) -> Result<Outcome> {
+        self.creation.write(staged, product, console)
+    }
+}
+
+impl CreationFlags {
     /// Writes the product, with the record of how it was made, and puts it in place.
     pub(super) fn write(&self, staged: Staged, product: Product, console: &Console) -> Result<Outcome> {
         let Product { raster, crs, method, parameters } = product;
@@ -66,9 +82,9 @@ impl RasterFlags {
             ("FRACDEM_METHOD", method.into()),
             ("FRACDEM_PARAMETERS", parameters.to_string()),
         ];
-        GeoTiff { crs, metadata, options: &self.creation_options }.write(raster, &staged, console)?;
+        GeoTiff { crs, metadata, options: &self.options }.write(raster, &staged, console)?;
+        let (grid, path) = (raster.grid(), staged.target().display().to_string());
         staged.commit()?;
-        let (grid, path) = (raster.grid(), self.output.display());
         Ok(Outcome {
             text: format!(
                 "Wrote {path}: {} × {} cells of {}",
@@ -77,7 +93,7 @@ impl RasterFlags {
                 rounded(grid.cell_width, 8)
             ),
             json: json!({
-                "output": path.to_string(),
+                "output": path,
                 "width": grid.cols,
                 "height": grid.rows,
                 "cell_size": grid.cell_width,

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::console::Console;
-use super::layers::Layers;
+use super::layers::{CrsFlags, Layers};
 use super::numbers::rounded;
 use crate::error::Result;
 use crate::fractal::Roughness;
@@ -32,9 +32,8 @@ pub struct TerrainFlags {
     /// The longest distance to measure roughness over, in cells
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(2..=1024))]
     max_lag: u16,
-    /// The CRS of inputs that have none
-    #[arg(long, value_name = "CRS")]
-    source_crs: Option<String>,
+    #[command(flatten)]
+    crs: CrsFlags,
 }
 
 pub struct Terrain {
@@ -45,10 +44,8 @@ pub struct Terrain {
 
 impl TerrainFlags {
     pub fn read(&self, console: &Console) -> Result<Terrain> {
-        let (mut dem, crs) = Dem::open(&self.dem)?;
-        let mut layers = Layers::over_raster(crs, self.source_crs.as_deref(), console)?;
+        let (dem, mut layers) = Layers::with_dem(&self.dem, &self.crs, console)?;
         let crs = layers.crs.clone();
-        dem.ground = Crs::ground(crs.as_ref());
         let barriers = NodeBarriers::new(&layers.barriers(&self.barriers)?, &dem.grid());
         Ok(Terrain { dem, crs, barriers })
     }

@@ -1,11 +1,12 @@
 //! The flags that name a survey's layers, and reading them.
 
 use super::console::Console;
-use super::layers::Layers;
+use super::layers::{CrsFlags, Layers};
 use super::numbers::counted;
 use crate::error::Result;
 use crate::gridding::Survey;
 use crate::io::{Crs, Features, Request, Role, Source};
+use crate::model::Sample;
 use crate::zones::Boundary;
 
 #[derive(clap::Args)]
@@ -14,18 +15,8 @@ pub struct SurveyFlags {
     /// Files of sample points: a path, or 'path|layername=NAME'. A polygon counts as one point
     #[arg(value_name = "POINTS", required_unless_present_any = ["contours", "breaklines"])]
     points: Vec<Source>,
-    /// The field that holds the value [default: Z, else the one plain height or value field]
-    #[arg(long, value_name = "NAME")]
-    field: Option<String>,
-    /// Use only the samples that meet this SQL condition
-    #[arg(long = "where", value_name = "SQL")]
-    filter: Option<String>,
-    /// The column of eastings or longitudes, in a table
-    #[arg(long, value_name = "NAME")]
-    x_field: Option<String>,
-    /// The column of northings or latitudes, in a table
-    #[arg(long, value_name = "NAME")]
-    y_field: Option<String>,
+    #[command(flatten)]
+    point_flags: PointFlags,
     /// Lines or polygons that values do not cross (repeatable)
     #[arg(long, value_name = "SRC")]
     barriers: Vec<Source>,
@@ -41,9 +32,55 @@ pub struct SurveyFlags {
     /// The field that holds the contours' heights [default: Z, else the one plain height field]
     #[arg(long, value_name = "NAME", requires = "contours")]
     contour_field: Option<String>,
-    /// The CRS of inputs that have none
-    #[arg(long, value_name = "CRS")]
-    pub source_crs: Option<String>,
+    #[command(flatten)]
+    pub crs: CrsFlags,
+}
+
+/// How to read files of points.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct PointFlags {
+    /// The field that holds the value [default: Z, else the one plain height or value field]
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
+    /// Use only the samples that meet this SQL condition
+    #[arg(long = "where", value_name = "SQL")]
+    filter: Option<String>,
+    /// The column of eastings or longitudes, in a table
+    #[arg(long, value_name = "NAME")]
+    x_field: Option<String>,
+    /// The column of northings or latitudes, in a table
+    #[arg(long, value_name = "NAME")]
+    y_field: Option<String>,
+}
+
+impl PointFlags {
+    /// A file's samples, and how many features were skipped for lack of a place or a value.
+    pub fn read(
+        &self,
+        source: &Source,
+        layers: &mut Layers,
+        console: &Console,
+    ) -> Result<(Vec<Sample>, usize)> {
+        let request = Request {
+            field: self.field.as_deref(),
+            filter: self.filter.as_deref(),
+            x_field: self.x_field.as_deref(),
+            y_field: self.y_field.as_deref(),
+            ..Request::default()
+        };
+        let features = layers.read(source, request)?;
+        let origin = origin(&features);
+        let (read, missing) = features.into_samples()?;
+        console.note(&format!("{source}: {}, with values from {origin}", counted(read.len(), "sample")));
+        if missing > 0 {
+            console.warn(&format!(
+                "{source}: skipped {} with no value or no place",
+                counted(missing, "feature")
+            ));
+        }
+        Ok((read, missing))
+    }
 }
 
 impl SurveyFlags {
@@ -59,25 +96,9 @@ impl SurveyFlags {
 
     /// The survey, and how many features were skipped for lack of a place or a value.
     pub fn read(&self, layers: &mut Layers, console: &Console) -> Result<(Survey, usize)> {
-        let request = Request {
-            field: self.field.as_deref(),
-            filter: self.filter.as_deref(),
-            x_field: self.x_field.as_deref(),
-            y_field: self.y_field.as_deref(),
-            ..Request::default()
-        };
         let (mut samples, mut skipped) = (Vec::new(), 0);
         for source in &self.points {
-            let features = layers.read(source, request)?;
-            let origin = origin(&features);
-            let (read, missing) = features.into_samples()?;
-            console.note(&format!("{source}: {}, with values from {origin}", counted(read.len(), "sample")));
-            if missing > 0 {
-                console.warn(&format!(
-                    "{source}: skipped {} with no value or no place",
-                    counted(missing, "feature")
-                ));
-            }
+            let (read, missing) = self.point_flags.read(source, layers, console)?;
             samples.extend(read);
             skipped += missing;
         }

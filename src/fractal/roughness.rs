@@ -56,8 +56,13 @@ impl PowerLaw {
         Self { r2: if yy > 0.0 { xy * xy / (xx * yy) } else { 1.0 }, measured_hurst: slope, ..clamped }
     }
 
-    /// The law with another exponent that agrees with this one at `distance`.
-    pub fn turned(&self, hurst: f64, distance: f64) -> Self {
+    /// This law with whatever is given instead. A new exponent alone keeps its value at `distance`.
+    pub fn overridden(self, hurst: Option<f64>, sigma: Option<f64>, distance: f64) -> Self {
+        let law = hurst.map_or(self, |hurst| self.turned(hurst, distance));
+        sigma.map_or(law, |sigma| Self::new(law.hurst, sigma))
+    }
+
+    fn turned(&self, hurst: f64, distance: f64) -> Self {
         Self::new(hurst, self.sigma * distance.powf(self.hurst - hurst))
     }
 

@@ -49,25 +49,25 @@ impl Stage<'_> {
 }
 
 /// A draw from the standard normal distribution that depends only on the seed and the key.
-pub fn normal(seed: u64, key: u64) -> f64 {
+fn normal(seed: u64, key: u64) -> f64 {
     // The odd multiplier keeps near seeds from sharing draws at near keys.
     Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_mul(0xD1B5_4A32_D192_ED03) ^ key).sample(StandardNormal)
 }
 
-/// The grid that puts `factor` steps between the nodes of `grid`, which keep their places.
-pub fn refined_grid(grid: Grid, factor: f64) -> Result<Grid> {
-    let [cols, rows] = [grid.cols, grid.rows].map(|nodes| (nodes - 1) as f64 * factor + 1.0);
-    if !Grid::within_limits(cols.max(factor), rows) {
+/// The grid that puts so many steps between the nodes of `grid`, which keep their places.
+pub fn refined_grid(grid: Grid, across: f64, down: f64) -> Result<Grid> {
+    let (cols, rows) = ((grid.cols - 1) as f64 * across + 1.0, (grid.rows - 1) as f64 * down + 1.0);
+    if !Grid::within_limits(cols.max(across), rows.max(down)) {
         return Err(Error::Setting(format!(
             "so many levels would make a raster of {cols:.3e} × {rows:.3e} cells; use fewer --levels"
         )));
     }
-    let corner = grid.place(0.5 - 0.5 / factor, 0.5 - 0.5 / factor);
+    let corner = grid.place(0.5 - 0.5 / across, 0.5 - 0.5 / down);
     Ok(Grid {
         left: corner.x,
         top: corner.y,
-        cell_width: grid.cell_width / factor,
-        cell_height: grid.cell_height / factor,
+        cell_width: grid.cell_width / across,
+        cell_height: grid.cell_height / down,
         cols: cols as usize,
         rows: rows as usize,
     })
@@ -90,7 +90,8 @@ pub struct Subdivided<R, S> {
 
 impl<R: Raster, S: Scheme> Subdivided<R, S> {
     pub fn new(source: R, scheme: S, barriers: NodeBarriers, levels: u32, seed: u64) -> Result<Self> {
-        let grid = refined_grid(source.grid(), 2f64.powf(levels.into()))?;
+        let steps = 2f64.powf(levels.into());
+        let grid = refined_grid(source.grid(), steps, steps)?;
         Ok(Self { source, scheme, barriers, levels, seed, grid })
     }
 

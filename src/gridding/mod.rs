@@ -1,5 +1,7 @@
 //! From a survey to a surface: the steps that every gridding method shares.
 
+mod detail;
+mod nodes;
 mod site;
 mod support;
 mod surface;
@@ -10,11 +12,14 @@ use crate::classic::ClassicOptions;
 use crate::model::{Ground, Profile, Sample, bounds};
 use crate::pyramid::Fixed;
 use crate::zones::Boundary;
+pub use detail::DetailOptions;
+pub use nodes::nodes_through;
 pub use site::Site;
 pub use support::Supported;
 pub use surface::Surface;
 
 /// What is known of the ground, in the output's coordinates.
+#[derive(Clone, Default)]
 pub struct Survey {
     pub samples: Vec<Sample>,
     pub breaklines: Vec<Profile>,
@@ -51,6 +56,14 @@ pub struct Recipe {
     pub min: f64,
     pub max: f64,
     pub exact: bool,
+    pub detail: Option<DetailOptions>,
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        let method = Method::Pyramid(Fixed::default());
+        Self { method, log: false, min: f64::NEG_INFINITY, max: f64::INFINITY, exact: false, detail: None }
+    }
 }
 
 impl Recipe {

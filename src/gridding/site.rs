@@ -1,5 +1,7 @@
 //! A survey made ready for any method: checked, in the fitted scale, and clear of the barriers.
 
+use std::sync::Arc;
+
 use geo_types::{Coord, LineString, Rect};
 use rayon::prelude::*;
 
@@ -13,14 +15,15 @@ pub struct Site {
     pub grid: Grid,
     /// Those inside the boundary, in an order that does not depend on the input's.
     pub samples: Vec<Sample>,
-    pub(super) profiles: Vec<Profile>,
-    pub(super) barriers: Barriers,
+    pub(super) breaklines: Vec<Profile>,
+    pub(super) contours: Vec<Profile>,
+    pub(super) barriers: Arc<Barriers>,
     pub(super) boundary: Option<Boundary>,
     pub(super) area: Rect,
     pub(super) scale: Coord,
     lines: HeightLines,
-    /// The barriers with the breaklines, if there are any of those.
-    cuts: Option<Barriers>,
+    /// The barriers with the breaklines.
+    cuts: Arc<Barriers>,
 }
 
 impl Site {
@@ -35,11 +38,15 @@ impl Site {
         sort_along_curve(&mut samples, data);
 
         let lines = || lines.iter().chain(boundary.iter().flat_map(Boundary::outline));
-        let barriers = Barriers::new(lines(), area);
+        let barriers = Arc::new(Barriers::new(lines(), area));
         let creases: Vec<LineString> =
             breaklines.iter().map(|line| line.iter().map(|vertex| vertex.at).collect()).collect();
-        let cuts = (!creases.is_empty()).then(|| Barriers::new(lines().chain(&creases), area));
-        settle(&mut samples, cuts.as_ref().unwrap_or(&barriers), boundary.as_ref(), area);
+        let cuts = if creases.is_empty() {
+            barriers.clone()
+        } else {
+            Arc::new(Barriers::new(lines().chain(&creases), area))
+        };
+        settle(&mut samples, &cuts, boundary.as_ref(), area);
         let lines = HeightLines::new(&breaklines, &contours);
         if samples.is_empty()
             && !lines
@@ -50,11 +57,12 @@ impl Site {
                 "no sample lies inside the boundary; check that both have the right CRS".into(),
             ));
         }
-        breaklines.append(&mut contours);
+
         Ok(Self {
             grid,
             samples,
-            profiles: breaklines,
+            breaklines,
+            contours,
             barriers,
             boundary,
             area,
@@ -64,13 +72,37 @@ impl Site {
         })
     }
 
+    /// The same place with other data, which must be settled and in order already.
+    pub(super) fn with_data(
+        &self,
+        samples: Vec<Sample>,
+        breaklines: Vec<Profile>,
+        contours: Vec<Profile>,
+    ) -> Self {
+        let lines = HeightLines::new(&breaklines, &contours);
+        Self {
+            samples,
+            breaklines,
+            contours,
+            lines,
+            barriers: self.barriers.clone(),
+            boundary: self.boundary.clone(),
+            cuts: self.cuts.clone(),
+            ..*self
+        }
+    }
+
+    pub(super) fn profiles(&self) -> impl Iterator<Item = &Profile> {
+        self.breaklines.iter().chain(&self.contours)
+    }
+
     pub(super) fn evidence<'a>(&'a self, samples: &'a [Sample]) -> Evidence<'a> {
         let Self { lines, barriers, area, scale, .. } = self;
         Evidence {
             samples,
             lines,
             barriers,
-            cuts: self.cuts.as_ref().unwrap_or(barriers),
+            cuts: &self.cuts,
             boundary: self.boundary.as_ref(),
             area: *area,
             scale: *scale,

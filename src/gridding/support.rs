@@ -24,7 +24,7 @@ impl<'a> Supported<'a> {
         let reach = max_distance.map(|distance| {
             let points = site.samples.iter().map(|sample| (sample.at, sample.at));
             let segments =
-                site.profiles.iter().flat_map(|line| line.windows(2).map(|ends| (ends[0].at, ends[1].at)));
+                site.profiles().flat_map(|line| line.windows(2).map(|ends| (ends[0].at, ends[1].at)));
             (
                 RTree::bulk_load(
                     points
@@ -38,7 +38,7 @@ impl<'a> Supported<'a> {
         let places = || {
             site.samples
                 .iter()
-                .chain(site.profiles.iter().flatten())
+                .chain(site.profiles().flatten())
                 .map(|sample| sample.at)
                 .collect::<LineString>()
         };

@@ -4,9 +4,11 @@ use geo_types::Coord;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::detail::Detail;
 use super::{Method, Recipe, Site};
 use crate::classic::Classic;
 use crate::error::Result;
+use crate::fractal::PowerLaw;
 use crate::model::{Grid, Progress, Raster, Sample, Window};
 use crate::pyramid::{Constraints, Fixed, Parameters, Pyramid};
 use crate::zones::{Partition, Zones};
@@ -15,13 +17,14 @@ use crate::zones::{Partition, Zones};
 const EXACT_TOLERANCE: f64 = 1e-4;
 
 enum Fitted {
-    Classic(Classic),
-    Pyramid(Pyramid),
+    Classic(Box<Classic>),
+    Pyramid(Box<Pyramid>),
 }
 
 pub struct Surface {
     fitted: Fitted,
     recipe: Recipe,
+    detail: Option<Box<Detail>>,
     /// A place in each zone that is NoData for lack of samples.
     pub unsampled: Vec<Coord>,
     /// Where an exact surface misses a sample most and by how much, if that is beyond the tolerance.
@@ -35,7 +38,9 @@ impl Site {
                 let area = self.grid.grown_to_hold(self.area)?;
                 let samples = [&self.samples[..], &self.line_samples(&area.0)].concat();
                 (
-                    Fitted::Classic(Classic::new(&samples, &self.barriers, self.grid, area, options.clone())),
+                    Fitted::Classic(
+                        Classic::new(&samples, &self.barriers, self.grid, area, options.clone()).into(),
+                    ),
                     None,
                 )
             }
@@ -48,7 +53,11 @@ impl Site {
         let along_lines = self.line_samples(&zones.partition.grid);
         let places = self.samples.iter().chain(&along_lines).map(|sample| sample.at);
         let unsampled = zones.unsampled(places, &self.grid, self.boundary.as_ref());
-        Ok(Surface { fitted, recipe: recipe.clone(), unsampled, worst_miss })
+        let mut surface = Surface { fitted, recipe: recipe.clone(), detail: None, unsampled, worst_miss };
+        if let Some(options) = recipe.detail {
+            surface.detail = Some(Detail::new(self, recipe, surface.parameters(), options, progress)?.into());
+        }
+        Ok(surface)
     }
 
     fn line_samples(&self, lattice: &Grid) -> Vec<Sample> {
@@ -65,13 +74,9 @@ impl Site {
             Constraints { min: recipe.fitted(recipe.min), max: recipe.fitted(recipe.max), exact: None };
         if !recipe.exact {
             return Ok((
-                Fitted::Pyramid(Pyramid::fit(
-                    self.evidence(&self.samples),
-                    fixed,
-                    limits,
-                    self.grid,
-                    progress,
-                )?),
+                Fitted::Pyramid(
+                    Pyramid::fit(self.evidence(&self.samples), fixed, limits, self.grid, progress)?.into(),
+                ),
                 None,
             ));
         }
@@ -85,7 +90,7 @@ impl Site {
             samples.iter().filter(|sample| geo::Intersects::intersects(&self.grid.extent(), &sample.at));
         let misses = inside.map(|sample| (sample.at, (pyramid.value_at(sample.at) - sample.value).abs()));
         let worst = misses.filter(|miss| miss.1 > tolerance).max_by(|a, b| a.1.total_cmp(&b.1));
-        Ok((Fitted::Pyramid(pyramid), worst))
+        Ok((Fitted::Pyramid(pyramid.into()), worst))
     }
 
     /// The samples, with those that share a piece of a cell replaced by their mean.
@@ -115,6 +120,11 @@ impl Surface {
         self.pyramid().map(|pyramid| pyramid.parameters)
     }
 
+    /// The roughness of the fractal detail, if there is any.
+    pub fn roughness(&self) -> Option<PowerLaw> {
+        self.detail.as_ref().map(|detail| detail.law)
+    }
+
     pub fn converged(&self) -> bool {
         self.pyramid().is_none_or(Pyramid::converged)
     }
@@ -125,8 +135,8 @@ impl Surface {
 
     fn raster(&self) -> &dyn Raster {
         match &self.fitted {
-            Fitted::Classic(classic) => classic,
-            Fitted::Pyramid(pyramid) => pyramid,
+            Fitted::Classic(classic) => &**classic,
+            Fitted::Pyramid(pyramid) => &**pyramid,
         }
     }
 }
@@ -137,6 +147,10 @@ impl Raster for Surface {
     }
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
-        Ok(self.raster().read(window)?.mapv_into(|value| self.recipe.written(value)))
+        let mut cells = self.raster().read(window)?;
+        if let Some(detail) = &self.detail {
+            cells += &detail.read(window)?;
+        }
+        Ok(cells.mapv_into(|value| self.recipe.written(value)))
     }
 }

@@ -4,7 +4,7 @@ use geo::InteriorPoint;
 use geo_types::{LineString, MultiPolygon, Polygon};
 
 use super::geometry::{Shape, flat};
-use super::{Crs, Source, vector};
+use super::{Crs, Source, Table, vector};
 use crate::error::{Error, Result};
 use crate::model::{Profile, Sample};
 
@@ -58,10 +58,14 @@ pub struct Request<'a> {
     pub y_field: Option<&'a str>,
     /// The CRS to assume if the source has none.
     pub source_crs: Option<&'a Crs>,
+    /// Keep each feature's attributes and geometry, to write them out again.
+    pub keep_table: bool,
 }
 
 pub(super) struct Part {
+    /// The feature's id, and its number in the layer's order.
     pub feature: u64,
+    pub row: usize,
     /// The value in the chosen field. It is NaN if missing.
     pub value: f64,
     pub shape: Shape,
@@ -74,13 +78,17 @@ pub struct Features {
     pub field: Option<String>,
     /// How many features had no geometry that fits the role.
     pub shapeless: usize,
+    pub(super) count: usize,
     pub(super) parts: Vec<Part>,
+    /// It is empty unless the request kept it.
+    pub(super) table: Table,
 }
 
 impl Features {
     pub fn read(source: &Source, request: &Request) -> Result<Self> {
         let mut features = vector::read(source, request)?;
         features.crs = features.crs.or_else(|| request.source_crs.cloned());
+        features.table.crs = features.crs.clone();
         Ok(features)
     }
 
@@ -147,6 +155,13 @@ impl Features {
     /// The lines, and the rings of the polygons.
     pub fn lines(&self) -> impl Iterator<Item = LineString> {
         self.parts.iter().flat_map(|part| part.shape.paths().map(flat))
+    }
+
+    /// The polygons of each feature, which may have none, and the features as they were read.
+    pub fn into_zones(self) -> (Vec<MultiPolygon>, Table) {
+        let mut zones = vec![MultiPolygon(Vec::new()); self.count];
+        self.parts.iter().for_each(|part| zones[part.row].0.extend(part.shape.polygons()));
+        (zones, self.table)
     }
 
     pub fn polygons(&self) -> impl Iterator<Item = Polygon> {

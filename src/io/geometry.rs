@@ -47,13 +47,15 @@ pub fn flat(path: &[Vertex]) -> LineString {
     path.iter().map(|&[x, y, _]| (x, y)).collect()
 }
 
-/// Adds the shapes of one feature's geometry. Null and empty geometry adds none.
-pub fn add_shapes(geometry: &Geometry, shapes: &mut Vec<Shape>) {
-    if !geometry.has_gdal_ptr() {
-        return;
-    }
+/// Whether a geometry is neither null nor empty.
+pub fn is_present(geometry: &Geometry) -> bool {
     // SAFETY: the handle is only compared with null here, which a feature with no geometry has.
-    if unsafe { geometry.c_geometry() }.is_null() || geometry.is_empty() {
+    geometry.has_gdal_ptr() && !unsafe { geometry.c_geometry() }.is_null() && !geometry.is_empty()
+}
+
+/// Adds the shapes of one feature's geometry.
+pub fn add_shapes(geometry: &Geometry, shapes: &mut Vec<Shape>) {
+    if !is_present(geometry) {
         return;
     }
     let members = || (0..geometry.geometry_count()).map(|index| geometry.get_geometry(index));

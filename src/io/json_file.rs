@@ -19,9 +19,12 @@ struct Labelled<'a, T> {
     content: &'a T,
 }
 
+pub fn labelled(kind: &str, content: &impl Serialize) -> Value {
+    serde_json::json!(Labelled { format: kind, format_version: VERSION, content })
+}
+
 pub fn write(kind: &str, content: &impl Serialize, output: &Staged) -> Result<()> {
-    let text = serde_json::to_string_pretty(&Labelled { format: kind, format_version: VERSION, content });
-    std::fs::write(output.draft(), text.map_err(|error| output.failure(error))? + "\n")
+    std::fs::write(output.draft(), format!("{:#}\n", labelled(kind, content)))
         .map_err(|error| output.failure(error))
 }
 

@@ -34,7 +34,19 @@ impl fmt::Display for Source {
     }
 }
 
+impl AsRef<Path> for Source {
+    fn as_ref(&self) -> &Path {
+        self.path.as_ref()
+    }
+}
+
 impl Source {
+    /// GDAL also takes a table of x, y and z for a raster, if it is regular enough.
+    pub fn is_raster(&self) -> bool {
+        self.open_raster()
+            .is_ok_and(|raster| raster.raster_count() > 0 && raster.driver().short_name() != "XYZ")
+    }
+
     pub(super) fn open_vector(&self) -> Result<Dataset> {
         self.open(GdalOpenFlags::GDAL_OF_VECTOR, "a vector layer", "a shapefile, GeoPackage or CSV file")
     }

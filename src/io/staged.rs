@@ -38,7 +38,7 @@ impl Staged {
     pub fn new<'a>(
         target: &Path,
         overwrite: bool,
-        inputs: impl IntoIterator<Item = &'a str>,
+        inputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<Self> {
         let refuse = |problem: &str| Error::file(target.display(), problem);
         let name = target
@@ -83,6 +83,10 @@ impl Staged {
             }
         }
         Err(refuse("has no free temporary name beside it; remove the .fracdem-*.tmp folders"))
+    }
+
+    pub fn target(&self) -> &Path {
+        &self.target
     }
 
     /// Where to write.

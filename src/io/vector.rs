@@ -8,8 +8,9 @@ use gdal::vector::{
 use super::columns::{self, Column};
 use super::diagnostics::{cause, take_failure};
 use super::features::Part;
-use super::geometry::{Shape, add_shapes};
-use super::{Crs, Features, Request, Role, Source};
+use super::geometry::{Shape, add_shapes, is_present};
+use super::table::Record;
+use super::{Crs, Features, Request, Role, Source, Table};
 use crate::error::{Error, Result};
 
 pub fn read(source: &Source, request: &Request) -> Result<Features> {
@@ -86,6 +87,10 @@ fn read_layer(mut layer: Layer, source: &Source, request: &Request) -> Result<Fe
     let (mut parts, mut shapes, mut count, mut shapeless, mut unreadable) =
         (Vec::new(), Vec::new(), 0, 0, None);
     let expected = layer.try_feature_count().filter(|_| request.filter.is_none());
+    let mut table = Table {
+        columns: layer.defn().fields().map(|field| (field.name(), kept_type(field.field_type()))).collect(),
+        ..Table::default()
+    };
     take_failure();
     for feature in layer.features() {
         let id = feature.fid().unwrap_or(count);
@@ -103,7 +108,10 @@ fn read_layer(mut layer: Layer, source: &Source, request: &Request) -> Result<Fe
         });
         shapes.retain(|shape| is_usable(shape, request.role));
         shapeless += usize::from(shapes.is_empty());
-        parts.extend(shapes.drain(..).map(|shape| Part { feature: id, value, shape }));
+        parts.extend(shapes.drain(..).map(|shape| Part { feature: id, row: count as usize, value, shape }));
+        if request.keep_table {
+            table.records.push(record(&feature, &table.columns));
+        }
         count += 1;
     }
     // GDAL's iterator takes a read error for the end of the layer.
@@ -133,7 +141,25 @@ fn read_layer(mut layer: Layer, source: &Source, request: &Request) -> Result<Fe
         }
         _ => None,
     };
-    Ok(Features { source: source.clone(), crs, field, shapeless, parts })
+    Ok(Features { source: source.clone(), crs, field, shapeless, count: count as usize, parts, table })
+}
+
+/// Numbers, dates and times keep their type in a table that is written out. The rest become text.
+fn kept_type(kind: OGRFieldType::Type) -> OGRFieldType::Type {
+    use OGRFieldType::{OFTDate, OFTDateTime, OFTInteger, OFTInteger64, OFTReal, OFTString};
+    if [OFTInteger, OFTInteger64, OFTReal, OFTDate, OFTDateTime].contains(&kind) { kind } else { OFTString }
+}
+
+fn record(feature: &Feature, columns: &[(String, OGRFieldType::Type)]) -> Record {
+    let value = |(column, (_, kind)): (usize, &(String, OGRFieldType::Type))| match *kind {
+        OGRFieldType::OFTInteger | OGRFieldType::OFTInteger64 | OGRFieldType::OFTReal => {
+            feature.field(column).ok()?
+        }
+        _ => feature.field_as_string(column).ok()?.map(FieldValue::StringValue),
+    };
+    let shape =
+        feature.geometry().filter(|geometry| is_present(geometry)).and_then(|geometry| geometry.wkb().ok());
+    Record { shape, values: columns.iter().enumerate().map(value).collect() }
 }
 
 fn is_usable(shape: &Shape, role: Role) -> bool {

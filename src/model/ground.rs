@@ -3,9 +3,10 @@
 use geo_types::{Coord, coord};
 
 /// How map coordinates turn into ground distances.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Ground {
     /// Coordinates are lengths already, and distances keep their unit.
+    #[default]
     Plane,
     /// Longitude and latitude on an ellipsoid. Distances are in metres.
     Ellipsoid { semi_major: f64, semi_minor: f64, radians_per_unit: f64 },

@@ -9,5 +9,5 @@ mod sample;
 pub use grid::{Grid, Window};
 pub use ground::Ground;
 pub use progress::Progress;
-pub use raster::Raster;
+pub use raster::{Cells, Raster};
 pub use sample::{Profile, Sample, bounds, grown};

@@ -4,3 +4,8 @@ pub trait Progress: Sync {
     /// `fraction` of the named stage is done.
     fn advance(&self, stage: &str, fraction: f64);
 }
+
+/// For work that nobody watches.
+impl Progress for () {
+    fn advance(&self, _: &str, _: f64) {}
+}

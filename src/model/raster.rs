@@ -1,5 +1,6 @@
 //! A raster that yields any window of its cells on request.
 
+use geo_types::Coord;
 use ndarray::Array2;
 
 use super::{Grid, Window};
@@ -14,4 +15,36 @@ pub trait Raster: Sync {
 
     /// The cells of a window inside the grid, indexed by row and column. NoData is NaN.
     fn read(&self, window: &Window) -> Result<Array2<f64>>;
+}
+
+/// A raster that is small enough to hold.
+pub struct Cells {
+    pub grid: Grid,
+    pub values: Array2<f64>,
+}
+
+impl Cells {
+    /// The bilinear value between the cell centres around a place.
+    pub fn value_at(&self, at: Coord) -> f64 {
+        let around = |position: f64, count: usize| {
+            let position = (position - 0.5).clamp(0.0, (count - 1) as f64);
+            [
+                (position.floor() as usize, 1.0 - position.fract()),
+                (position.ceil() as usize, position.fract()),
+            ]
+        };
+        let position = self.grid.position(at);
+        let (cols, rows) = (around(position.x, self.grid.cols), around(position.y, self.grid.rows));
+        rows.iter().flat_map(|&(row, a)| cols.map(|(col, b)| a * b * self.values[(row, col)])).sum()
+    }
+}
+
+impl Raster for Cells {
+    fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        Ok(self.values.slice(self.grid.whole().slice_of(window)).to_owned())
+    }
 }

@@ -28,7 +28,7 @@ const FLOOR: f64 = 0.1;
 pub fn rounds(samples: usize) -> usize {
     match samples {
         ..=10_000 => 3,
-        ..=50_000 => 2,
+        10_001..=50_000 => 2,
         _ => 1,
     }
 }

@@ -8,9 +8,10 @@ use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
 use crate::model::bounds;
 
 /// The union of some polygons. Its outline is a barrier, and the edges that they share are not.
+#[derive(Clone)]
 pub struct Boundary {
     outline: Vec<LineString>,
-    index: IntervalTreeMultiPolygon<f64>,
+    index: std::sync::Arc<IntervalTreeMultiPolygon<f64>>,
 }
 
 impl Boundary {
@@ -24,7 +25,7 @@ impl Boundary {
         };
         let rings =
             region.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()));
-        Self { outline: rings.cloned().collect(), index: IntervalTreeMultiPolygon::new(&region) }
+        Self { outline: rings.cloned().collect(), index: IntervalTreeMultiPolygon::new(&region).into() }
     }
 
     pub fn outline(&self) -> &[LineString] {

@@ -13,12 +13,25 @@ pub struct NodeBarriers(Barriers);
 
 impl NodeBarriers {
     pub fn new(lines: &[LineString], grid: &Grid) -> Self {
+        Self::after_halving(lines, grid, 0)
+    }
+
+    /// For a coarser raster with the same first node, which becomes `grid` after `levels` halvings.
+    pub fn after_halving(lines: &[LineString], grid: &Grid, levels: u32) -> Self {
+        let unit = (1u64 << levels) as f64;
         let convert = |at: &Coord| {
             let position = grid.position(*at);
-            coord! { x: position.x - 0.5 - NUDGE.x, y: 0.5 + NUDGE.y - position.y }
+            Coord { x: position.x - 0.5 - NUDGE.x, y: 0.5 + NUDGE.y - position.y } / unit
         };
         let lines: Vec<LineString> = lines.iter().map(|line| line.coords().map(convert).collect()).collect();
-        Self(Barriers::new(&lines, Rect::new((-0.5, 0.5), (grid.cols as f64 - 0.5, 0.5 - grid.rows as f64))))
+        let (first, last) =
+            (coord! { x: -0.5, y: 0.5 }, coord! { x: grid.cols as f64 - 0.5, y: 0.5 - grid.rows as f64 });
+        Self(Barriers::new(&lines, Rect::new(first / unit, last / unit)))
+    }
+
+    /// Whether a barrier lies between two places, given in columns and rows from the first node.
+    pub fn separate_places(&self, a: Coord, b: Coord) -> bool {
+        self.0.separate(coord! { x: a.x, y: -a.y }, coord! { x: b.x, y: -b.y })
     }
 
     /// Whether a barrier lies between two nodes, given as (column, row) after `level` halvings.

@@ -1,8 +1,11 @@
 //! Tests of the real program, by behaviour. They share one binary, which links once.
 
+mod area;
 mod classic;
 mod constraints;
 mod conventions;
+mod detail;
+mod ifs;
 mod pyramid;
 mod refine;
 mod roughness;

@@ -139,7 +139,7 @@ fn a_saved_model_gives_the_same_cells_and_flags_override_it() {
 fn a_model_file_of_format_1_opens_and_others_are_refused_by_name() {
     let folder = Folder::new();
     let stored = include_str!("../formats/model-1.json");
-    terrain(&folder, 50, 1.0);
+    folder.points("p.csv", &scatter(50, 100.0, 1), |x, y| x * y);
     folder.write("m.json", stored);
     let used = folder.make("grid p.csv --cell-size 5 --model m.json").json;
     for (key, value) in stored.parse::<serde_json::Value>().unwrap()["parameters"].as_object().unwrap() {

@@ -2,9 +2,9 @@
 
 use ndarray::{Array2, s};
 
-use crate::support::{Folder, assert_near, fractal, line};
+use crate::support::{Folder, assert_near, fractal, line, mean_difference, number};
 
-const METHODS: [&str; 1] = ["midpoint"];
+const METHODS: [&str; 2] = ["midpoint", "fbm"];
 
 #[test]
 fn old_nodes_keep_their_places_and_values() {
@@ -87,4 +87,62 @@ fn a_flat_dem_stays_flat() {
                 < 1e-6
         );
     }
+}
+
+#[test]
+fn fbm_continues_the_coarse_grids_power_law_at_every_new_lag_and_direction() {
+    let folder = Folder::new();
+    for (hurst, stretch) in [(0.4, 1.0), (0.8, 1.0), (0.4, 2.0), (0.8, 2.0)] {
+        folder.dem("d.tif", &fractal(129, hurst, stretch, 4), (8.0, 8.0));
+        let made = folder.make("refine d.tif --levels 3");
+        for (name, steps) in [("x", &[(0, 1)][..]), ("y", &[(1, 0)]), ("diagonal", &[(1, 1), (1, -1)])] {
+            let law = &made.json["parameters"]["roughness"][name];
+            for lag in 1..8 {
+                let differences = steps
+                    .iter()
+                    .map(|&(down, across)| mean_difference(&made.cells, (down * lag, across * lag as isize)));
+                let distance = lag as f64 * (steps.len() as f64).sqrt();
+                let expected = number(&law["sigma"]) * distance.powf(number(&law["hurst"]))
+                    / std::f64::consts::FRAC_PI_2.sqrt();
+                assert_near(differences.sum::<f64>() / steps.len() as f64 / expected, 1.0, 0.1);
+            }
+        }
+    }
+}
+
+#[test]
+fn fbm_leaves_no_creases_along_the_old_grid_where_midpoint_does() {
+    let folder = Folder::new();
+    folder.dem("d.tif", &fractal(65, 0.8, 1.0, 4), (8.0, 8.0));
+    let creasing = |method: &str| {
+        let cells = folder.make(&format!("refine d.tif --levels 3 --method {method}")).cells;
+        let bend = |first: usize| {
+            (first..512)
+                .step_by(8)
+                .map(|row| (&cells.row(row - 1) + &cells.row(row + 1) - 2.0 * &cells.row(row)).abs().sum())
+                .sum::<f64>()
+        };
+        bend(8) / bend(11)
+    };
+    assert_near(creasing("fbm"), 1.0, 0.04);
+    assert!((creasing("midpoint") - 1.0).abs() > 0.1);
+}
+
+#[test]
+fn what_cannot_be_refined_is_refused_before_any_work() {
+    let folder = Folder::new();
+    folder.dem("d.tif", &fractal(9, 0.7, 1.0, 1), (1.0, 1.0));
+    folder.dem("tiny.tif", &Array2::zeros((2, 2)), (1.0, 1.0));
+    for method in ["fbm", "midpoint", "ifs"] {
+        folder.fails(
+            &format!("refine d.tif --method {method} --levels 4000000000 -o o.tif"),
+            2,
+            &["fewer --levels"],
+        );
+        folder.fails(&format!("refine tiny.tif --method {method} -o o.tif"), 1, &["tiny.tif", "too small"]);
+    }
+    for flag in ["--scaling 1", "--scaling -1.2", "--dimension 2", "--dimension 3", "--hurst 1"] {
+        folder.fails(&format!("refine d.tif --method ifs {flag} -o o.tif"), 2, &["between"]);
+    }
+    folder.fails("refine d.tif --scaling 0.3 -o o.tif", 2, &["--method ifs"]);
 }

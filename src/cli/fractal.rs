@@ -1,0 +1,23 @@
+//! The flags that set random fractal detail, for `grid` and `refine`.
+
+use super::numbers::{between, not_negative};
+
+#[derive(clap::Args, Clone, Copy, Default, PartialEq)]
+#[command(next_help_heading = "Fractal detail")]
+pub struct FractalFlags {
+    /// The same seed gives the same detail
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// The Hurst exponent, between 0 (rough) and 1 (smooth) [default: measured]
+    #[arg(long, value_name = "H", value_parser = between(0.0, 1.0))]
+    pub hurst: Option<f64>,
+    /// The standard deviation of height differences one ground unit apart [default: measured]
+    #[arg(long, value_name = "S", value_parser = not_negative)]
+    pub sigma: Option<f64>,
+}
+
+impl FractalFlags {
+    pub fn sets_roughness(&self) -> bool {
+        self.hurst.is_some() || self.sigma.is_some()
+    }
+}

@@ -1,0 +1,166 @@
+//! Features with their attributes, written as CSV or GeoPackage.
+
+use std::path::Path;
+
+use gdal::DriverManager;
+use gdal::errors::GdalError;
+use gdal::vector::{
+    Feature, FieldDefn, FieldValue, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType,
+};
+
+use super::diagnostics::{cause, take_failure};
+use super::{Crs, Staged};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TableFormat {
+    Csv,
+    GeoPackage,
+}
+
+impl TableFormat {
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("csv") => Ok(Self::Csv),
+            Some("gpkg") => Ok(Self::GeoPackage),
+            _ => Err(Error::Setting(format!(
+                "{}: a table is CSV or GeoPackage; end its name in .csv or .gpkg",
+                path.display()
+            ))),
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Table {
+    pub(super) columns: Vec<(String, OGRFieldType::Type)>,
+    pub(super) records: Vec<Record>,
+    pub(super) crs: Option<Crs>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Record {
+    /// The geometry as well-known binary.
+    pub shape: Option<Vec<u8>>,
+    pub values: Vec<Option<FieldValue>>,
+}
+
+impl Table {
+    /// So many records with no geometry and no attributes.
+    pub fn blank(records: usize) -> Self {
+        Self { records: vec![Record::default(); records], ..Self::default() }
+    }
+
+    /// Adds a column with a number for each record, where NaN is NULL. An attribute that had the
+    /// name keeps its values under another.
+    pub fn add_numbers(&mut self, name: &str, values: impl IntoIterator<Item = f64>) {
+        self.add(
+            name,
+            OGRFieldType::OFTReal,
+            values.into_iter().map(|value| value.is_finite().then_some(FieldValue::RealValue(value))),
+        );
+    }
+
+    fn add(
+        &mut self,
+        name: &str,
+        kind: OGRFieldType::Type,
+        values: impl Iterator<Item = Option<FieldValue>>,
+    ) {
+        if let Some(taken) = self.columns.iter().position(|column| column.0.eq_ignore_ascii_case(name)) {
+            self.columns[taken].0 = self.free_name(&format!("{}_in", self.columns[taken].0));
+        }
+        self.columns.push((name.into(), kind));
+        self.records.iter_mut().zip(values).for_each(|(record, value)| record.values.push(value));
+    }
+
+    fn free_name(&self, wanted: &str) -> String {
+        let names = (1..).map(|number| if number == 1 { wanted.into() } else { format!("{wanted}{number}") });
+        names
+            .into_iter()
+            .find(|name| !self.columns.iter().any(|column| column.0.eq_ignore_ascii_case(name)))
+            .unwrap_or_default()
+    }
+
+    /// `layer` names the layer of a GeoPackage.
+    pub fn write(&self, layer: &str, output: &Staged) -> Result<()> {
+        take_failure();
+        match TableFormat::of(output.draft())? {
+            TableFormat::Csv => self.write_csv(output.draft()).map_err(|error| output.failure(error)),
+            TableFormat::GeoPackage => {
+                self.write_geopackage(layer, output.draft()).map_err(|error| output.failure(cause(error)))
+            }
+        }?;
+        take_failure().map_or(Ok(()), |cause| Err(output.failure(cause)))
+    }
+
+    fn write_csv(&self, path: &Path) -> csv::Result<()> {
+        let mut file = std::fs::File::create(path)?;
+        let header = self.columns.iter().map(|column| inert(&column.0)).collect();
+        let records = self.records.iter().map(|record| {
+            record.values.iter().map(|value| value.as_ref().map_or(String::new(), text)).collect()
+        });
+        let rows: Vec<Vec<String>> = std::iter::once(header).chain(records).collect();
+        // Without the mark, Excel reads UTF-8 in the local code page.
+        if !rows.iter().flatten().all(|cell| cell.is_ascii()) {
+            std::io::Write::write_all(&mut file, "\u{feff}".as_bytes())?;
+        }
+        let mut writer = csv::Writer::from_writer(file);
+        rows.iter().try_for_each(|row| writer.write_record(row))?;
+        Ok(writer.flush()?)
+    }
+
+    fn write_geopackage(&self, name: &str, path: &Path) -> Result<(), GdalError> {
+        let shapes =
+            || self.records.iter().map(|record| record.shape.as_deref().map(Geometry::from_wkb).transpose());
+        let mut kinds: Vec<_> = shapes().flatten().flatten().map(|shape| shape.geometry_type()).collect();
+        kinds.dedup();
+        let kind = match kinds[..] {
+            [] => OGRwkbGeometryType::wkbNone,
+            [only] => only,
+            _ => OGRwkbGeometryType::wkbUnknown,
+        };
+        let own_columns =
+            [format!("FID={}", self.free_name("fid")), format!("GEOMETRY_NAME={}", self.free_name("geom"))];
+        // The driver will not replace even the empty file that holds the name.
+        let _ = std::fs::remove_file(path);
+        let mut dataset = DriverManager::get_driver_by_name("GPKG")?.create_vector_only(path)?;
+        let mut transaction = dataset.start_transaction()?;
+        let options = own_columns.each_ref().map(String::as_str);
+        let layer = transaction.create_layer(LayerOptions {
+            name,
+            srs: self.crs.as_ref().map(|crs| &crs.0),
+            ty: kind,
+            options: Some(&options),
+        })?;
+        for (name, kind) in &self.columns {
+            FieldDefn::new(name, *kind)?.add_to_layer(&layer)?;
+        }
+        for (record, shape) in self.records.iter().zip(shapes()) {
+            let mut feature = Feature::new(layer.defn())?;
+            shape?.map(|shape| feature.set_geometry(shape)).transpose()?;
+            for (column, value) in record.values.iter().enumerate() {
+                value.as_ref().map(|value| feature.set_field(column, value)).transpose()?;
+            }
+            feature.create(&layer)?;
+        }
+        transaction.commit()?;
+        dataset.close()
+    }
+}
+
+fn text(value: &FieldValue) -> String {
+    match value {
+        FieldValue::IntegerValue(number) => number.to_string(),
+        FieldValue::Integer64Value(number) => number.to_string(),
+        FieldValue::RealValue(number) => number.to_string(),
+        FieldValue::StringValue(text) => inert(text),
+        _ => String::new(),
+    }
+}
+
+/// A spreadsheet would run text that begins like a formula. The apostrophe keeps it text.
+fn inert(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    if is_formula { format!("'{text}") } else { text.into() }
+}
