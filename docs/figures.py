@@ -78,10 +78,17 @@ def refinements(scratch: Path) -> None:
     for name, flags in methods.items():
         if flags:
             run("refine", thin, "-o", out, *flags.split())
-        heights, law = read(out if flags else truth), run("roughness", out if flags else truth, "--max-lag", 4)
+        heights, law = (
+            read(out if flags else truth),
+            run("roughness", out if flags else truth, "--max-lag", 4),
+        )
         slopes = np.degrees(np.arctan(np.hypot(*np.gradient(heights, 90))))
         steps = [np.abs(np.diff(heights, axis=axis)).mean() for axis in (1, 0)]
-        figures = [*np.percentile(slopes, [10, 50, 90]), *steps, np.sqrt(np.mean((heights - read(truth)) ** 2))]
+        figures = [
+            *np.percentile(slopes, [10, 50, 90]),
+            *steps,
+            np.sqrt(np.mean((heights - read(truth)) ** 2)),
+        ]
         print(f"| {name} |", *(f"{figure:.1f} |" for figure in figures), f"{law['all']['hurst']:.2f} |")
         panels[name] = heights[100:240, 40:180]
     del panels["fbm --max-lag 2"]

@@ -57,7 +57,7 @@ struct LayoutFlags {
     #[arg(long, value_name = "SIZE", value_parser = positive)]
     cell_size: Option<f64>,
     /// The raster's outer edges, in the output's CRS [default: the boundary's, else the samples']
-    #[arg(long, num_args = 4, value_names = ["XMIN", "YMIN", "XMAX", "YMAX"], value_parser = finite, action = clap::ArgAction::Set)]
+    #[arg(long, num_args = 4, value_names = ["XMIN", "YMIN", "XMAX", "YMAX"], value_parser = finite, allow_hyphen_values = true, action = clap::ArgAction::Set)]
     extent: Option<Vec<f64>>,
     /// Take the cells, extent and CRS of this raster
     #[arg(long, value_name = "RASTER", conflicts_with_all = ["cell_size", "extent", "crs"])]

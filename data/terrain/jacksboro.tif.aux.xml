@@ -1,0 +1,11 @@
+<PAMDataset>
+  <PAMRasterBand band="1">
+    <Metadata>
+      <MDI key="STATISTICS_MAXIMUM">1075.6468505859</MDI>
+      <MDI key="STATISTICS_MEAN">537.25015324449</MDI>
+      <MDI key="STATISTICS_MINIMUM">244.39639282227</MDI>
+      <MDI key="STATISTICS_STDDEV">163.46362548117</MDI>
+      <MDI key="STATISTICS_VALID_PERCENT">100</MDI>
+    </Metadata>
+  </PAMRasterBand>
+</PAMDataset>

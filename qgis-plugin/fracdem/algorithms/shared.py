@@ -1,0 +1,79 @@
+"""Options that several commands have."""
+
+from __future__ import annotations
+
+from ..options import (
+    LINES,
+    POINTS,
+    POLYGONS,
+    Option,
+    choice,
+    count,
+    features,
+    field,
+    json_file,
+    more_features,
+    number,
+    switch,
+)
+from ..translation import tr
+
+
+def barriers() -> Option:
+    return features("BARRIERS", tr("Separating zones (faults, cliffs, rivers)"), [LINES, POLYGONS])
+
+
+def more_barriers() -> Option:
+    return more_features("BARRIERS", tr("More layers of separating zones"))
+
+
+def value_field() -> Option:
+    return field("FIELD", tr("Value field (empty: Z, or the one height field)"))
+
+
+def survey(points_optional: bool) -> list[Option]:
+    label = tr("Sample points (needed unless you give contours)") if points_optional else tr("Sample points")
+    return [
+        features("INPUT", label, [POINTS, POLYGONS], points_optional),
+        value_field(),
+        barriers(),
+        features("BOUNDARY", tr("Boundary (no data outside)"), [POLYGONS]),
+    ]
+
+
+def lines_and_method() -> list[Option]:
+    methods = {
+        "pyramid": tr("Converged pyramid (most accurate)"),
+        "classic": tr("Classic pyramid (one pass)"),
+    }
+    return [
+        switch("LOG", tr("Work in logarithms (for prices and concentrations)")),
+        more_barriers(),
+        features("BREAKLINES", tr("Breaklines (3D lines that crease the surface)"), [LINES, POLYGONS]),
+        features("CONTOURS", tr("Contours"), [LINES]),
+        field("CONTOUR_FIELD", tr("Contours' height field"), "CONTOURS"),
+        switch("EXACT", tr("Pass exactly through the samples")),
+        number("MIN", tr("Lowest value allowed")),
+        number("MAX", tr("Highest value allowed")),
+        choice("METHOD", tr("Method"), methods),
+    ]
+
+
+def model() -> list[Option]:
+    return [
+        number("NOISE", tr("Standard deviation of a sample's error (not set: fitted)"), 0),
+        number("TENSION", tr("Tension, per ground unit (not set: fitted)"), 0),
+        number("REVERSION", tr("Reversion to the mean, per ground unit (not set: fitted)"), 0),
+        number("ANISOTROPY", tr("Anisotropy ratio (not set: fitted)"), 0),
+        number("AZIMUTH", tr("Direction of the anisotropy, degrees from north")),
+        number("GRAIN", tr("Following of ridges and valleys, 0 to 3 (not set: fitted)"), 0),
+        json_file("MODEL", tr("Reuse a saved model")),
+    ]
+
+
+def randomness() -> list[Option]:
+    return [
+        count("SEED", tr("Seed of the fractal detail"), 0, 0),
+        number("HURST", tr("Hurst exponent, 0 rough to 1 smooth (not set: measured)"), 0),
+        number("SIGMA", tr("Height difference over one ground unit (not set: measured)"), 0),
+    ]

@@ -1,0 +1,174 @@
+"""Each kind of flag: the parameter that shows it in a dialog, and how its value reaches the program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMapLayer,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsRasterLayer,
+)
+
+from .call import Call
+from .translation import tr
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+
+
+@dataclass
+class Option:
+    parameter: QgsProcessingParameterDefinition
+    # Is called only if the parameter has a value.
+    apply: Callable[[Call], None]
+
+
+def advanced(*options: Option) -> list[Option]:
+    for option in options:
+        option.parameter.setFlags(
+            option.parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
+        )
+    return list(options)
+
+
+def features(name: str, label: str, kinds: list[int], optional: bool = True) -> Option:
+    parameter = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
+    return Option(parameter, lambda call: call.add_features(name, call.get("Source", name)))
+
+
+def more_features(name: str, label: str) -> Option:
+    """Further layers for a flag that can be repeated."""
+
+    def apply(call: Call) -> None:
+        for layer in call.get("LayerList", f"MORE_{name}"):
+            call.add_features(name, QgsProcessingFeatureSource(layer, call.context))
+
+    kind = QgsProcessing.SourceType.TypeVectorAnyGeometry
+    return Option(QgsProcessingParameterMultipleLayers(f"MORE_{name}", label, kind, optional=True), apply)
+
+
+def raster(name: str, label: str, optional: bool = False) -> Option:
+    parameter = QgsProcessingParameterRasterLayer(name, label, optional=optional)
+    return Option(parameter, lambda call: call.add_raster(name, call.get("RasterLayer", name)))
+
+
+def points_or_raster(name: str, label: str) -> Option:
+    def apply(call: Call) -> None:
+        layer = call.get("Layer", name)
+        if isinstance(layer, QgsRasterLayer):
+            call.add_raster(name, layer)
+        else:
+            call.add_features(name, call.get("Source", name))
+
+    kinds = [POINTS, QgsProcessing.SourceType.TypeRaster]
+    return Option(QgsProcessingParameterMapLayer(name, label, types=kinds), apply)
+
+
+def field(name: str, label: str, layer: str = "INPUT") -> Option:
+    parameter = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
+    return Option(parameter, lambda call: call.add(name, call.get("String", name)))
+
+
+def number(name: str, label: str, least: float = -1e300) -> Option:
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, optional=True)
+    if least > -1e300:
+        parameter.setMinimum(least)
+    return Option(parameter, lambda call: call.add(name, call.get("Double", name)))
+
+
+def count(name: str, label: str, least: int, default: int | None = None) -> Option:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least)
+    return Option(parameter, lambda call: call.add(name, call.get("Int", name)))
+
+
+def switch(name: str, label: str) -> Option:
+    parameter = QgsProcessingParameterBoolean(name, label, False)
+    return Option(parameter, lambda call: call.add(name) if call.get("Boolean", name) else None)
+
+
+def choice(name: str, label: str, labels: dict[str, str]) -> Option:
+    """The first choice is the program's default, and needs no flag. Models store the index, so only "
+    "append."""
+
+    def apply(call: Call) -> None:
+        index = call.get("Enum", name)
+        if index > 0:
+            call.add(name, list(labels)[index])
+
+    return Option(QgsProcessingParameterEnum(name, label, list(labels.values()), defaultValue=0), apply)
+
+
+def crs(name: str, label: str) -> Option:
+    def apply(call: Call) -> None:
+        chosen = call.get("Crs", name)
+        if chosen.isValid():
+            call.crs = chosen
+            call.add(name, chosen.authid() if chosen.authid().startswith("EPSG:") else chosen.toWkt())
+
+    return Option(QgsProcessingParameterCrs(name, label, optional=True), apply)
+
+
+def extent(name: str, label: str) -> Option:
+    """It must follow the layers and the CRS, which decide what it is measured in."""
+
+    def apply(call: Call) -> None:
+        box = call.get("Extent", name, call.crs)
+        call.add(name, box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
+
+    return Option(QgsProcessingParameterExtent(name, label, optional=True), apply)
+
+
+def json_file(name: str, label: str) -> Option:
+    parameter = QgsProcessingParameterFile(name, label, extension="json", optional=True)
+    return Option(parameter, lambda call: call.add(name, call.get("File", name)))
+
+
+def raster_output(name: str, label: str, optional: bool = False) -> Option:
+    def apply(call: Call) -> None:
+        path = call.get("OutputLayer", name)
+        if Path(path).suffix.lower() not in (".tif", ".tiff"):
+            raise QgsProcessingException(
+                tr("{path}: fracdem writes GeoTIFF. End the name in .tif.").format(path=path)
+            )
+        call.files[name] = path
+        call.add(name, path)
+
+    return Option(QgsProcessingParameterRasterDestination(name, label, None, optional, not optional), apply)
+
+
+def file_output(name: str, label: str, kinds: str, by_default: bool = False) -> Option:
+    def apply(call: Call) -> None:
+        call.files[name] = call.get("FileOutput", name)
+        call.add(name, call.files[name])
+
+    return Option(QgsProcessingParameterFileDestination(name, label, kinds, None, True, by_default), apply)
+
+
+def table_output(name: str, label: str, optional: bool = True) -> Option:
+    def apply(call: Call) -> None:
+        call.tables[name] = call.spare_path("gpkg")
+        call.add(name, call.tables[name])
+
+    return Option(QgsProcessingParameterFeatureSink(name, label, optional=optional), apply)

@@ -1,0 +1,73 @@
+"""Runs algorithms and reads what they made."""
+
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+
+ROOT = Path(__file__).resolve().parents[2]
+POINTS, FAULT, DEM, CHECK = (
+    str(ROOT / "data/terrain" / name) for name in ("points.shp", "fault.shp", "jacksboro.tif", "check.shp")
+)
+PRICES, TRACTS = (f"{ROOT}/data/values/boston.gpkg|layername={name}" for name in ("prices", "tracts"))
+TEMPORARY = "TEMPORARY_OUTPUT"
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.warnings, self.steps = [], []
+        self.progressChanged.connect(self.steps.append)
+
+    def pushWarning(self, warning):
+        self.warnings.append(warning)
+
+
+def run(name, feedback=None, **parameters):
+    import processing
+
+    return processing.run(f"fracdem:{name}", parameters, feedback=feedback)
+
+
+def grid(**parameters):
+    return run("grid", **{"OUTPUT": TEMPORARY, "CELL_SIZE": 5, **parameters})
+
+
+def cells(path):
+    raster = gdal.Open(path)
+    values = raster.ReadAsArray().astype(float)
+    return np.where(values == raster.GetRasterBand(1).GetNoDataValue(), np.nan, values)
+
+
+def levels(result):
+    """The distinct values of a result that is level in each zone."""
+    values = cells(result["OUTPUT"])
+    return set(np.round(values[~np.isnan(values)], 2))
+
+
+def memory_layer(definition, rows, name="survey"):
+    """Each row is a geometry's WKT and then its attributes."""
+    layer = QgsVectorLayer(definition, name, "memory")
+    for wkt, *attributes in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(wkt))
+        feature.setAttributes(attributes)
+        assert layer.dataProvider().addFeature(feature)
+    return layer
+
+
+def two_sides(crs="EPSG:32616"):
+    """Four points at 100 west of x = 500050, and four at 200 east of it."""
+    rows = [
+        (f"POINT ({500000 + x} {4000000 + y})", 100 if x < 50 else 200)
+        for x in (0, 30, 70, 100)
+        for y in (0, 100)
+    ]
+    return memory_layer(f"Point?crs={crs}&field=z:double", rows)
+
+
+def dividing_line():
+    return memory_layer(
+        "LineString?crs=EPSG:32616", [("LINESTRING (500050 3999000, 500050 4001000)",)], "fault"
+    )

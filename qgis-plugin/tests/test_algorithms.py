@@ -1,0 +1,142 @@
+"""Every algorithm runs the real program, and its results are usable in QGIS."""
+
+import json
+import subprocess
+
+import numpy as np
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+)
+from support import (
+    CHECK,
+    DEM,
+    FAULT,
+    TEMPORARY,
+    Log,
+    cells,
+    dividing_line,
+    grid,
+    memory_layer,
+    run,
+    two_sides,
+)
+
+
+def algorithms():
+    return QgsApplication.processingRegistry().providerById("fracdem").algorithms()
+
+
+def program(*words):
+    return subprocess.run(["fracdem", *words], check=True, capture_output=True, text=True).stdout
+
+
+def test_each_command_has_an_algorithm_whose_parameters_are_its_flags():
+    commands = [
+        line.split()[0] for line in program("--help").split("Commands:\n")[1].split("\n\n")[0].splitlines()
+    ]
+    assert {algorithm.command for algorithm in algorithms()} == set(commands) - {"help", "completions"}
+    for algorithm in algorithms():
+        flags = program(algorithm.command, "--help")
+        names = {parameter.name() for parameter in algorithm.parameterDefinitions()} - {
+            "INPUT",
+            "MORE_BARRIERS",
+            "CELLS_Y",
+            "FACTORS",
+        }
+        assert [name for name in names if f"--{name.lower().replace('_', '-')}" not in flags] == []
+        assert len(algorithm.shortHelpString()) > 200
+
+
+def test_the_grid_dialog_shows_only_the_essentials():
+    parameters = QgsApplication.processingRegistry().algorithmById("fracdem:grid").parameterDefinitions()
+    shown = [
+        p.name() for p in parameters if not p.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    ]
+    assert shown == ["INPUT", "FIELD", "BARRIERS", "BOUNDARY", "CELL_SIZE", "FRACTAL", "OUTPUT"]
+
+
+def test_grid_gives_the_programs_cells_with_a_moving_bar(tmp_path):
+    log = Log()
+    result = run("grid", log, INPUT=CHECK, BARRIERS=FAULT, FRACTAL=True, SEED=3, OUTPUT=TEMPORARY)
+    program("grid", CHECK, "--barriers", FAULT, "--fractal", "--seed", "3", "-o", str(tmp_path / "o.tif"))
+    assert np.array_equal(cells(result["OUTPUT"]), cells(str(tmp_path / "o.tif")))
+    assert len(log.steps) > 5 and log.steps == sorted(log.steps) and log.steps[-1] == 100
+
+
+def test_contours_alone_and_a_saved_model(tmp_path):
+    contours = memory_layer(
+        "LineString?field=h:double", [(f"LINESTRING (0 {y}, 100 {y})", y) for y in (0, 50, 100)]
+    )
+    model = str(tmp_path / "m.json")
+    first = cells(grid(CONTOURS=contours, CONTOUR_FIELD="h", SAVE_MODEL=model)["OUTPUT"])
+    assert first[5, 10] == pytest.approx(72.5, abs=2.5)
+    assert np.array_equal(first, cells(grid(CONTOURS=contours, MODEL=model)["OUTPUT"]))
+
+
+def test_roughness_and_refine():
+    measured = json.loads(program("roughness", DEM, "--json"))
+    result = run("roughness", INPUT=DEM)
+    assert (result["HURST"], result["SIGMA_X"]) == (measured["all"]["hurst"], measured["x"]["sigma"])
+    for method, side in enumerate([577, 577, 1153]):
+        assert cells(
+            run("refine", INPUT=DEM, METHOD=method, BARRIERS=FAULT, OUTPUT=TEMPORARY)["OUTPUT"]
+        ).shape == (side, side)
+
+
+def test_fitted_factors_feed_refine():
+    assert run("fitifs", INPUT=CHECK, CELLS=2, OUTPUT=TEMPORARY)["BILINEAR_RMSE"] > 50
+    fitted = run("fitifs", INPUT=DEM, CELLS=3, CELLS_Y=2, LEVELS=2, OUTPUT=TEMPORARY, FACTORS=TEMPORARY)
+    assert cells(fitted["OUTPUT"]).shape == (9, 28)
+    assert cells(
+        run("refine", INPUT=DEM, METHOD=2, BLOCK=2, FACTORS=fitted["FACTORS"], OUTPUT=TEMPORARY)["OUTPUT"]
+    ).shape == (577, 577)
+
+
+def test_area_of_the_whole_and_of_zones():
+    assert run("area", INPUT=DEM)["PLANAR_AREA"] == pytest.approx((288 * 90) ** 2)
+    square = "POLYGON ((740000 4050000, 741000 4050000, 741000 4051000, 740000 4051000, 740000 4050000))"
+    zones = memory_layer("Polygon?crs=EPSG:32616&field=fid:string", [(square, "林地")])
+    (zone,) = run("area", INPUT=DEM, ZONES=zones, OUTPUT=TEMPORARY)["OUTPUT"].getFeatures()
+    assert (zone["fid"], zone["planar_area"], zone.geometry().area()) == ("林地", pytest.approx(1e6), 1e6)
+    assert zone["surface_area"] > 1.001e6
+
+
+def test_a_result_loads_with_a_name_and_colours():
+    import processing
+
+    processing.runAndLoadResults(
+        "fracdem:grid", {"INPUT": two_sides(), "BARRIERS": dividing_line(), "OUTPUT": TEMPORARY}
+    )
+    (layer,) = QgsProject.instance().mapLayers().values()
+    assert (layer.name(), layer.renderer().type()) == ("Surface (survey)", "singlebandpseudocolor")
+    assert layer.renderer().classificationMax() == pytest.approx(200, abs=1)
+    QgsProject.instance().clear()
+
+
+def test_a_model_passes_a_raster_and_a_number_on():
+    fixed, taken = (
+        QgsProcessingModelChildParameterSource.fromStaticValue,
+        QgsProcessingModelChildParameterSource.fromChildOutput,
+    )
+    steps = {
+        "grid": {"INPUT": fixed(CHECK), "CELL_SIZE": fixed(500)},
+        "roughness": {"INPUT": taken("grid", "OUTPUT")},
+        "refine": {"INPUT": taken("grid", "OUTPUT"), "HURST": taken("roughness", "HURST")},
+        "area": {"INPUT": taken("refine", "OUTPUT")},
+    }
+    model = QgsProcessingModelAlgorithm("chain")
+    for name, sources in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"fracdem:{name}")
+        child.setChildId(name)
+        for parameter, source in sources.items():
+            child.addParameterSources(parameter, [source])
+        model.addChildAlgorithm(child)
+    results, succeeded = model.run({}, QgsProcessingContext(), Log())
+    assert succeeded and 1.001 < results["CHILD_RESULTS"]["area"]["RATIO"] < 1.1
