@@ -23,7 +23,7 @@ def test_warnings_reach_the_log_under_the_layers_name():
     grid(
         feedback=log, INPUT=memory_layer("Point?field=z:double", [("POINT (0 0)", 1), ("POINT (9 9)", None)])
     )
-    assert log.warnings == ["survey: skipped 1 feature with no value or no place"]
+    assert log.warnings == ["survey: skipped 1 feature with no value or no place; the first is feature 2"]
 
 
 def test_a_failure_is_raised_with_the_programs_message(tmp_path):

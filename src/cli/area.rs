@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Outcome;
 use super::console::Console;
-use super::layers::{CrsFlags, Layers};
+use super::layers::{BandFlag, Layers, ReadFlags};
 use super::numbers::{counted, rounded};
 use super::output::stage_table;
 use crate::error::{Error, Result};
@@ -41,7 +41,9 @@ pub struct Flags {
     #[arg(short, long, value_name = "TABLE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    crs: CrsFlags,
+    band: BandFlag,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 const COLUMNS: [&str; 4] = ["surface_area", "planar_area", "ratio", "convergence_order"];
@@ -65,7 +67,18 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         flags.zones.iter().chain([&flags.dem]).map(AsRef::as_ref),
         console,
     )?;
-    let (dem, mut layers) = Layers::with_dem(&flags.dem, &flags.crs, console)?;
+    let (dem, mut layers) = Layers::with_dem(&flags.dem, &flags.band, &flags.reading, console)?;
+    let crs = layers.crs.as_ref();
+    let factor = dem.metres_per_height(crs).zip(crs).map(|(height, crs)| height / crs.metres_per_unit());
+    if let Some(factor) =
+        factor.filter(|factor| flags.reading.z_factor.is_none() && (factor - 1.0).abs() > 1e-4)
+    {
+        console.warn(&format!(
+            "{}: its heights and coordinates differ in unit, so slopes come out wrong; add --z-factor {}",
+            flags.dem,
+            rounded(factor, 8)
+        ));
+    }
     let unit = format!("{}²", Crs::ground_unit(layers.crs.as_ref()));
     let (zones, table) =
         flags.zones.as_ref().map(|source| layers.zones(source, staged.is_some())).transpose()?.unzip();

@@ -8,16 +8,16 @@ use serde_json::json;
 use super::Outcome;
 use super::console::Console;
 use super::ifs::SeamsName;
-use super::layers::{CrsFlags, Layers};
+use super::layers::{BandFlag, Layers, ReadFlags};
 use super::numbers::rounded;
 use super::output::{CreationFlags, Product, stage};
-use super::survey::PointFlags;
+use super::points::PointFlags;
 use crate::error::{Error, Result};
 use crate::fractal::ifs::{self, Factors, Ifs, Points};
 use crate::fractal::refined_grid;
 use crate::gridding::nodes_through;
 use crate::io::factor_file::{FactorFile, rows_upwards};
-use crate::io::{Crs, Dem, Source};
+use crate::io::{Crs, Source};
 use crate::model::{Cells, Grid, Raster, Sample, bounds};
 use crate::zones::NodeBarriers;
 
@@ -53,17 +53,23 @@ pub struct Flags {
     #[command(flatten)]
     points: PointFlags,
     #[command(flatten)]
-    crs: CrsFlags,
+    band: BandFlag,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 impl Flags {
     /// The points, and the DEM that they are the cells of.
     fn read(&self, console: &Console) -> Result<(Vec<Sample>, Option<Cells>, Option<Crs>)> {
         if !self.input.is_raster() {
-            let mut layers = Layers::new(None, &self.crs, console)?;
-            return Ok((self.points.read(&self.input, &mut layers, console)?.0, None, layers.crs));
+            let mut layers = Layers::new(None, &self.reading, console)?;
+            return Ok((
+                self.points.read(std::slice::from_ref(&self.input), &mut layers, console)?.0,
+                None,
+                layers.output_crs(),
+            ));
         }
-        let (dem, crs) = Dem::open(&self.input)?;
+        let (dem, layers) = Layers::with_dem(&self.input, &self.band, &self.reading, console)?;
         let grid = dem.grid();
         if grid.cols * grid.rows > MAX_DEM_CELLS {
             return Err(Error::file(
@@ -75,8 +81,8 @@ impl Flags {
         }
         let values = dem.read(&grid.whole())?;
         let valid = values.indexed_iter().filter(|(_, value)| !value.is_nan());
-        let samples = valid.map(|((row, col), &value)| Sample { at: grid.centre(col, row), value }).collect();
-        Ok((samples, Some(Cells { grid, values }), Layers::over_raster(crs, &self.crs, console)?.crs))
+        let samples = valid.map(|((row, col), &value)| Sample::new(grid.centre(col, row), value)).collect();
+        Ok((samples, Some(Cells { grid, values }), layers.output_crs()))
     }
 }
 

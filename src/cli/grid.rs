@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::gridding::{DetailOptions, Method, Recipe, Site, Supported, Surface, Survey};
 use crate::io::model_file::{self, Model};
 use crate::io::{Crs, Dem, Source, Staged};
-use crate::model::{Grid, Raster};
+use crate::model::{Grid, Ground};
 use crate::zones::Boundary;
 
 #[derive(clap::Args)]
@@ -80,12 +80,26 @@ impl LayoutFlags {
         }
     }
 
-    fn grid(&self, survey: &Survey) -> Result<Grid> {
+    fn grid(&self, survey: &Survey, console: &Console) -> Result<Grid> {
         let extent = self.extent()?;
         let data = survey.boundary.as_ref().and_then(Boundary::extent).or_else(|| survey.extent());
         let area = extent.or(data).ok_or_else(|| Error::Data("there is nothing to grid".into()))?;
         let cell_size =
             self.cell_size.unwrap_or_else(|| Grid::default_cell_size(area, survey.values().count()));
+        if survey.ground != Ground::Plane && self.cell_size.is_some() && cell_size >= 0.1 {
+            let (across, metres) =
+                (area.width().max(area.height()) / cell_size, survey.ground.scale_at(area.center().y).y);
+            let problem = format!(
+                "the CRS is in degrees, so --cell-size {cell_size} is about {:.0} km; for metres give --cell-size {}, or a projected --crs",
+                cell_size * metres / 1000.0,
+                rounded(cell_size / metres, 2)
+            );
+            if across < 3.0 {
+                return Err(Error::Setting(problem));
+            } else if across < 20.0 {
+                console.warn(&problem);
+            }
+        }
         if extent.is_some() { Grid::covering(area, cell_size) } else { Grid::aligned_over(area, cell_size) }
     }
 }
@@ -109,12 +123,20 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let staged = flags.output.stage(inputs(), console)?;
     let staged_model = flags.save_model.as_deref().map(|path| stage(path, inputs(), console)).transpose()?;
     let (like, crs) = match &flags.layout.like {
-        Some(raster) => Dem::open(raster).map(|(dem, crs)| (Some(dem.grid()), crs))?,
+        Some(raster) => Dem::layout(raster).map(|(grid, crs)| (Some(grid), crs))?,
         None => (None, flags.layout.crs.as_deref().map(Crs::parse).transpose()?),
     };
-    let mut layers = Layers::new(crs, &flags.survey.crs, console)?;
-    let (survey, skipped) = flags.survey.read(&mut layers, console)?;
-    let grid = like.map_or_else(|| flags.layout.grid(&survey), Ok)?;
+    let mut layers = Layers::new(crs, &flags.survey.reading, console)?;
+    layers.meridian =
+        like.map(|grid| grid.extent()).or(flags.layout.extent()?).map(|extent| extent.center().x);
+    let (mut survey, origins) = flags.survey.read(&mut layers, console)?;
+    let grid = like.map_or_else(|| flags.layout.grid(&survey, console), Ok)?;
+    flags.survey.barriers.close_gaps(
+        &mut survey.barriers,
+        survey.boundary.as_ref().map_or(&[], Boundary::outline),
+        &grid,
+        console,
+    );
 
     let in_files = |error: Error| error.in_file(flags.survey.names());
     let read = survey.samples.len();
@@ -138,13 +160,13 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         model_file::write(&Model { log: recipe.log, parameters }, staged)?;
     }
 
+    let crs = layers.output_crs();
     let raster = Supported::new(&surface, &site, flags.max_distance, flags.hull);
-    let product =
-        Product { raster: &raster, crs: layers.crs.as_ref(), method: flags.method.name(), parameters };
+    let product = Product { raster: &raster, crs: crs.as_ref(), method: flags.method.name(), parameters };
     let mut outcome = flags.output.write(staged, product, console)?;
     staged_model.map(Staged::commit).transpose()?;
     outcome.json["samples"] =
-        json!({ "used": site.samples.len(), "skipped": skipped + read - site.samples.len() });
+        json!({ "used": site.samples.len(), "skipped": origins.skipped + read - site.samples.len() });
     Ok(outcome)
 }
 

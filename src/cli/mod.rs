@@ -1,6 +1,7 @@
 //! The program: flags, messages and exit codes. Each command has a file.
 
 mod area;
+mod barriers;
 mod console;
 mod fit_ifs;
 mod fractal;
@@ -10,6 +11,8 @@ mod layers;
 mod method;
 mod numbers;
 mod output;
+mod placement;
+mod points;
 mod refine;
 mod roughness;
 mod survey;

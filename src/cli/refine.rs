@@ -87,7 +87,7 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
                 .into(),
         ));
     }
-    let sources = flags.terrain.barriers.iter().chain([&flags.terrain.dem]).map(AsRef::as_ref);
+    let sources = flags.terrain.barriers.sources.iter().chain([&flags.terrain.dem]).map(AsRef::as_ref);
     let staged = flags.output.stage(sources.chain(flags.ifs.factors.as_deref()), console)?;
     let terrain = flags.terrain.read(console)?;
     let crs = terrain.crs.clone();

@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use super::Outcome;
+use super::barriers::BarrierFlags;
 use super::console::Console;
-use super::layers::{CrsFlags, Layers};
+use super::layers::{BandFlag, Layers, ReadFlags};
 use super::numbers::rounded;
 use crate::error::Result;
 use crate::fractal::Roughness;
@@ -26,14 +27,15 @@ pub struct TerrainFlags {
     /// The raster of heights
     #[arg(value_name = "DEM")]
     pub dem: Source,
-    /// Lines or polygons that values do not cross (repeatable)
-    #[arg(long, value_name = "SRC")]
-    pub barriers: Vec<Source>,
     /// The longest distance to measure roughness over, in cells
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(2..=1024))]
     max_lag: u16,
     #[command(flatten)]
-    crs: CrsFlags,
+    pub barriers: BarrierFlags,
+    #[command(flatten)]
+    band: BandFlag,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 pub struct Terrain {
@@ -44,9 +46,10 @@ pub struct Terrain {
 
 impl TerrainFlags {
     pub fn read(&self, console: &Console) -> Result<Terrain> {
-        let (dem, mut layers) = Layers::with_dem(&self.dem, &self.crs, console)?;
-        let crs = layers.crs.clone();
-        let barriers = NodeBarriers::new(&layers.barriers(&self.barriers)?, &dem.grid());
+        let (dem, mut layers) = Layers::with_dem(&self.dem, &self.band, &self.reading, console)?;
+        let (crs, mut lines) = (layers.output_crs(), self.barriers.read(&mut layers)?);
+        self.barriers.close_gaps(&mut lines, &[], &dem.grid(), console);
+        let barriers = NodeBarriers::new(&lines, &dem.grid());
         Ok(Terrain { dem, crs, barriers })
     }
 

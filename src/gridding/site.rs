@@ -114,14 +114,14 @@ fn check_values(survey: &Survey, recipe: &Recipe) -> Result<()> {
     let refuse =
         |wrong: &dyn Fn(f64) -> bool, problem: &str| match survey.values().find(|sample| wrong(sample.value))
         {
-            Some(Sample { at, value }) => {
+            Some(Sample { at, value, .. }) => {
                 Err(Error::Data(format!("the value {value:?} at ({}, {}) {problem}", at.x, at.y)))
             }
             None => Ok(()),
         };
     refuse(
         &|value| value.abs() >= 1e38,
-        "is too large for a raster, and may stand for a missing one; leave such samples out with --where",
+        "is too large for a raster, and may stand for a missing one; name it with --nodata",
     )?;
     refuse(
         &|value| recipe.log && value <= 0.0,

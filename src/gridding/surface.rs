@@ -106,7 +106,10 @@ impl Site {
             let middle =
                 first.at + members().fold(Coord::zero(), |sum, sample| sum + (sample.at - first.at)) / count;
             let at = if cuts.separate(first.at, middle) { first.at } else { middle };
-            (group[0].1, Sample { at, value: members().map(|sample| sample.value).sum::<f64>() / count })
+            (
+                group[0].1,
+                Sample { at, value: members().map(|sample| sample.value).sum::<f64>() / count, ..first },
+            )
         };
         let mut means: Vec<_> = placed.chunk_by(|a, b| a.0 == b.0).map(mean).collect();
         means.par_sort_unstable_by_key(|mean| mean.0);

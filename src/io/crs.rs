@@ -1,10 +1,15 @@
 //! Coordinate reference systems, always with x east and y north.
 
-use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, SpatialRef};
+use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, CoordTransformOptions, SpatialRef};
+use geo_types::Rect;
+use serde_json::{Value, json};
 
 use super::diagnostics::{cause, take_failure};
 use crate::error::{Error, Result};
-use crate::model::Ground;
+use crate::model::{Ground, grown};
+
+/// In metres. The null shifts between modern datums are stated to be this good.
+const GOOD_SHIFT: f64 = 2.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Crs(pub(super) SpatialRef);
@@ -16,6 +21,13 @@ impl Crs {
             take_failure();
             Error::Setting(format!("'{text}' is not a known CRS; give one such as EPSG:32616, or its WKT"))
         })
+    }
+
+    /// Unlike [`Self::parse`], this never takes a file's text for the name of something to open.
+    pub(super) fn from_wkt(text: &str) -> Option<Self> {
+        let reference = SpatialRef::from_wkt(text.trim_start_matches('\u{feff}').trim()).ok();
+        take_failure();
+        reference.map(Self::east_north)
     }
 
     /// A file's CRS, unless it is one of GeoPackage's placeholders for none.
@@ -55,20 +67,89 @@ impl Crs {
         }
     }
 
-    /// Moves vertices from this CRS to another. Heights stay as they are.
-    pub(super) fn reproject(&self, target: &Self, mut vertices: Vec<&mut [f64; 3]>) -> Result<(), String> {
-        let transform = CoordTransform::new(&self.0, &target.0).map_err(cause)?;
-        for chunk in vertices.chunks_mut(1 << 16) {
+    pub fn is_geographic(&self) -> bool {
+        self.0.is_geographic()
+    }
+
+    /// The parts of a compound CRS, by way of PROJJSON because the gdal crate has no call for them.
+    fn component(&self, index: usize) -> Option<Self> {
+        let json: Value = self.0.to_projjson().ok().filter(|_| self.0.is_compound())?.parse().ok()?;
+        Self::parse(&json["components"].get(index)?.to_string()).ok()
+    }
+
+    pub fn horizontal(&self) -> Self {
+        self.component(0).unwrap_or_else(|| self.clone())
+    }
+
+    pub fn vertical(&self) -> Option<Self> {
+        self.component(1)
+    }
+
+    pub fn with_vertical(&self, vertical: &Self) -> Self {
+        let components =
+            [self, vertical].map(|crs| crs.0.to_projjson().ok().and_then(|text| text.parse::<Value>().ok()));
+        let name = format!("{} + {}", self.name(), vertical.name());
+        Self::parse(&json!({ "type": "CompoundCRS", "name": name, "components": components }).to_string())
+            .unwrap_or_else(|_| self.clone())
+    }
+
+    /// The metres in a unit of length, or of height for a vertical CRS. Degrees are measured in metres.
+    pub fn metres_per_unit(&self) -> f64 {
+        if self.is_geographic() { 1.0 } else { self.0.linear_units() }
+    }
+
+    /// Roughly where the CRS is used, in its own coordinates.
+    pub fn usual_area(&self) -> Option<Rect> {
+        let flat = self.horizontal();
+        let area = flat.0.area_of_use()?;
+        let edges =
+            [area.west_lon_degree, area.south_lat_degree, area.east_lon_degree, area.north_lat_degree];
+        let transform = CoordTransform::new(&Self::east_north(flat.0.geog_cs().ok()?).0, &flat.0);
+        let corners = transform.and_then(|transform| transform.transform_bounds(&edges, 5));
+        take_failure();
+        let [left, bottom, right, top] =
+            corners.ok().filter(|corners| corners.iter().all(|v| v.is_finite()))?;
+        let area = Rect::new((left, bottom), (right, top));
+        Some(grown(area, area.width().min(area.height()) / 2.0))
+    }
+
+    /// Moves vertices from this CRS to another, and leaves their heights. Returns whether the shift
+    /// between the two datums is known to within `GOOD_SHIFT`.
+    pub fn reproject<'a>(
+        &self,
+        target: &Self,
+        vertices: impl Iterator<Item = &'a mut [f64; 3]>,
+    ) -> Result<bool, String> {
+        let (from, to) = (self.horizontal().0, target.horizontal().0);
+        if from == to {
+            return Ok(true);
+        }
+        let (transform, mut vertices) =
+            (CoordTransform::new(&from, &to).map_err(cause)?, vertices.peekable());
+        let known = |&&mut [x, y, _]: &&mut [f64; 3]| {
+            let mut strict = CoordTransformOptions::new()?;
+            strict.set_ballpark_allowed(false)?;
+            strict.desired_accuracy(GOOD_SHIFT)?;
+            CoordTransform::new_with_options(&from, &to, &strict)?.transform_coords(
+                &mut [x],
+                &mut [y],
+                &mut [],
+            )
+        };
+        let exact = vertices.peek().is_none_or(|vertex| known(vertex).is_ok());
+        take_failure();
+        while vertices.peek().is_some() {
+            let chunk: Vec<_> = vertices.by_ref().take(1 << 16).collect();
             let (mut x, mut y): (Vec<f64>, Vec<f64>) =
                 chunk.iter().map(|vertex| (vertex[0], vertex[1])).unzip();
             transform.transform_coords(&mut x, &mut y, &mut []).map_err(cause)?;
-            for (vertex, (x, y)) in chunk.iter_mut().zip(x.into_iter().zip(y)) {
+            for (vertex, (x, y)) in chunk.into_iter().zip(x.into_iter().zip(y)) {
                 if !(x.is_finite() && y.is_finite()) {
                     return Err(format!("({}, {}) is outside its range", vertex[0], vertex[1]));
                 }
                 (vertex[0], vertex[1]) = (x, y);
             }
         }
-        Ok(())
+        Ok(exact)
     }
 }

@@ -1,36 +1,62 @@
 //! A raster file, read a window at a time.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use gdal::Dataset;
 use gdal::errors::GdalError;
+use gdal::raster::ColorInterpretation;
 use geo_types::{Coord, coord};
 use ndarray::{Array2, Axis};
 
-use super::diagnostics::cause;
+use super::diagnostics::{cause, damaged};
+use super::heights::{Heights, sentinel_warning};
 use super::{Crs, Source};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Ground, Raster, Window};
 
-/// The first band of a raster, north up, with its scale and offset applied and NoData as NaN.
+/// So many rows at the top, the middle and the bottom are searched for an undeclared NoData value.
+const SEEN_ROWS: usize = 64;
+
+/// A band of a raster, north up, with its scale and offset applied and NoData as NaN.
 pub struct Dem {
     source: Source,
     dataset: Mutex<Dataset>,
     grid: Grid,
     south_up: bool,
+    band: usize,
+    heights: Heights,
     pub ground: Ground,
 }
 
 impl Dem {
-    pub fn open(source: &Source) -> Result<(Self, Option<Crs>)> {
-        let dataset = source.open_raster()?;
+    /// The cells and the CRS of a raster whose values are not needed.
+    pub fn layout(source: &Source) -> Result<(Grid, Option<Crs>)> {
+        Self::open(source, None, Heights { nodata: Vec::new(), factor: 1.0 })
+            .map(|(dem, crs)| (dem.grid, crs))
+    }
+
+    pub fn open(source: &Source, band: Option<usize>, heights: Heights) -> Result<(Self, Option<Crs>)> {
+        let dataset = source.open_raster().map_err(|problem| Error::file(source, problem))?;
         if dataset.raster_count() == 0 {
             return Err(Error::file(
                 source,
                 "has no band of its own; name one of its subdatasets, as gdalinfo lists them",
             ));
         }
+        let (band, bands) = (band.unwrap_or(1), dataset.raster_count());
+        if band > bands {
+            return Err(Error::file(
+                source,
+                format!("has no band {band}; give --band a number from 1 to {bands}"),
+            ));
+        }
         let (cols, rows) = dataset.raster_size();
+        if !Grid::within_limits(cols as f64, rows as f64) {
+            return Err(Error::file(
+                source,
+                format!("has {cols} × {rows} cells, past the limit; cut out a part, or use larger cells"),
+            ));
+        }
         // An image with no georeferencing is taken as unit cells with its first row on top.
         let [left, width, skew_x, origin, skew_y, height] =
             dataset.geo_transform().unwrap_or([0.0, 1.0, 0.0, rows as f64, 0.0, -1.0]);
@@ -50,6 +76,8 @@ impl Dem {
                 dataset: Mutex::new(dataset),
                 grid,
                 south_up: height > 0.0,
+                band,
+                heights,
                 ground,
             },
             crs,
@@ -62,9 +90,41 @@ impl Dem {
         coord! { x: scale.x * self.grid.cell_width, y: scale.y * self.grid.cell_height }
     }
 
+    fn dataset(&self) -> MutexGuard<'_, Dataset> {
+        self.dataset.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The metres in a unit of height, if the band or the CRS says.
+    pub fn metres_per_height(&self, crs: Option<&Crs>) -> Option<f64> {
+        match self.dataset().rasterband(self.band).ok()?.unit().to_lowercase().as_str() {
+            "m" | "metre" | "meter" | "metres" | "meters" => Some(1.0),
+            "ft" | "foot" | "feet" => Some(0.3048),
+            _ => Some(crs?.vertical()?.metres_per_unit()),
+        }
+    }
+
+    /// What may be amiss, judged from the bands and from a few rows.
+    pub fn warnings(&self, band_was_chosen: bool) -> Result<Vec<String>> {
+        let bands = self
+            .dataset()
+            .rasterbands()
+            .flatten()
+            .filter(|band| band.color_interpretation() != ColorInterpretation::AlphaBand)
+            .count();
+        let several = (bands > 1 && !band_was_chosen)
+            .then(|| format!("has {bands} bands, and the first is used; choose another with --band"));
+        let mut seen = Vec::new();
+        for row in [0, self.grid.rows / 2, self.grid.rows - 1] {
+            let rows = row.saturating_sub(SEEN_ROWS)..(row + SEEN_ROWS).min(self.grid.rows);
+            seen.extend(self.read(&Window { cols: 0..self.grid.cols.min(20_000), rows })?);
+        }
+        let sentinel = self.heights.likely_sentinel(seen.iter().map(|height| height / self.heights.factor));
+        Ok(several.into_iter().chain(sentinel.map(sentinel_warning)).collect())
+    }
+
     fn values(&self, window: &Window) -> Result<Vec<f64>, GdalError> {
-        let dataset = self.dataset.lock().unwrap_or_else(PoisonError::into_inner);
-        let band = dataset.rasterband(1)?;
+        let dataset = self.dataset();
+        let band = dataset.rasterband(self.band)?;
         let first_row = if self.south_up { self.grid.rows - window.rows.end } else { window.rows.start };
         let (corner, size) =
             ((window.cols.start as isize, first_row as isize), (window.cols.len(), window.rows.len()));
@@ -76,10 +136,10 @@ impl Dem {
                 .zip(mask.data())
                 .for_each(|(value, &valid)| *value = if valid == 0 { f64::NAN } else { *value });
         }
-        let (scale, offset) = (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0));
-        values
-            .iter_mut()
-            .for_each(|value| *value = if value.is_finite() { *value * scale + offset } else { f64::NAN });
+        let (scale, offset) =
+            (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0) * self.heights.factor);
+        drop(dataset);
+        values.iter_mut().for_each(|value| *value = self.heights.of(*value) * scale + offset);
         Ok(values)
     }
 }
@@ -90,9 +150,7 @@ impl Raster for Dem {
     }
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
-        let damaged = |cause: String| {
-            Error::file(&self.source, format!("is damaged or cut short ({cause}); copy or export it again"))
-        };
+        let damaged = |cause: String| Error::file(&self.source, damaged(cause));
         let values = self.values(window).map_err(|error| damaged(cause(error)))?;
         let mut cells =
             Array2::from_shape_vec(window.shape(), values).map_err(|error| damaged(error.to_string()))?;

@@ -38,3 +38,16 @@ pub fn cause(error: GdalError) -> String {
     });
     text.trim().trim_end_matches('.').to_owned()
 }
+
+pub fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("is damaged or cut short ({cause}); copy or export it again")
+}
+
+/// Runs another crate's parser, which may panic on a damaged file.
+pub fn without_panics<T>(parse: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    let hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
+    std::panic::set_hook(hook);
+    result.unwrap_or_else(|_| Err(damaged("its content makes no sense")))
+}

@@ -1,72 +1,21 @@
 //! A layer in memory, and what it means in each role.
 
 use geo::InteriorPoint;
-use geo_types::{LineString, MultiPolygon, Polygon};
+use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
 
-use super::geometry::{Shape, flat};
-use super::{Crs, Source, Table, vector};
+use super::geometry::{Shape, Vertex, flat};
+use super::heights::{Heights, sentinel_warning};
+use super::text::number::Numbers;
+use super::{Crs, Request, Source, Table};
 use crate::error::{Error, Result};
-use crate::model::{Profile, Sample};
-
-/// What a layer is read for.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Role {
-    #[default]
-    Samples,
-    Barriers,
-    Polygons,
-    Breaklines,
-    Contours,
-}
-
-impl Role {
-    pub(super) fn needs(self) -> &'static str {
-        match self {
-            Self::Samples => "points or polygons",
-            Self::Barriers | Self::Breaklines | Self::Contours => "lines or polygons",
-            Self::Polygons => "polygons",
-        }
-    }
-
-    /// Whether points, lines and polygons can play this role.
-    pub(super) fn takes(self) -> [bool; 3] {
-        match self {
-            Self::Samples => [true, false, true],
-            Self::Barriers | Self::Breaklines | Self::Contours => [false, true, true],
-            Self::Polygons => [false, false, true],
-        }
-    }
-
-    /// The flag that names the value's field, if the role has values.
-    pub(super) fn field_flag(self) -> Option<&'static str> {
-        match self {
-            Self::Samples => Some("--field"),
-            Self::Contours => Some("--contour-field"),
-            _ => None,
-        }
-    }
-}
-
-/// What to read from a source.
-#[derive(Clone, Copy, Default)]
-pub struct Request<'a> {
-    pub role: Role,
-    pub field: Option<&'a str>,
-    /// An SQL condition on the attributes.
-    pub filter: Option<&'a str>,
-    pub x_field: Option<&'a str>,
-    pub y_field: Option<&'a str>,
-    /// The CRS to assume if the source has none.
-    pub source_crs: Option<&'a Crs>,
-    /// Keep each feature's attributes and geometry, to write them out again.
-    pub keep_table: bool,
-}
+use crate::model::{Profile, Sample, bounds};
 
 pub(super) struct Part {
     /// The feature's id, and its number in the layer's order.
-    pub feature: u64,
-    pub row: usize,
-    /// The value in the chosen field. It is NaN if missing.
+    pub id: i64,
+    pub row: u32,
+    /// The numbers in the chosen fields. They are NaN if missing.
+    pub sigma: f32,
     pub value: f64,
     pub shape: Shape,
 }
@@ -76,80 +25,144 @@ pub struct Features {
     pub crs: Option<Crs>,
     /// The field that the values come from. Without one they are the geometry's Z.
     pub field: Option<String>,
-    /// How many features had no geometry that fits the role.
-    pub shapeless: usize,
+    /// What an id counts: features, lines or points.
+    pub noun: &'static str,
+    /// The ids of those that lack a value, or a geometry that fits the role.
+    pub skipped: Vec<i64>,
+    /// Each is about the source, and does not name it.
+    pub warnings: Vec<String>,
+    /// Whether the columns' names say which is east.
+    pub(super) named_axes: bool,
     pub(super) count: usize,
     pub(super) parts: Vec<Part>,
-    /// It is empty unless the request kept it.
+    /// It has no records unless the request kept them.
     pub(super) table: Table,
 }
 
 impl Features {
-    pub fn read(source: &Source, request: &Request) -> Result<Self> {
-        let mut features = vector::read(source, request)?;
+    pub(super) fn new(source: &Source) -> Self {
+        Self {
+            source: source.clone(),
+            crs: None,
+            field: None,
+            noun: "feature",
+            skipped: Vec::new(),
+            warnings: Vec::new(),
+            named_axes: false,
+            count: 0,
+            parts: Vec::new(),
+            table: Table::default(),
+        }
+    }
+
+    pub fn read(source: &Source, request: &Request, heights: &Heights) -> Result<Self> {
+        let mut numbers = Numbers::new(request.decimal);
+        let first = source.read(request, &mut numbers);
+        let read = numbers
+            .settle()
+            .and_then(|misread| if misread { source.read(request, &mut numbers) } else { first });
+        let mut features = read.map_err(|problem| Error::file(source, problem))?;
         features.crs = features.crs.or_else(|| request.source_crs.cloned());
         features.table.crs = features.crs.clone();
+        if request.swap_xy && !features.named_axes {
+            features.paths_mut().flatten().for_each(|vertex| vertex.swap(0, 1));
+        }
+        if request.role.has_values() {
+            features.take_values(heights)?;
+        }
         Ok(features)
     }
 
-    /// Moves the features into `target`. If either has no CRS, they are taken to agree.
-    pub fn reprojected(mut self, target: Option<&Crs>) -> Result<Self> {
-        if let (Some(own), Some(target)) = (&self.crs, target)
-            && own != target
-        {
-            let vertices = self.parts.iter_mut().flat_map(|part| part.shape.vertices_mut()).collect();
-            own.reproject(target, vertices).map_err(|cause| {
-                let (own, target) = (own.name(), target.name());
-                Error::file(
-                    &self.source,
-                    format!("cannot be moved from {own} to {target} ({cause}); check that its CRS is right"),
-                )
-            })?;
-        }
-        Ok(self)
+    pub(super) fn skip(&mut self, id: i64) {
+        self.skipped.push(id);
     }
 
-    /// The samples, and how many features were skipped for lack of a place or a value.
-    /// A polygon counts as one point inside it.
-    pub fn into_samples(self) -> Result<(Vec<Sample>, usize)> {
-        let sample = |part: &Part| {
-            let first = *part.shape.paths().next()?.first()?;
-            let (x, y) = match part.shape {
-                Shape::Area(_) => MultiPolygon(part.shape.polygons()).interior_point()?.x_y(),
-                _ => (first[0], first[1]),
-            };
-            let value = if self.field.is_some() { part.value } else { first[2] };
-            value.is_finite().then(|| Sample::new(x, y, value))
-        };
-        let samples: Vec<Sample> = self.parts.iter().filter_map(sample).collect();
-        if samples.is_empty() {
+    pub(super) fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// Puts the values into the vertices' Z, and skips the parts that have none.
+    fn take_values(&mut self, heights: &Heights) -> Result<()> {
+        if self.field.is_some() {
+            self.parts
+                .iter_mut()
+                .for_each(|part| part.shape.paths_mut().flatten().for_each(|vertex| vertex[2] = part.value));
+        } else if let Some(part) = self.parts.iter().find(|part| {
+            !matches!(part.shape, Shape::Point(_))
+                && part.shape.paths().flatten().all(|vertex| vertex[2].is_nan())
+        }) {
+            let remedy = "give it Z, or use it with --barriers if values do not cross it";
+            return Err(Error::file(
+                &self.source,
+                format!("{} {} is a 2D line, with no heights; {remedy}", self.noun, part.id),
+            ));
+        }
+        let numbers = self.parts.iter().flat_map(|part| part.shape.paths().flatten()).map(|vertex| vertex[2]);
+        self.warnings.extend(heights.likely_sentinel(numbers).map(sentinel_warning));
+        self.parts.retain_mut(|part| {
+            part.sigma *= heights.factor.abs() as f32;
+            part.shape.paths_mut().flatten().for_each(|vertex| vertex[2] = heights.of(vertex[2]));
+            let complete = part.shape.paths().flatten().all(|vertex| !vertex[2].is_nan());
+            self.skipped.extend((!complete).then_some(part.id));
+            complete
+        });
+        if self.parts.is_empty() {
             let name = self.field.as_deref().unwrap_or("Z");
             return Err(Error::file(
                 &self.source,
-                format!("every value of '{name}' is missing; choose another with --field"),
+                format!("every value of '{name}' is missing; choose another field"),
             ));
         }
-        let skipped = self.shapeless + self.parts.len() - samples.len();
-        Ok((samples, skipped))
+        Ok(())
     }
 
-    /// The lines and rings with their heights: the field's value, else each vertex's Z.
-    pub fn profiles(&self) -> Result<Vec<Profile>> {
-        let profile = |part: &Part, path: &[[f64; 3]]| {
-            let profile: Profile = path
-                .iter()
-                .map(|&[x, y, z]| Sample::new(x, y, if self.field.is_some() { part.value } else { z }))
-                .collect();
-            if profile.iter().all(|vertex| vertex.value.is_finite()) {
-                return Ok(profile);
-            }
-            let remedy = match &self.field {
-                Some(field) => format!("has no value in '{field}'; give it one or remove it"),
-                None => "is a 2D line, with no heights; give it Z, or use it with --barriers if values do not cross it".into(),
-            };
-            Err(Error::file(&self.source, format!("feature {} {remedy}", part.feature)))
+    /// Each point, line and ring.
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut [Vertex]> {
+        self.parts.iter_mut().flat_map(|part| part.shape.paths_mut())
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Coord> + Clone + '_ {
+        self.parts.iter().flat_map(|part| part.shape.paths().flatten()).map(|&[x, y, _]| Coord { x, y })
+    }
+
+    pub fn extent(&self) -> Option<Rect> {
+        bounds(self.places())
+    }
+
+    /// Skips the points at the origin.
+    pub fn skip_origin(&mut self) {
+        let at_origin = self.parts.extract_if(.., |part| matches!(part.shape, Shape::Point([0.0, 0.0, _])));
+        self.skipped.extend(at_origin.map(|part| part.id));
+    }
+
+    /// The samples, numbered from `first`, and their ids. A polygon counts as one point inside it.
+    pub fn samples(&self, first: usize) -> (Vec<Sample>, Vec<i64>) {
+        let sample = |part: &Part| {
+            let [x, y, value] = *part.shape.paths().next()?.first()?;
+            let inner = matches!(part.shape, Shape::Area(_))
+                .then(|| MultiPolygon(part.shape.polygons()).interior_point())
+                .flatten();
+            Some((
+                Sample {
+                    sigma: part.sigma,
+                    ..Sample::new(inner.map_or(Coord { x, y }, |inner| inner.0), value)
+                },
+                part.id,
+            ))
         };
-        self.parts.iter().flat_map(|part| part.shape.paths().map(move |path| profile(part, path))).collect()
+        self.parts
+            .iter()
+            .filter_map(sample)
+            .zip(first as u32..)
+            .map(|((sample, id), number)| (Sample { number, ..sample }, id))
+            .unzip()
+    }
+
+    /// The lines and rings with their heights.
+    pub fn profiles(&self) -> impl Iterator<Item = Profile> {
+        let profile =
+            |path: &[Vertex]| path.iter().map(|&[x, y, z]| Sample::new(Coord { x, y }, z)).collect();
+        self.parts.iter().flat_map(|part| part.shape.paths()).map(profile)
     }
 
     /// The lines, and the rings of the polygons.
@@ -160,7 +173,7 @@ impl Features {
     /// The polygons of each feature, which may have none, and the features as they were read.
     pub fn into_zones(self) -> (Vec<MultiPolygon>, Table) {
         let mut zones = vec![MultiPolygon(Vec::new()); self.count];
-        self.parts.iter().for_each(|part| zones[part.row].0.extend(part.shape.polygons()));
+        self.parts.iter().for_each(|part| zones[part.row as usize].0.extend(part.shape.polygons()));
         (zones, self.table)
     }
 

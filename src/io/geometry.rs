@@ -15,7 +15,7 @@ pub enum Shape {
 
 impl Shape {
     /// The point alone, the line, or every ring.
-    pub fn paths(&self) -> impl Iterator<Item = &[Vertex]> {
+    pub fn paths(&self) -> impl Iterator<Item = &[Vertex]> + Clone {
         let (single, polygons) = match self {
             Self::Point(vertex) => (Some(std::slice::from_ref(vertex)), &[][..]),
             Self::Line(vertices) => (Some(&vertices[..]), &[][..]),
@@ -24,13 +24,13 @@ impl Shape {
         single.into_iter().chain(polygons.iter().flatten().map(Vec::as_slice))
     }
 
-    pub fn vertices_mut(&mut self) -> impl Iterator<Item = &mut Vertex> {
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut [Vertex]> {
         let (single, polygons) = match self {
-            Self::Point(vertex) => (std::slice::from_mut(vertex), &mut [][..]),
-            Self::Line(vertices) => (&mut vertices[..], &mut [][..]),
-            Self::Area(polygons) => (&mut [][..], &mut polygons[..]),
+            Self::Point(vertex) => (Some(std::slice::from_mut(vertex)), &mut [][..]),
+            Self::Line(vertices) => (Some(&mut vertices[..]), &mut [][..]),
+            Self::Area(polygons) => (None, &mut polygons[..]),
         };
-        single.iter_mut().chain(polygons.iter_mut().flatten().flatten())
+        single.into_iter().chain(polygons.iter_mut().flatten().map(Vec::as_mut_slice))
     }
 
     pub fn polygons(&self) -> Vec<Polygon> {

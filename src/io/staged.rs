@@ -6,8 +6,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 
-/// Files that describe an older raster of the same name, and would mislead GDAL about the new one.
-const STALE_SUFFIXES: [&str; 3] = [".aux.xml", ".ovr", ".msk"];
+/// Files that describe an older file of the same name, and would mislead GDAL about the new one.
+const STALE_SUFFIXES: [&str; 5] = [".aux.xml", ".ovr", ".msk", "-wal", "-shm"];
+/// Files that belong to a shapefile of the same name.
+const SHAPEFILE_PARTS: [&str; 4] = ["dbf", "shx", "prj", "cpg"];
 
 /// The temporary folders in use, for a signal handler to remove.
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -46,7 +48,12 @@ impl Staged {
             .filter(|_| !target.is_dir())
             .ok_or_else(|| refuse("is a folder; give the output a file name"))?;
         if let Ok(existing) = fs::canonicalize(target) {
-            if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == existing)) {
+            let is_part =
+                SHAPEFILE_PARTS.contains(&super::source::extension(&target.to_string_lossy()).as_str());
+            let holds = |input: PathBuf| {
+                input == existing || (is_part && input.with_extension("") == existing.with_extension(""))
+            };
+            if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(holds)) {
                 return Err(refuse("is also an input; write the output to another file"));
             }
             if !existing.is_file() {

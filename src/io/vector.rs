@@ -1,199 +1,234 @@
 //! Reads one layer of a vector file through GDAL.
 
+use std::ffi::{CStr, CString};
+
+use encoding_rs::{Encoding, UTF_8};
 use gdal::Dataset;
 use gdal::vector::{
     Feature, FieldValue, Layer, LayerAccess, OGRFieldType, OGRwkbGeometryType as Kind, geometry_type_flatten,
 };
 
-use super::columns::{self, Column};
-use super::diagnostics::{cause, take_failure};
-use super::features::Part;
+use super::collector::{Cell, Collector, Entry};
+use super::columns::Column;
+use super::diagnostics::{damaged, take_failure};
 use super::geometry::{Shape, add_shapes, is_present};
+use super::limits::check_count;
+use super::source::{choose_layer, extension};
 use super::table::Record;
-use super::{Crs, Features, Request, Role, Source, Table};
-use crate::error::{Error, Result};
+use super::text::number::Numbers;
+use super::virtual_file::VirtualFile;
+use super::{Crs, Features, Request, Role, Source, shapefile};
 
-pub fn read(source: &Source, request: &Request) -> Result<Features> {
-    let dataset = source.open_vector()?;
-    let layer = choose_layer(&dataset, source.layer.as_deref(), request.role);
-    layer.and_then(|layer| read_layer(layer, source, request)).map_err(|problem| Error::file(source, problem))
+/// `paths` are the files that may hold the layer: one, or those in an archive.
+pub fn read(
+    source: &Source,
+    paths: &[String],
+    request: &Request,
+    numbers: &mut Numbers,
+) -> Result<Features, String> {
+    let opened = paths.iter().map(|path| Opened::new(path, request)).collect::<Result<Vec<_>, _>>()?;
+    let layers = opened.iter().flat_map(|file| file.dataset.layers().map(move |layer| (file, layer)));
+    let layers = layers.filter(|(file, layer)| file.format != "DXF" || layer.name() == "entities");
+    let candidates = layers.map(|(file, layer)| {
+        (
+            file.name.clone().unwrap_or_else(|| layer.name()),
+            fits(layer.defn().geometry_type(), request.role),
+            (file, layer),
+        )
+    });
+    let (file, mut layer) = choose_layer(candidates.collect(), source.layer.as_deref(), request.role)?;
+
+    let columns = columns(&layer, file.encoding);
+    let has_geometry = layer.defn().geometry_type() != Kind::wkbNone;
+    let mut collector = Collector::new(source, request, numbers, columns.clone(), has_geometry)?;
+    let stated = layer.try_feature_count();
+    check_count(stated.unwrap_or(0), "features")?;
+    let is_drawing = file.format == "DXF" && request.role == Role::Samples;
+    let classes = columns.iter().position(|column| is_drawing && column.name == "SubClasses");
+    let unused = (0..columns.len()).filter(|&column| !collector.uses(column) && Some(column) != classes);
+    ignore_fields(&layer, unused.map(|column| &columns[column].name), file.encoding);
+    request.filter.map(|filter| set_filter(&layer, filter, file.encoding)).transpose()?;
+
+    let (crs, mut count) = (Crs::of_file(layer.spatial_ref()), 0);
+    take_failure();
+    for feature in layer.features() {
+        let entry = GdalEntry { feature, columns: &columns, encoding: file.encoding, number: count };
+        count += 1;
+        // A drawing's labels and hatches are not survey points.
+        let is_decoration =
+            |column| ["Text", "Hatch", "Attribute"].iter().any(|class| entry.text(column).contains(class));
+        if !classes.is_some_and(is_decoration) {
+            collector.add(&entry)?;
+        }
+    }
+    // GDAL's iterator takes a read error for the end. A shapefile's count includes deleted rows.
+    let stated = stated
+        .filter(|&stated| count < stated && request.filter.is_none() && file.format != "ESRI Shapefile");
+    if let Some(cause) =
+        take_failure().or(stated.map(|stated| format!("{count} of {stated} features were read")))
+    {
+        return Err(damaged(cause));
+    }
+    let mut features = collector.finish(crs)?;
+    // GDAL assumes degrees for any GeoJSON that names no CRS.
+    if file.format == "GeoJSON"
+        && features.crs.as_ref().is_some_and(Crs::is_geographic)
+        && features.extent().is_some_and(|extent| extent.max().y.abs().max(extent.min().y.abs()) > 360.0)
+    {
+        features.crs = None;
+    }
+    Ok(features)
 }
 
-/// The layer that was named, else the only one that fits the role.
-fn choose_layer<'a>(dataset: &'a Dataset, name: Option<&str>, role: Role) -> Result<Layer<'a>, String> {
-    let names = |layers: &[Layer]| layers.iter().map(Layer::name).collect::<Vec<_>>().join(", ");
-    let mut layers: Vec<Layer> = dataset.layers().collect();
-    let all = names(&layers);
-    if let Some(name) = name {
-        return dataset.layer_by_name(name).map_err(|_| format!("has no layer '{name}'; name one of: {all}"));
-    }
-    if layers.len() > 1 {
-        layers.retain(|layer| fits(layer.defn().geometry_type(), role));
-    }
-    match layers.len() {
-        1 => Ok(layers.remove(0)),
-        0 => Err(format!("has no layer of {} (its layers: {all}); give a file that does", role.needs())),
-        _ => Err(format!(
-            "has several layers that fit; add |layername=NAME to the path, with one of: {}",
-            names(&layers)
-        )),
+struct Opened {
+    dataset: Dataset,
+    format: String,
+    /// Of a shapefile, whose layer may have been opened under another.
+    name: Option<String>,
+    /// Of the text that GDAL hands over.
+    encoding: &'static Encoding,
+}
+
+impl Opened {
+    fn new(path: &str, request: &Request) -> Result<Self, String> {
+        if extension(path) == "shp" {
+            let (opened, encoding) = shapefile::prepare(path)?;
+            // GDAL recodes only what its build has converters for, and never guesses.
+            let dataset = super::source::open_vector(&opened, &["ENCODING="])?;
+            let name = std::path::Path::new(path).file_stem().map(|stem| stem.to_string_lossy().into());
+            return Ok(Self {
+                format: dataset.driver().short_name(),
+                dataset,
+                name,
+                encoding: request.encoding.unwrap_or(encoding),
+            });
+        }
+        if extension(path) == "dxf" {
+            let tail = VirtualFile::open(path)
+                .map(|mut file| (file.size(), file))
+                .map(|(size, mut file)| file.part(size.saturating_sub(256), 256));
+            if tail.is_some_and(|tail| !tail.windows(3).any(|word| word == b"EOF")) {
+                return Err(damaged("it does not end in EOF"));
+            }
+            // A symbol's insertion point is the survey point, while its outline is only a picture.
+            let _ = gdal::config::set_config_option(
+                "DXF_INLINE_BLOCKS",
+                if request.role == Role::Samples { "NO" } else { "YES" },
+            );
+        }
+        let dataset = super::source::open_vector(path, &[])?;
+        Ok(Self { format: dataset.driver().short_name(), dataset, name: None, encoding: UTF_8 })
     }
 }
 
 fn fits(kind: Kind::Type, role: Role) -> bool {
-    let [points, lines, polygons] = role.takes();
-    match geometry_type_flatten(kind) {
-        Kind::wkbNone => false,
-        Kind::wkbUnknown | Kind::wkbGeometryCollection => true,
-        Kind::wkbPoint | Kind::wkbMultiPoint => points,
+    role.takes(&match geometry_type_flatten(kind) {
+        Kind::wkbNone => return false,
+        Kind::wkbUnknown | Kind::wkbGeometryCollection => return true,
+        Kind::wkbPoint | Kind::wkbMultiPoint => Shape::Point([0.0; 3]),
         Kind::wkbLineString
         | Kind::wkbMultiLineString
         | Kind::wkbCircularString
         | Kind::wkbCompoundCurve
-        | Kind::wkbMultiCurve => lines,
-        _ => polygons,
-    }
+        | Kind::wkbMultiCurve => Shape::Line(Vec::new()),
+        _ => Shape::Area(Vec::new()),
+    })
 }
 
-fn read_layer(mut layer: Layer, source: &Source, request: &Request) -> Result<Features, String> {
-    let is_table = layer.defn().geometry_type() == Kind::wkbNone;
-    let columns: Vec<Column> = (layer.defn().fields())
-        .map(|field| {
-            let number_types = [OGRFieldType::OFTReal, OGRFieldType::OFTInteger, OGRFieldType::OFTInteger64];
-            Column { name: field.name(), numeric: is_table || number_types.contains(&field.field_type()) }
-        })
-        .collect();
-    let by_columns =
-        request.role == Role::Samples && (is_table || request.x_field.is_some() || request.y_field.is_some());
-    let axes =
-        by_columns.then(|| columns::coordinates(&columns, request.x_field, request.y_field)).transpose()?;
-    // Whether the geometry has Z shows only once it is read, so a failed guess waits until then.
-    let field = match (request.role.field_flag(), request.field) {
-        (None, _) => None,
-        (Some(flag), Some(name)) => Some(Ok(columns::named(&columns, name, flag)?)),
-        (Some(flag), None) => {
-            Some(columns::value(&columns, &axes.map_or(Vec::new(), |(x, y)| vec![x, y]), flag))
-        }
-    };
-    if let Some(filter) = request.filter {
-        let refused = |error| {
-            format!("--where \"{filter}\" cannot be applied ({}); correct the condition", cause(error))
-        };
-        layer.set_attribute_filter(filter).map_err(refused)?;
-    }
-
-    let crs = Crs::of_file(layer.spatial_ref());
-    let value_column = field.as_ref().and_then(|field| field.as_ref().ok().copied());
-    let (mut parts, mut shapes, mut count, mut shapeless, mut unreadable) =
-        (Vec::new(), Vec::new(), 0, 0, None);
-    let expected = layer.try_feature_count().filter(|_| request.filter.is_none());
-    let mut table = Table {
-        columns: layer.defn().fields().map(|field| (field.name(), kept_type(field.field_type()))).collect(),
-        ..Table::default()
-    };
-    take_failure();
-    for feature in layer.features() {
-        let id = feature.fid().unwrap_or(count);
-        let number = |column: usize| {
-            number(&feature, column).map_err(|text| not_a_number(&columns[column], id, &text))
-        };
-        match (axes, feature.geometry()) {
-            (Some((x, y)), _) => shapes.push(Shape::Point([number(x)?, number(y)?, f64::NAN])),
-            (None, Some(geometry)) => add_shapes(geometry, &mut shapes),
-            (None, None) => {}
-        }
-        let value = value_column.map_or(Ok(f64::NAN), number).unwrap_or_else(|problem| {
-            unreadable.get_or_insert(problem);
-            f64::NAN
-        });
-        shapes.retain(|shape| is_usable(shape, request.role));
-        shapeless += usize::from(shapes.is_empty());
-        parts.extend(shapes.drain(..).map(|shape| Part { feature: id, row: count as usize, value, shape }));
-        if request.keep_table {
-            table.records.push(record(&feature, &table.columns));
-        }
-        count += 1;
-    }
-    // GDAL's iterator takes a read error for the end of the layer.
-    let short = || {
-        expected
-            .filter(|&expected| count < expected)
-            .map(|expected| format!("{count} of {expected} features were read"))
-    };
-    if let Some(cause) = take_failure().or_else(short) {
-        return Err(format!("is damaged or cut short ({cause}); copy or export it again"));
-    }
-    match (count, request.filter) {
-        (0, Some(filter)) => {
-            return Err(format!("no feature meets --where \"{filter}\"; loosen the condition"));
-        }
-        (0, None) => return Err("the layer is empty; give one with features".into()),
-        _ if parts.is_empty() => {
-            return Err(format!("holds no {0}; give a layer of {0}", request.role.needs()));
-        }
-        _ => {}
-    }
-
-    let field = match field {
-        Some(field) if request.field.is_some() || !has_heights(&parts, field.is_ok()) => {
-            unreadable.map_or(Ok(()), Err)?;
-            Some(columns[field?].name.clone())
-        }
-        _ => None,
-    };
-    Ok(Features { source: source.clone(), crs, field, shapeless, count: count as usize, parts, table })
-}
-
-/// Numbers, dates and times keep their type in a table that is written out. The rest become text.
-fn kept_type(kind: OGRFieldType::Type) -> OGRFieldType::Type {
+fn columns(layer: &Layer, encoding: &'static Encoding) -> Vec<Column> {
     use OGRFieldType::{OFTDate, OFTDateTime, OFTInteger, OFTInteger64, OFTReal, OFTString};
-    if [OFTInteger, OFTInteger64, OFTReal, OFTDate, OFTDateTime].contains(&kind) { kind } else { OFTString }
-}
-
-fn record(feature: &Feature, columns: &[(String, OGRFieldType::Type)]) -> Record {
-    let value = |(column, (_, kind)): (usize, &(String, OGRFieldType::Type))| match *kind {
-        OGRFieldType::OFTInteger | OGRFieldType::OFTInteger64 | OGRFieldType::OFTReal => {
-            feature.field(column).ok()?
-        }
-        _ => feature.field_as_string(column).ok()?.map(FieldValue::StringValue),
+    let column = |(index, kind)| {
+        // SAFETY: the field exists, and its name lives as long as the layer. The gdal crate would
+        // read the name as UTF-8.
+        let name = unsafe {
+            CStr::from_ptr(gdal_sys::OGR_Fld_GetNameRef(gdal_sys::OGR_FD_GetFieldDefn(
+                layer.defn().c_defn(),
+                index,
+            )))
+        };
+        let numeric = [OFTInteger, OFTInteger64, OFTReal].contains(&kind);
+        let kind = if numeric || kind == OFTDate || kind == OFTDateTime { kind } else { OFTString };
+        Column { name: encoding.decode_without_bom_handling(name.to_bytes()).0.into(), numeric, kind }
     };
-    let shape =
-        feature.geometry().filter(|geometry| is_present(geometry)).and_then(|geometry| geometry.wkb().ok());
-    Record { shape, values: columns.iter().enumerate().map(value).collect() }
+    (0..).zip(layer.defn().fields().map(|field| field.field_type())).map(column).collect()
 }
 
-fn is_usable(shape: &Shape, role: Role) -> bool {
-    let [points, lines, polygons] = role.takes();
-    let fits = match shape {
-        Shape::Point(_) => points,
-        Shape::Line(_) => lines,
-        Shape::Area(_) => polygons,
-    };
-    fits && shape.paths().flatten().all(|vertex| vertex[0].is_finite() && vertex[1].is_finite())
+fn encoded(text: &str, encoding: &'static Encoding) -> CString {
+    CString::new(encoding.encode(text).0).unwrap_or_default()
 }
 
-/// Whether the geometry's Z is the value. Exports often fill Z with zeros, so a Z that is 0
-/// throughout gives way to a field.
-fn has_heights(parts: &[Part], has_field: bool) -> bool {
-    let mut heights = parts.iter().flat_map(|part| part.shape.paths().flatten()).map(|vertex| vertex[2]);
-    heights.any(|z| z.is_finite() && (z != 0.0 || !has_field))
+/// Saves the time of parsing fields that are not needed.
+fn ignore_fields<'a>(layer: &Layer, names: impl Iterator<Item = &'a String>, encoding: &'static Encoding) {
+    let names: Vec<CString> = names.map(|name| encoded(name, encoding)).collect();
+    let mut list: Vec<_> = names.iter().map(|name| name.as_ptr()).chain([std::ptr::null()]).collect();
+    // SAFETY: the list ends in null, and GDAL does not keep it. If it refuses, every field is read.
+    unsafe { gdal_sys::OGR_L_SetIgnoredFields(layer.c_layer(), list.as_mut_ptr()) };
 }
 
-/// A field as a number, NaN if it is missing, or else its text.
-fn number(feature: &Feature, column: usize) -> Result<f64, String> {
-    match feature.field(column) {
-        Ok(None) => Ok(f64::NAN),
-        Ok(Some(FieldValue::RealValue(value))) => Ok(value),
-        Ok(Some(FieldValue::IntegerValue(value))) => Ok(value.into()),
-        Ok(Some(FieldValue::Integer64Value(value))) => Ok(value as f64),
-        Ok(Some(FieldValue::StringValue(text))) => columns::number(&text).ok_or(text),
-        _ => Err(feature.field_as_string(column).ok().flatten().unwrap_or_default()),
+pub fn set_filter(layer: &Layer, filter: &str, encoding: &'static Encoding) -> Result<(), String> {
+    take_failure();
+    // SAFETY: the layer is alive and the string ends in a zero. The gdal crate takes only UTF-8.
+    let refused =
+        unsafe { gdal_sys::OGR_L_SetAttributeFilter(layer.c_layer(), encoded(filter, encoding).as_ptr()) }
+            != 0;
+    match take_failure() {
+        None if !refused => Ok(()),
+        cause => Err(format!(
+            "--where \"{filter}\" cannot be applied ({}); correct the condition",
+            cause.unwrap_or_default().trim()
+        )),
     }
 }
 
-fn not_a_number(column: &Column, feature: u64, text: &str) -> String {
-    format!(
-        "'{text}' in field '{}' of feature {feature} is not a number; correct it, or choose another field",
-        column.name
-    )
+struct GdalEntry<'a> {
+    feature: Feature<'a>,
+    columns: &'a [Column],
+    encoding: &'static Encoding,
+    number: u64,
+}
+
+impl GdalEntry<'_> {
+    fn text(&self, column: usize) -> String {
+        // SAFETY: the field exists, and its text is copied before the feature is used again.
+        let bytes = unsafe {
+            CStr::from_ptr(gdal_sys::OGR_F_GetFieldAsString(self.feature.c_feature(), column as i32))
+        };
+        self.encoding.decode_without_bom_handling(bytes.to_bytes()).0.into()
+    }
+}
+
+impl Entry for GdalEntry<'_> {
+    const NOUN: &'static str = "feature";
+
+    fn id(&self) -> i64 {
+        self.feature.fid().unwrap_or(self.number) as i64
+    }
+
+    fn cell(&self, column: usize) -> Cell<'_> {
+        if self.columns[column].numeric {
+            Cell::Number(self.feature.field_as_double(column).ok().flatten().unwrap_or(f64::NAN))
+        } else {
+            Cell::Text(self.text(column).into())
+        }
+    }
+
+    fn add_shapes(&self, shapes: &mut Vec<Shape>) -> Result<(), String> {
+        self.feature.geometry().inspect(|geometry| add_shapes(geometry, shapes));
+        Ok(())
+    }
+
+    fn record(&self) -> Record {
+        let value = |column: usize| match self.columns[column].numeric {
+            true => self.feature.field(column).ok()?,
+            false => {
+                self.feature.field_as_string(column).ok()?.map(|_| FieldValue::StringValue(self.text(column)))
+            }
+        };
+        let shape = self
+            .feature
+            .geometry()
+            .filter(|geometry| is_present(geometry))
+            .and_then(|geometry| geometry.wkb().ok());
+        Record { shape, values: (0..self.columns.len()).map(value).collect() }
+    }
 }

@@ -3,15 +3,19 @@
 use geo_types::{Coord, Rect, coord};
 
 /// A value measured at a place.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Sample {
     pub at: Coord,
     pub value: f64,
+    /// The standard deviation of its own error, or NaN if none is stated.
+    pub sigma: f32,
+    /// Its place in the order of reading.
+    pub number: u32,
 }
 
 impl Sample {
-    pub fn new(x: f64, y: f64, value: f64) -> Self {
-        Self { at: coord! { x: x, y: y }, value }
+    pub fn new(at: Coord, value: f64) -> Self {
+        Self { at, value, sigma: f32::NAN, number: 0 }
     }
 }
 

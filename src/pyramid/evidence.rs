@@ -110,7 +110,7 @@ impl Evidence<'_> {
                 let value =
                     start + (end - start) * (at.x - segment.start.x).hypot(at.y - segment.start.y) / length;
                 let sides: &[f64] = if creases { &[-1.0, 1.0] } else { &[0.0] };
-                samples.extend(sides.iter().map(|&side| Sample { at: at + aside * side, value }));
+                samples.extend(sides.iter().map(|&side| Sample::new(at + aside * side, value)));
             }
         }
         samples.retain(|sample| self.boundary.is_none_or(|boundary| boundary.contains(sample.at)));
@@ -146,10 +146,7 @@ impl HeightLines {
     /// Both ends of every segment.
     pub fn vertices(&self) -> impl Iterator<Item = Sample> + '_ {
         self.0.iter().flat_map(|found| {
-            [
-                Sample { at: found.geom().start, value: found.data.start },
-                Sample { at: found.geom().end, value: found.data.end },
-            ]
+            [Sample::new(found.geom().start, found.data.start), Sample::new(found.geom().end, found.data.end)]
         })
     }
 }

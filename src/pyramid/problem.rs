@@ -215,7 +215,7 @@ impl Problem<'_> {
         let step = self.evidence.step(&lattice.zones.partition.grid);
         let variance = LIMIT_SOFTNESS * self.parameters.pull(step).unresolved();
         let held = |at: Coord| {
-            let tie = lattice.tie(&Sample { at, value: 0.0 }, variance)?;
+            let tie = lattice.tie(&Sample::new(at, 0.0), variance)?;
             let value = lattice.value(departures, &tie) - tie.value;
             (value < min || value > max).then(|| Tie { value: tie.value + value.clamp(min, max), ..tie })
         };
@@ -251,5 +251,5 @@ fn rim(parent: &Spline, lattice: &Lattice) -> Vec<Tie> {
         on_rim(col, grid.cols, first.x, last.x, outer.cols)
             || on_rim(row, grid.rows, first.y, last.y, outer.rows)
     });
-    places.filter_map(|at| lattice.tie(&Sample { at, value: parent.value_at(at) }, 0.0)).collect()
+    places.filter_map(|at| lattice.tie(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
 }

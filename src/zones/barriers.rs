@@ -66,13 +66,18 @@ impl Barriers {
     }
 }
 
-/// The distance from a place to a segment.
-pub(super) fn gap(segment: Line, at: Coord) -> f64 {
-    let nearest = match segment.closest_point(&Point(at)) {
+/// The point of a segment that is nearest to a place.
+pub(super) fn nearest_on(segment: Line, at: Coord) -> Coord {
+    match segment.closest_point(&Point(at)) {
         Closest::Intersection(point) | Closest::SinglePoint(point) => point.0,
         Closest::Indeterminate => segment.start,
-    };
-    (nearest.x - at.x).hypot(nearest.y - at.y)
+    }
+}
+
+/// The distance from a place to a segment.
+pub(super) fn gap(segment: Line, at: Coord) -> f64 {
+    let offset = nearest_on(segment, at) - at;
+    offset.x.hypot(offset.y)
 }
 
 /// Whether the path from `a` to `b` crosses `segment`.

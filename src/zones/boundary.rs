@@ -36,6 +36,14 @@ impl Boundary {
         bounds(self.outline.iter().flatten().copied())
     }
 
+    /// Whether a place is inside or, to within rounding, on the outline.
+    pub fn covers(&self, at: Coord) -> bool {
+        let hair = 1e-9 * (1.0 + at.x.abs().max(at.y.abs()));
+        [(0.0, 0.0), (1.0, 0.4), (-0.4, 1.0), (-1.0, -0.4), (0.4, -1.0)]
+            .into_iter()
+            .any(|step| self.contains(at + Coord::from(step) * hair))
+    }
+
     pub fn contains(&self, at: Coord) -> bool {
         self.index.contains(&at)
     }

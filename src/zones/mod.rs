@@ -7,6 +7,7 @@
 mod barriers;
 mod boundary;
 mod cell;
+mod gaps;
 mod merge;
 mod nodes;
 mod partition;
@@ -18,6 +19,7 @@ mod whole_zones;
 
 pub use barriers::{Barriers, clip};
 pub use boundary::Boundary;
+pub use gaps::gaps;
 pub use merge::Parents;
 pub use nodes::NodeBarriers;
 pub use partition::Partition;

@@ -17,7 +17,7 @@ fn a_breakline_creases_the_surface_and_leaves_it_continuous() {
     );
     assert!(folder.make(&format!("grid p.csv --contours ridge.csv {RASTER}")).worst_error(roof) > 0.5);
     folder.shapes("flat.csv", &["LINESTRING Z (0 0 1, 5 5 1)", &line(&[(30.0, 0.0), (70.0, 100.0)])]);
-    folder.fails("grid p.csv --breaklines flat.csv -o o.tif", 1, &["flat.csv", "feature 2", "2D"]);
+    folder.fails("grid p.csv --breaklines flat.csv -o o.tif", 1, &["flat.csv", "line 3", "2D"]);
 }
 
 #[test]

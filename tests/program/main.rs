@@ -6,6 +6,7 @@ mod constraints;
 mod conventions;
 mod detail;
 mod ifs;
+mod inputs;
 mod pyramid;
 mod refine;
 mod roughness;

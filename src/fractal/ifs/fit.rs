@@ -46,7 +46,7 @@ pub fn fit(Points { samples, nodes, extent }: Points, seams: Seams, progress: &d
     let range = (heights().fold(low, f64::max) - low).max(f64::MIN_POSITIVE);
     let nodes = nodes.mapv(|height| (height - low) / range);
     let (rows, cols) = (nodes.nrows() - 1, nodes.ncols() - 1);
-    let unit = |Sample { at, value }: &Sample| {
+    let unit = |Sample { at, value, .. }: &Sample| {
         [
             (at.x - extent.min().x) / extent.width(),
             (extent.max().y - at.y) / extent.height(),

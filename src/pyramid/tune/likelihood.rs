@@ -118,7 +118,7 @@ fn predictions(evidence: &Evidence, spread: &Spread) -> (Vec<Neighbourhood>, Vec
     // Rounding the places breaks ties between equal distances alike at any map origin.
     let local = |sample: &Sample| {
         let at = evidence.on_ground(sample.at - spread.corner) / spread.span * 16_777_216.0;
-        Sample { at: Coord { x: at.x.round(), y: at.y.round() } / 16_777_216.0, value: sample.value }
+        Sample { at: Coord { x: at.x.round(), y: at.y.round() } / 16_777_216.0, ..*sample }
     };
     let wanted = if pool.len() <= 1000 { 32 } else { 20 };
     let mut earlier: RTree<GeomWithData<Coord, usize>> = RTree::new();
@@ -151,7 +151,7 @@ fn pool(samples: &[Sample]) -> Vec<Sample> {
     let kept = |&i: &usize| (i / RUN) % thinning == thinning / 2 || i % (8 * thinning) == 0;
     let mut order: Vec<usize> = (0..samples.len()).filter(kept).collect();
     // A record that was entered twice is no evidence that samples are free of noise.
-    order.dedup_by_key(|i| samples[*i]);
+    order.dedup_by_key(|i| (samples[*i].at, samples[*i].value));
     order.sort_by_cached_key(|&i| shuffled(i));
     order.into_iter().map(|i| samples[i]).collect()
 }

@@ -1,0 +1,54 @@
+//! How the numbers in a file become values, for points, lines and rasters alike.
+
+/// Numbers that programs write where they have no value.
+const USUAL_SENTINELS: [f32; 13] = [
+    -9999.0,
+    -999.0,
+    -99_999.0,
+    -999_999.0,
+    -9999.9,
+    -9999.99,
+    -999.25,
+    -32_767.0,
+    -32_768.0,
+    9999.0,
+    99_999.0,
+    65_535.0,
+    f32::MIN,
+];
+
+#[derive(Clone)]
+pub struct Heights {
+    /// Numbers that stand for a missing value.
+    pub nodata: Vec<f64>,
+    pub factor: f64,
+}
+
+impl Heights {
+    /// The value of a number, or NaN if it is missing. A sentinel may have been stored in single precision.
+    #[inline]
+    pub fn of(&self, number: f64) -> f64 {
+        let is_sentinel = |&sentinel: &f64| number == sentinel || number == f64::from(sentinel as f32);
+        if !number.is_finite() || self.nodata.iter().any(is_sentinel) {
+            f64::NAN
+        } else {
+            number * self.factor
+        }
+    }
+
+    /// A usual sentinel that lies apart from all the other numbers, by more than half their range.
+    pub fn likely_sentinel(&self, numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+        let numbers = numbers.filter(|&number| !self.of(number).is_nan());
+        let range = |numbers: &mut dyn Iterator<Item = f64>| {
+            numbers.fold((f64::MAX, f64::MIN), |(low, high), number| (low.min(number), high.max(number)))
+        };
+        let (low, high) = range(&mut numbers.clone());
+        let suspect = [low, high].into_iter().find(|&number| USUAL_SENTINELS.contains(&(number as f32)))?;
+        let (low, high) = range(&mut numbers.filter(|&number| number != suspect));
+        (low > high || (low - suspect).max(suspect - high) > (high - low) / 2.0).then_some(suspect)
+    }
+}
+
+pub fn sentinel_warning(number: f64) -> String {
+    format!("{number:?} is used as a value, but may stand for a missing one; if so, add --nodata={number:?}")
+}

@@ -1,0 +1,71 @@
+//! What to read from a source.
+
+use encoding_rs::Encoding;
+
+use super::geometry::Shape;
+use super::{Crs, Mark};
+
+/// What a layer is read for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Role {
+    #[default]
+    Samples,
+    Barriers,
+    Polygons,
+    Breaklines,
+    Contours,
+}
+
+impl Role {
+    pub(super) fn needs(self) -> &'static str {
+        match self {
+            Self::Samples => "points or polygons",
+            Self::Barriers | Self::Breaklines | Self::Contours => "lines or polygons",
+            Self::Polygons => "polygons",
+        }
+    }
+
+    pub(super) fn takes(self, shape: &Shape) -> bool {
+        match shape {
+            Shape::Point(_) => self == Self::Samples,
+            Shape::Line(_) => self != Self::Samples && self != Self::Polygons,
+            Shape::Area(_) => true,
+        }
+    }
+
+    pub fn has_values(self) -> bool {
+        self != Self::Barriers && self != Self::Polygons
+    }
+
+    /// The flag that names the value's field, if the role has one.
+    pub(super) fn field_flag(self) -> Option<&'static str> {
+        match self {
+            Self::Samples => Some("--field"),
+            Self::Contours => Some("--contour-field"),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Request<'a> {
+    pub role: Role,
+    pub field: Option<&'a str>,
+    pub sigma_field: Option<&'a str>,
+    /// An SQL condition on the attributes.
+    pub filter: Option<&'a str>,
+    pub x_field: Option<&'a str>,
+    pub y_field: Option<&'a str>,
+    /// A letter for each column of a table, such as PNEZD.
+    pub layout: Option<&'a str>,
+    /// X is the northing.
+    pub swap_xy: bool,
+    /// The classes to take from a point cloud. Without any it is the ground.
+    pub classes: &'a [u8],
+    pub decimal: Option<Mark>,
+    pub encoding: Option<&'static Encoding>,
+    /// The CRS to assume if the source has none.
+    pub source_crs: Option<&'a Crs>,
+    /// Keep each feature's attributes and geometry, to write them out again.
+    pub keep_table: bool,
+}
