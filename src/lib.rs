@@ -15,7 +15,9 @@ mod gridding;
 mod io;
 mod measure;
 mod model;
+mod phrases;
 mod pyramid;
+mod report;
 mod simd;
 mod zones;
 

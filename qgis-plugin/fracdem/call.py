@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from pathlib import Path
 from typing import Any
 
@@ -91,8 +92,17 @@ class Call:
             message = message.replace(path, name)
         return message
 
+    def name_layers_in_report(self) -> None:
+        if "REPORT" in self.files:
+            report = Path(self.files["REPORT"])
+            text = report.read_text(encoding="utf-8")
+            for path, name in self.layer_names.items():
+                text = text.replace(html.escape(path, quote=False), html.escape(name))
+            report.write_text(text, encoding="utf-8")
+
     def collect(self) -> dict[str, Any]:
         """The outputs by parameter, once the program has written them."""
+        self.name_layers_in_report()
         results = dict(self.files)
         for name, path in self.tables.items():
             table = Table(path)

@@ -6,18 +6,26 @@ import math
 
 from qgis.core import (
     QgsColorRampShader,
+    QgsGraduatedSymbolRenderer,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
 
 TERRAIN = ("#3f8f6b", "#a9cc7e", "#f2e8a6", "#c49a62", "#8a5f48", "#f4f1ee")
 VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+DOUBT = ("#fffae6", "#fdcc8a", "#f08250", "#96285a")
+ERRORS = ("#2166ac", "#92c5de", "#ebebeb", "#f4a582", "#b2182b")
+# The field that a table of results is coloured by.
+SHOWN_FIELDS = {"residual": ERRORS, "mean": VALUES, "ratio": DOUBT}
 
 
 class Style(QgsProcessingLayerPostProcessorInterface):
@@ -34,6 +42,8 @@ class Style(QgsProcessingLayerPostProcessorInterface):
     ) -> None:
         if isinstance(layer, QgsRasterLayer):
             colour_raster(layer, self.colours)
+        elif layer.isSpatial():
+            colour_features(layer)
         layer.triggerRepaint()
 
 
@@ -57,3 +67,26 @@ def colour_raster(layer: QgsRasterLayer, colours: tuple[str, ...]) -> None:
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     layer.setRenderer(renderer)
+
+
+def colour_features(layer: QgsVectorLayer) -> None:
+    # The results are the last fields, after any attributes of the same names.
+    name = next(name for name in reversed(layer.fields().names()) if name in SHOWN_FIELDS)
+    values = sorted(feature[name] for feature in layer.getFeatures() if isinstance(feature[name], float))
+    if not values or QgsSymbol.defaultSymbol(layer.geometryType()) is None:
+        return
+    colours = SHOWN_FIELDS[name]
+    edges = [values[(len(values) - 1) * step // len(colours)] for step in range(len(colours) + 1)]
+    if name == "residual":
+        typical, worst = sum(map(abs, values)) / len(values), max(-values[0], values[-1])
+        edges = [
+            -max(worst, 2 * typical),
+            *(times * typical for times in (-2, -0.5, 0.5, 2)),
+            max(worst, 2 * typical),
+        ]
+    classes = []
+    for low, high, colour in zip(edges, edges[1:], colours):
+        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+        symbol.setColor(QColor(colour))
+        classes.append(QgsRendererRange(low, high, symbol, f"{low:.5g} – {high:.5g}"))
+    layer.setRenderer(QgsGraduatedSymbolRenderer(name, classes))

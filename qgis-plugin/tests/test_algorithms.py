@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +19,10 @@ from support import (
     CHECK,
     DEM,
     FAULT,
+    POINTS,
+    PRICES,
     TEMPORARY,
+    TRACTS,
     Log,
     cells,
     dividing_line,
@@ -72,7 +76,8 @@ def test_grid_gives_the_programs_cells_with_a_moving_bar(tmp_path):
 
 def test_contours_alone_and_a_saved_model(tmp_path):
     contours = memory_layer(
-        "LineString?field=h:double", [(f"LINESTRING (0 {y}, 100 {y})", y) for y in (0, 50, 100)]
+        "LineString?crs=EPSG:32616&field=h:double",
+        [(f"LINESTRING (0 {y}, 100 {y})", y) for y in (0, 50, 100)],
     )
     model = str(tmp_path / "m.json")
     first = cells(grid(CONTOURS=contours, CONTOUR_FIELD="h", SAVE_MODEL=model)["OUTPUT"])
@@ -140,3 +145,26 @@ def test_a_model_passes_a_raster_and_a_number_on():
         model.addChildAlgorithm(child)
     results, succeeded = model.run({}, QgsProcessingContext(), Log())
     assert succeeded and 1.001 < results["CHILD_RESULTS"]["area"]["RATIO"] < 1.1
+
+
+def test_validate_gives_numbers_residuals_and_a_report_under_the_layers_names():
+    result = run("validate", INPUT=POINTS, BARRIERS=FAULT, CHECK=CHECK, RESIDUALS=TEMPORARY, REPORT=TEMPORARY)
+    errors = [feature["residual"] for feature in result["RESIDUALS"].getFeatures()]
+    assert (result["COUNT"], result["COD"]) == (1000, None)
+    assert result["RMSE"] == pytest.approx(np.sqrt(np.mean(np.square(errors))))
+    assert "<h1>Surface from points</h1>" in Path(result["REPORT"]).read_text()
+    assert 5 < run("validate", INPUT=PRICES, LOG=True, FOLDS=2)["COD"] < 30
+
+
+def test_a_price_grid_with_its_uncertainty_gives_coloured_parcel_values():
+    import processing
+
+    prices = grid(INPUT=PRICES, CELL_SIZE=200, LOG=True, BACK_TRANSFORM=1, ROBUST=True, UNCERTAINTY=TEMPORARY)
+    assert 0.05 < np.median(cells(prices["UNCERTAINTY"])) < 0.5
+    result = processing.runAndLoadResults(
+        "fracdem:zones", {"INPUT": prices["OUTPUT"], "ZONES": TRACTS, "OUTPUT": TEMPORARY}
+    )
+    (layer,) = QgsProject.instance().mapLayers().values()
+    assert (layer.featureCount(), layer.renderer().classAttribute()) == (506, "mean")
+    assert sum(feature["total"] or 0 for feature in layer.getFeatures()) == pytest.approx(result["TOTAL"])
+    QgsProject.instance().clear()

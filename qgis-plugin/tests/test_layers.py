@@ -47,12 +47,14 @@ def shapefile(tmp_path):
 def test_memory_layers_with_a_field_or_z():
     assert levels(grid(INPUT=two_sides(), BARRIERS=dividing_line())) == {100, 200}
     assert levels(grid(INPUT=two_sides(), MORE_BARRIERS=[dividing_line()])) == {100, 200}
-    assert levels(grid(INPUT=memory_layer("PointZ", [("POINT Z (0 0 7)",), ("POINT Z (9 9 7)",)]))) == {7}
+    assert levels(
+        grid(INPUT=memory_layer("PointZ?crs=EPSG:32616", [("POINT Z (0 0 7)",), ("POINT Z (9 9 7)",)]))
+    ) == {7}
 
 
 def test_fields_that_a_geopackage_reserves_or_that_look_like_flags():
     rows = [("POINT (0 0)", "a", "b", 3), ("POINT (9 9)", "a", "b", 3)]
-    layer = memory_layer("Point?field=fid:string&field=geom:string&field=--log:double", rows)
+    layer = memory_layer("Point?crs=EPSG:32616&field=fid:string&field=geom:string&field=--log:double", rows)
     assert levels(grid(INPUT=layer, FIELD="--log")) == {3}
 
 

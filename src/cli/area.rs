@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 use super::Outcome;
 use super::console::Console;
 use super::layers::{BandFlag, Layers, ReadFlags};
-use super::numbers::{counted, rounded};
 use super::output::stage_table;
 use crate::error::{Error, Result};
 use crate::io::{Crs, Source, Table};
 use crate::measure::{Area, Rule, surface_areas};
+use crate::phrases::{counted, rounded};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum RuleName {

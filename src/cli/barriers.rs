@@ -5,10 +5,11 @@ use geo_types::LineString;
 
 use super::console::Console;
 use super::layers::Layers;
-use super::numbers::{counted, place, positive, rounded};
+use super::numbers::positive;
 use crate::error::Result;
 use crate::io::{Request, Role, Source};
 use crate::model::Grid;
+use crate::phrases::{counted, place, rounded};
 use crate::zones::gaps;
 
 /// A gap is taken for a slip if it is under so many cells, or under this share of the raster.

@@ -59,6 +59,10 @@ impl Console {
         self.state().warnings.push(text.into());
     }
 
+    pub fn warnings(&self) -> Vec<String> {
+        self.state().warnings.clone()
+    }
+
     pub fn error(&self, text: &str) {
         self.clear_bar();
         self.say("error", text);

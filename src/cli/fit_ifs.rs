@@ -9,7 +9,6 @@ use super::Outcome;
 use super::console::Console;
 use super::ifs::SeamsName;
 use super::layers::{BandFlag, Layers, ReadFlags};
-use super::numbers::rounded;
 use super::output::{CreationFlags, Product, stage};
 use super::points::PointFlags;
 use crate::error::{Error, Result};
@@ -19,6 +18,7 @@ use crate::gridding::nodes_through;
 use crate::io::factor_file::{FactorFile, rows_upwards};
 use crate::io::{Crs, Source};
 use crate::model::{Cells, Grid, Raster, Sample, bounds};
+use crate::phrases::rounded;
 use crate::zones::NodeBarriers;
 
 /// A DEM is held whole, and one with more cells than this gains nothing from them.
@@ -150,10 +150,11 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         let parameters =
             json!({ "levels": levels, "block": [cols, rows], "seams": seams, "factors": file.factors });
         let written = flags.raster.write(
-            staged,
+            &staged,
             Product { raster: &surface, crs: crs.as_ref(), method: "ifs", parameters },
             console,
         )?;
+        staged.commit()?;
         ["output", "width", "height"].into_iter().for_each(|key| json[key] = written.json[key].clone());
         text = format!("{text}\n{}", written.text);
     }

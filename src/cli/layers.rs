@@ -4,11 +4,12 @@ use geo::Intersects;
 use geo_types::{MultiPolygon, Rect};
 
 use super::console::Console;
-use super::numbers::{counted, finite, positive};
+use super::numbers::{finite, positive};
 use super::placement;
 use crate::error::{Error, Result};
 use crate::io::{self, Crs, Dem, Features, Heights, Mark, Request, Role, Source, Table};
 use crate::model::Raster;
+use crate::phrases::counted;
 
 /// How to read any input.
 #[derive(clap::Args)]

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::console::Console;
-use super::numbers::{finite, not_negative, positive, rounded, within};
+use super::numbers::{finite, not_negative, positive, within};
 use crate::classic::ClassicOptions;
 use crate::error::{Error, Result};
 use crate::gridding::{Method, Recipe};
 use crate::io::model_file;
+use crate::phrases::rounded;
 use crate::pyramid::{Fixed, Parameters};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -29,6 +30,12 @@ pub struct MethodFlags {
     /// Fit ln(value) and write the median, for prices and concentrations
     #[arg(long)]
     log: bool,
+    /// With --log, write the median, or the mean so that sums over parcels are unbiased [default: median]
+    #[arg(long, value_name = "KIND", value_parser = ["median", "mean"])]
+    back_transform: Option<String>,
+    /// Weigh down the samples that disagree with their neighbours far beyond the expected error
+    #[arg(long, conflicts_with = "exact")]
+    robust: bool,
     /// The lowest value that the surface may take
     #[arg(long, value_name = "V", value_parser = finite)]
     min: Option<f64>,
@@ -157,7 +164,25 @@ impl MethodFlags {
             }
             Method::Pyramid(fixed)
         };
-        Ok(Recipe { method, log, min, max, exact: self.exact, detail: None })
+        let mean = self.back_transform.as_deref() == Some("mean");
+        if self.back_transform.is_some() && !log {
+            return refuse("--back-transform undoes logarithms; add --log");
+        }
+        if self.method == MethodName::Classic && (mean || self.robust) {
+            return refuse(
+                "--method classic has no error model; leave out --robust and --back-transform mean",
+            );
+        }
+        Ok(Recipe {
+            method,
+            log,
+            mean,
+            min,
+            max,
+            exact: self.exact,
+            robust: self.robust,
+            ..Recipe::default()
+        })
     }
 }
 
@@ -187,7 +212,9 @@ pub fn describe(recipe: &Recipe, fitted: Option<Parameters>, unit: &str, console
     // JSON has no infinity, so an absent limit is null.
     for (key, value) in [
         ("log", json!(recipe.log)),
+        ("back_transform", json!(recipe.log.then_some(if recipe.mean { "mean" } else { "median" }))),
         ("exact", json!(recipe.exact)),
+        ("robust", json!(recipe.robust)),
         ("min", json!(recipe.min)),
         ("max", json!(recipe.max)),
     ] {

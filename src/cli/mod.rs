@@ -7,15 +7,20 @@ mod fit_ifs;
 mod fractal;
 mod grid;
 mod ifs;
+mod job;
 mod layers;
+mod layout;
 mod method;
 mod numbers;
 mod output;
 mod placement;
 mod points;
 mod refine;
+mod reporting;
 mod roughness;
 mod survey;
+mod validate;
+mod zones;
 
 use std::process::ExitCode;
 
@@ -40,6 +45,8 @@ struct Program {
 enum Command {
     /// Turn sample points into a raster
     Grid(Box<grid::Flags>),
+    /// Measure the errors at withheld samples or check points
+    Validate(Box<validate::Flags>),
     /// Measure a DEM's roughness in each direction
     Roughness(roughness::Flags),
     /// Add fractal detail between a DEM's cells
@@ -48,6 +55,8 @@ enum Command {
     FitIfs(fit_ifs::Flags),
     /// Measure a DEM's true surface area
     Area(area::Flags),
+    /// Find a raster's mean, extremes and total in each parcel
+    Zones(zones::Flags),
 }
 
 #[derive(clap::Args)]
@@ -101,5 +110,7 @@ fn run(command: &Command, common: &Common, console: &Console) -> anyhow::Result<
         Command::Refine(flags) => refine::run(flags, console)?,
         Command::FitIfs(flags) => fit_ifs::run(flags, console)?,
         Command::Area(flags) => area::run(flags, console)?,
+        Command::Validate(flags) => validate::run(flags, console)?,
+        Command::Zones(flags) => zones::run(flags, console)?,
     })
 }

@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 
 use super::Outcome;
 use super::console::Console;
-use super::numbers::rounded;
 use crate::error::Result;
 use crate::io::{Crs, GeoTiff, Staged, TableFormat};
 use crate::model::Raster;
+use crate::phrases::rounded;
 
 /// The version of the metadata items that a raster carries.
 const METADATA_FORMAT: u32 = 1;
@@ -20,7 +20,7 @@ pub struct RasterFlags {
     #[arg(short, long, value_name = "OUT.tif")]
     pub output: PathBuf,
     #[command(flatten)]
-    creation: CreationFlags,
+    pub creation: CreationFlags,
 }
 
 #[derive(clap::Args)]
@@ -53,6 +53,11 @@ pub fn stage_table<'a>(
     path.map(|path| TableFormat::of(path).and_then(|_| stage(path, inputs, console))).transpose()
 }
 
+/// Puts a run's outputs in place, once all of them are written.
+pub fn commit(outputs: impl IntoIterator<Item = Option<Staged>>) -> Result<()> {
+    outputs.into_iter().flatten().try_for_each(Staged::commit)
+}
+
 /// A raster and how it was made.
 pub struct Product<'a> {
     pub raster: &'a dyn Raster,
@@ -65,15 +70,11 @@ impl RasterFlags {
     pub fn stage<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>, console: &Console) -> Result<Staged> {
         stage(&self.output, inputs, console)
     }
-
-    pub(super) fn write(&self, staged: Staged, product: Product, console: &Console) -> Result<Outcome> {
-        self.creation.write(staged, product, console)
-    }
 }
 
 impl CreationFlags {
-    /// Writes the product, with the record of how it was made, and puts it in place.
-    pub(super) fn write(&self, staged: Staged, product: Product, console: &Console) -> Result<Outcome> {
+    /// Writes the product, with the record of how it was made.
+    pub(super) fn write(&self, staged: &Staged, product: Product, console: &Console) -> Result<Outcome> {
         let Product { raster, crs, method, parameters } = product;
         let metadata = vec![
             ("FRACDEM_FORMAT", METADATA_FORMAT.to_string()),
@@ -82,9 +83,9 @@ impl CreationFlags {
             ("FRACDEM_METHOD", method.into()),
             ("FRACDEM_PARAMETERS", parameters.to_string()),
         ];
-        GeoTiff { crs, metadata, options: &self.options }.write(raster, &staged, console)?;
+        GeoTiff { crs, metadata, options: &self.options }.write(raster, staged, console)?;
         let (grid, path) = (raster.grid(), staged.target().display().to_string());
-        staged.commit()?;
+
         Ok(Outcome {
             text: format!(
                 "Wrote {path}: {} × {} cells of {}",
@@ -105,7 +106,7 @@ impl CreationFlags {
 }
 
 /// The command that repeats this run, quoted for a POSIX shell.
-fn command_line() -> String {
+pub fn command_line() -> String {
     let quoted = |word: std::ffi::OsString| {
         let word = word.to_string_lossy();
         let plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c));

@@ -3,9 +3,9 @@
 use geo::Intersects;
 use geo_types::{Coord, Rect};
 
-use super::numbers::{counted, place};
 use crate::io::{Features, Role};
 use crate::model::{bounds, grown};
+use crate::phrases::{counted, place};
 
 /// A point is suspect this many times the others' span away from them, and no sample at this many.
 const SUSPECT: f64 = 3.0;

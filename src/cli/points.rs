@@ -2,12 +2,12 @@
 
 use super::console::Console;
 use super::layers::Layers;
-use super::numbers::counted;
 use crate::error::Result;
 use crate::io::{Features, Request, Source};
 use crate::model::Sample;
+use crate::phrases::counted;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Points")]
 pub struct PointFlags {
     /// The field that holds the value [default: Z, else the one plain height or value field]
@@ -51,11 +51,37 @@ fn layout(text: &str) -> Result<String, &'static str> {
 pub struct Origins {
     /// How many features lacked a place or a value.
     pub skipped: usize,
+    /// The first file's field of values.
+    pub field: Option<String>,
     /// Each file's name, what its ids count, and the ids of its samples.
     files: Vec<(String, &'static str, Vec<i64>)>,
 }
 
+impl Origins {
+    /// A sample's file, what its id counts, and that id.
+    pub fn of(&self, sample: &Sample) -> (&str, &str, i64) {
+        let mut number = sample.number as usize;
+        for (file, noun, ids) in &self.files {
+            match ids.get(number) {
+                Some(&id) => return (file, noun, id),
+                None => number -= ids.len(),
+            }
+        }
+        ("", "sample", sample.number.into())
+    }
+}
+
 impl PointFlags {
+    /// Check points are laid out as the samples are, but all of them count, and alike.
+    pub fn for_checks(&self, field: Option<&str>) -> Self {
+        Self {
+            field: field.map(String::from).or(self.field.clone()),
+            sigma_field: None,
+            filter: None,
+            ..self.clone()
+        }
+    }
+
     pub fn read(
         &self,
         sources: &[Source],
@@ -82,6 +108,7 @@ impl PointFlags {
                 counted(read.len(), "sample"),
                 origin(&features)
             ));
+            origins.field = origins.field.or(features.field);
             origins.skipped += features.skipped.len();
             origins.files.push((source.to_string(), features.noun, ids));
             samples = if samples.is_empty() { read } else { [samples, read].concat() };

@@ -96,5 +96,10 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         Method::Midpoint => ("midpoint", flags.halved(terrain, console)?),
         Method::Ifs => ("ifs", flags.ifs.refine(&flags.terrain, terrain, flags.levels, console)?),
     };
-    flags.output.write(staged, Product { raster: &*refined, crs: crs.as_ref(), method, parameters }, console)
+    let outcome = flags.output.creation.write(
+        &staged,
+        Product { raster: &*refined, crs: crs.as_ref(), method, parameters },
+        console,
+    )?;
+    staged.commit().map(|()| outcome)
 }

@@ -6,11 +6,11 @@ use super::Outcome;
 use super::barriers::BarrierFlags;
 use super::console::Console;
 use super::layers::{BandFlag, Layers, ReadFlags};
-use super::numbers::rounded;
 use crate::error::Result;
 use crate::fractal::Roughness;
 use crate::io::{Crs, Dem, Source};
 use crate::model::Raster;
+use crate::phrases::rounded;
 use crate::zones::NodeBarriers;
 
 #[derive(clap::Args)]

@@ -1,10 +1,12 @@
 //! From a survey to a surface: the steps that every gridding method shares.
 
+mod converged;
 mod detail;
 mod nodes;
 mod site;
 mod support;
 mod surface;
+mod validation;
 
 use geo_types::{LineString, Rect};
 
@@ -17,6 +19,7 @@ pub use nodes::nodes_through;
 pub use site::Site;
 pub use support::Supported;
 pub use surface::Surface;
+pub use validation::Folds;
 
 /// What is known of the ground, in the output's coordinates.
 #[derive(Clone, Default)]
@@ -31,7 +34,7 @@ pub struct Survey {
 
 impl Survey {
     /// The samples and the vertices of the lines that have heights.
-    pub fn values(&self) -> impl Iterator<Item = &Sample> {
+    pub fn values(&self) -> impl Iterator<Item = &Sample> + Clone {
         self.samples.iter().chain(self.breaklines.iter().chain(&self.contours).flatten())
     }
 
@@ -52,17 +55,35 @@ pub struct Recipe {
     pub method: Method,
     /// Fit ln(value).
     pub log: bool,
+    /// With `log`, write the expected value instead of the median.
+    pub mean: bool,
     /// Limits on the surface, which are infinite if there are none.
     pub min: f64,
     pub max: f64,
     pub exact: bool,
+    /// Weigh suspected blunders down.
+    pub robust: bool,
     pub detail: Option<DetailOptions>,
+    /// What else to find out, if the method can.
+    pub blunders: bool,
+    pub uncertainty: bool,
 }
 
 impl Default for Recipe {
     fn default() -> Self {
         let method = Method::Pyramid(Fixed::default());
-        Self { method, log: false, min: f64::NEG_INFINITY, max: f64::INFINITY, exact: false, detail: None }
+        Self {
+            method,
+            log: false,
+            min: f64::NEG_INFINITY,
+            max: f64::INFINITY,
+            exact: false,
+            mean: false,
+            robust: false,
+            blunders: false,
+            uncertainty: false,
+            detail: None,
+        }
     }
 }
 
@@ -72,9 +93,21 @@ impl Recipe {
         if self.log { value.max(0.0).ln() } else { value }
     }
 
+    pub fn unfitted(&self, fitted: f64) -> f64 {
+        if self.log { fitted.exp() } else { fitted }
+    }
+
+    /// Brings a sample's value and accuracy into the fitted scale.
+    fn prepare(&self, sample: &mut Sample) {
+        if self.log {
+            (sample.value, sample.sigma) =
+                (sample.value.ln(), (f64::from(sample.sigma) / sample.value) as f32);
+        }
+    }
+
     /// The value that the raster holds for a fitted one. The solve keeps to the limits at its own
     /// cells, and this removes what little passes them in between.
     pub fn written(&self, fitted: f64) -> f64 {
-        (if self.log { fitted.exp() } else { fitted }).clamp(self.min, self.max)
+        self.unfitted(fitted).clamp(self.min, self.max)
     }
 }

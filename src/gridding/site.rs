@@ -17,23 +17,24 @@ pub struct Site {
     pub samples: Vec<Sample>,
     pub(super) breaklines: Vec<Profile>,
     pub(super) contours: Vec<Profile>,
-    pub(super) barriers: Arc<Barriers>,
+    pub barriers: Arc<Barriers>,
     pub(super) boundary: Option<Boundary>,
     pub(super) area: Rect,
-    pub(super) scale: Coord,
+    /// Ground units in a map unit.
+    pub scale: Coord,
     lines: HeightLines,
     /// The barriers with the breaklines.
-    cuts: Arc<Barriers>,
+    pub(super) cuts: Arc<Barriers>,
 }
 
 impl Site {
     pub fn new(survey: Survey, grid: Grid, recipe: &Recipe) -> Result<Self> {
-        check_values(&survey, recipe)?;
+        check_values(survey.values(), recipe)?;
         let data = survey.extent().unwrap_or(grid.extent());
         let area = bounds([data.min(), data.max(), grid.extent().min(), grid.extent().max()]).unwrap_or(data);
         let Survey { mut samples, mut breaklines, mut contours, barriers: lines, boundary, ground } = survey;
         for sample in samples.iter_mut().chain(breaklines.iter_mut().chain(&mut contours).flatten()) {
-            sample.value = recipe.fitted(sample.value);
+            recipe.prepare(sample);
         }
         sort_along_curve(&mut samples, data);
 
@@ -92,7 +93,7 @@ impl Site {
         }
     }
 
-    pub(super) fn profiles(&self) -> impl Iterator<Item = &Profile> {
+    pub fn profiles(&self) -> impl Iterator<Item = &Profile> {
         self.breaklines.iter().chain(&self.contours)
     }
 
@@ -110,9 +111,12 @@ impl Site {
     }
 }
 
-fn check_values(survey: &Survey, recipe: &Recipe) -> Result<()> {
+pub(super) fn check_values<'a>(
+    samples: impl Iterator<Item = &'a Sample> + Clone,
+    recipe: &Recipe,
+) -> Result<()> {
     let refuse =
-        |wrong: &dyn Fn(f64) -> bool, problem: &str| match survey.values().find(|sample| wrong(sample.value))
+        |wrong: &dyn Fn(f64) -> bool, problem: &str| match samples.clone().find(|sample| wrong(sample.value))
         {
             Some(Sample { at, value, .. }) => {
                 Err(Error::Data(format!("the value {value:?} at ({}, {}) {problem}", at.x, at.y)))
@@ -160,6 +164,7 @@ fn sort_along_curve(samples: &mut [Sample], data: Rect) {
                 .total_cmp(&second.value)
                 .then(first.at.x.total_cmp(&second.at.x))
                 .then(first.at.y.total_cmp(&second.at.y))
+                .then(first.sigma.total_cmp(&second.sigma))
         })
     });
     samples.iter_mut().zip(keyed).for_each(|(sample, (_, sorted))| *sample = sorted);

@@ -1,7 +1,7 @@
-//! Runs the chosen method on a site.
+//! Runs the chosen method on a site, and reads the result.
 
 use geo_types::Coord;
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
 use super::detail::Detail;
@@ -10,50 +10,45 @@ use crate::classic::Classic;
 use crate::error::Result;
 use crate::fractal::PowerLaw;
 use crate::model::{Grid, Progress, Raster, Sample, Window};
-use crate::pyramid::{Constraints, Fixed, Parameters, Pyramid};
-use crate::zones::{Partition, Zones};
+use crate::pyramid::{Blunder, Parameters, Pyramid, Uncertainty};
+use crate::zones::Zones;
 
-/// `--exact` passes through the samples within this share of their range.
-const EXACT_TOLERANCE: f64 = 1e-4;
-
-enum Fitted {
+pub(super) enum Fitted {
     Classic(Box<Classic>),
     Pyramid(Box<Pyramid>),
 }
 
 pub struct Surface {
-    fitted: Fitted,
-    recipe: Recipe,
-    detail: Option<Box<Detail>>,
+    pub(super) fitted: Fitted,
+    pub(super) recipe: Recipe,
+    pub(super) detail: Option<Box<Detail>>,
+    pub(super) uncertainty: Option<Uncertainty>,
     /// A place in each zone that is NoData for lack of samples.
     pub unsampled: Vec<Coord>,
     /// Where an exact surface misses a sample most and by how much, if that is beyond the tolerance.
     pub worst_miss: Option<(Coord, f64)>,
+    /// The suspects, the worst first, if they were looked for.
+    pub blunders: Option<Vec<Blunder>>,
 }
 
 impl Site {
     pub fn surface(&self, recipe: &Recipe, progress: &dyn Progress) -> Result<Surface> {
-        let (fitted, worst_miss) = match &recipe.method {
+        let mut surface = match &recipe.method {
             Method::Classic(options) => {
                 let area = self.grid.grown_to_hold(self.area)?;
                 let samples = [&self.samples[..], &self.line_samples(&area.0)].concat();
-                (
-                    Fitted::Classic(
-                        Classic::new(&samples, &self.barriers, self.grid, area, options.clone()).into(),
-                    ),
-                    None,
-                )
+                let classic = Classic::new(&samples, &self.barriers, self.grid, area, options.clone());
+                Surface::new(Fitted::Classic(classic.into()), recipe)
             }
-            Method::Pyramid(fixed) => self.pyramid(fixed, recipe, progress)?,
+            Method::Pyramid(fixed) => self.converged(fixed, recipe, progress)?,
         };
-        let zones: &Zones = match &fitted {
+        let zones: &Zones = match &surface.fitted {
             Fitted::Classic(classic) => classic.zones(),
             Fitted::Pyramid(pyramid) => pyramid.zones(),
         };
         let along_lines = self.line_samples(&zones.partition.grid);
         let places = self.samples.iter().chain(&along_lines).map(|sample| sample.at);
-        let unsampled = zones.unsampled(places, &self.grid, self.boundary.as_ref());
-        let mut surface = Surface { fitted, recipe: recipe.clone(), detail: None, unsampled, worst_miss };
+        surface.unsampled = zones.unsampled(places, &self.grid, self.boundary.as_ref());
         if let Some(options) = recipe.detail {
             surface.detail = Some(Detail::new(self, recipe, surface.parameters(), options, progress)?.into());
         }
@@ -63,61 +58,21 @@ impl Site {
     fn line_samples(&self, lattice: &Grid) -> Vec<Sample> {
         self.evidence(&[]).line_samples(lattice)
     }
-
-    fn pyramid(
-        &self,
-        fixed: &Fixed,
-        recipe: &Recipe,
-        progress: &dyn Progress,
-    ) -> Result<(Fitted, Option<(Coord, f64)>)> {
-        let limits =
-            Constraints { min: recipe.fitted(recipe.min), max: recipe.fitted(recipe.max), exact: None };
-        if !recipe.exact {
-            return Ok((
-                Fitted::Pyramid(
-                    Pyramid::fit(self.evidence(&self.samples), fixed, limits, self.grid, progress)?.into(),
-                ),
-                None,
-            ));
-        }
-        let samples = self.one_for_each_cell()?;
-        let evidence = self.evidence(&samples);
-        let tolerance = EXACT_TOLERANCE * evidence.value_range();
-        let (fixed, constraints) =
-            (Fixed { noise: Some(0.0), ..*fixed }, Constraints { exact: Some(tolerance), ..limits });
-        let pyramid = Pyramid::fit(evidence, &fixed, constraints, self.grid, progress)?;
-        let inside =
-            samples.iter().filter(|sample| geo::Intersects::intersects(&self.grid.extent(), &sample.at));
-        let misses = inside.map(|sample| (sample.at, (pyramid.value_at(sample.at) - sample.value).abs()));
-        let worst = misses.filter(|miss| miss.1 > tolerance).max_by(|a, b| a.1.total_cmp(&b.1));
-        Ok((Fitted::Pyramid(pyramid.into()), worst))
-    }
-
-    /// The samples, with those that share a piece of a cell replaced by their mean.
-    fn one_for_each_cell(&self) -> Result<Vec<Sample>> {
-        let cuts = self.evidence(&[]).cuts;
-        let cells = Partition::new(self.grid.grown_to_hold(self.area)?.0, cuts);
-        let mut placed: Vec<_> =
-            self.samples.par_iter().enumerate().map(|(i, sample)| (cells.piece_at(sample.at), i)).collect();
-        placed.par_sort_unstable();
-        let mean = |group: &[(_, usize)]| {
-            let (first, count) = (self.samples[group[0].1], group.len() as f64);
-            let members = || group.iter().map(|&(_, i)| self.samples[i]);
-            let middle =
-                first.at + members().fold(Coord::zero(), |sum, sample| sum + (sample.at - first.at)) / count;
-            let at = if cuts.separate(first.at, middle) { first.at } else { middle };
-            (
-                group[0].1,
-                Sample { at, value: members().map(|sample| sample.value).sum::<f64>() / count, ..first },
-            )
-        };
-        let mut means: Vec<_> = placed.chunk_by(|a, b| a.0 == b.0).map(mean).collect();
-        means.par_sort_unstable_by_key(|mean| mean.0);
-        Ok(means.into_iter().map(|mean| mean.1).collect())
-    }
 }
 
 impl Surface {
+    pub(super) fn new(fitted: Fitted, recipe: &Recipe) -> Self {
+        Self {
+            fitted,
+            recipe: recipe.clone(),
+            detail: None,
+            uncertainty: None,
+            unsampled: Vec::new(),
+            worst_miss: None,
+            blunders: None,
+        }
+    }
+
     /// The fitted parameters. The classic method has none.
     pub fn parameters(&self) -> Option<Parameters> {
         self.pyramid().map(|pyramid| pyramid.parameters)
@@ -142,6 +97,31 @@ impl Surface {
             Fitted::Pyramid(pyramid) => &**pyramid,
         }
     }
+
+    /// The smooth surface at some places in the fitted scale, with its standard deviation or NaN.
+    pub(super) fn predict(&self, places: &[Coord]) -> Result<Vec<(f64, f64)>> {
+        let deviations = self
+            .uncertainty
+            .as_ref()
+            .map_or_else(|| vec![f64::NAN; places.len()], |uncertainty| uncertainty.at(places));
+        let predict = |(&at, deviation): (&Coord, f64)| {
+            let (col, row, _) = self.grid().cell_at(at);
+            let value = match self.pyramid() {
+                _ if !geo::Intersects::intersects(&self.grid().extent(), &at) => f64::NAN,
+                Some(pyramid) => pyramid.value_at(at),
+                None => self.raster().read(&Window { cols: col..col + 1, rows: row..row + 1 })?[(0, 0)],
+            };
+            let written =
+                self.recipe.written(value + if self.recipe.mean { deviation * deviation / 2.0 } else { 0.0 });
+            Ok((if written.is_nan() { written } else { self.recipe.fitted(written) }, deviation))
+        };
+        places.par_iter().zip(deviations).map(predict).collect()
+    }
+
+    /// The raster of standard deviations, if the recipe asked for it.
+    pub fn deviations(&self) -> Option<Deviations<'_>> {
+        self.uncertainty.as_ref().map(|uncertainty| Deviations { surface: self, uncertainty })
+    }
 }
 
 impl Raster for Surface {
@@ -154,6 +134,29 @@ impl Raster for Surface {
         if let Some(detail) = &self.detail {
             cells += &detail.read(window)?;
         }
+        if let Some(uncertainty) = self.uncertainty.as_ref().filter(|_| self.recipe.mean) {
+            let deviations = uncertainty.over(&self.grid(), window, &cells);
+            Zip::from(&mut cells)
+                .and(&deviations)
+                .for_each(|cell, deviation| *cell += deviation * deviation / 2.0);
+        }
         Ok(cells.mapv_into(|value| self.recipe.written(value)))
+    }
+}
+
+pub struct Deviations<'a> {
+    surface: &'a Surface,
+    uncertainty: &'a Uncertainty,
+}
+
+impl Raster for Deviations<'_> {
+    fn grid(&self) -> Grid {
+        self.surface.grid()
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        let deviations = self.uncertainty.over(&self.grid(), window, &self.surface.raster().read(window)?);
+        // Fractal detail is a second, independent draw of what the samples leave unknown.
+        Ok(if self.surface.detail.is_some() { deviations * std::f64::consts::SQRT_2 } else { deviations })
     }
 }

@@ -2,9 +2,9 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use gdal::Dataset;
 use gdal::errors::GdalError;
 use gdal::raster::ColorInterpretation;
+use gdal::{Dataset, Metadata};
 use geo_types::{Coord, coord};
 use ndarray::{Array2, Axis};
 
@@ -92,6 +92,15 @@ impl Dem {
 
     fn dataset(&self) -> MutexGuard<'_, Dataset> {
         self.dataset.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether fracdem made it from logarithms and left it as medians.
+    pub fn holds_medians(&self) -> bool {
+        let parameters = self
+            .dataset()
+            .metadata_item("FRACDEM_PARAMETERS", "")
+            .and_then(|text| text.parse::<serde_json::Value>().ok());
+        parameters.is_some_and(|parameters| parameters["back_transform"] == "median")
     }
 
     /// The metres in a unit of height, if the band or the CRS says.

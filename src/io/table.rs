@@ -7,6 +7,7 @@ use gdal::errors::GdalError;
 use gdal::vector::{
     Feature, FieldDefn, FieldValue, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType,
 };
+use geo_types::Coord;
 
 use super::diagnostics::{cause, take_failure};
 use super::{Crs, Staged};
@@ -49,6 +50,31 @@ impl Table {
     /// So many records with no geometry and no attributes.
     pub fn blank(records: usize) -> Self {
         Self { records: vec![Record::default(); records], ..Self::default() }
+    }
+
+    pub fn points(places: impl Iterator<Item = Coord>, crs: Option<Crs>) -> Self {
+        // Well-known binary: little-endian, the type of a point, x and y.
+        let record = |at: Coord| Record {
+            shape: Some([&[1, 1, 0, 0, 0][..], &at.x.to_le_bytes(), &at.y.to_le_bytes()].concat()),
+            values: Vec::new(),
+        };
+        Self { records: places.map(record).collect(), crs, columns: Vec::new() }
+    }
+
+    pub fn add_texts<'a>(&mut self, name: &str, values: impl Iterator<Item = &'a str>) {
+        self.add(
+            name,
+            OGRFieldType::OFTString,
+            values.map(|text| Some(FieldValue::StringValue(text.into()))),
+        );
+    }
+
+    pub fn add_integers(&mut self, name: &str, values: impl Iterator<Item = i64>) {
+        self.add(
+            name,
+            OGRFieldType::OFTInteger64,
+            values.map(|value| Some(FieldValue::Integer64Value(value))),
+        );
     }
 
     /// Adds a column with a number for each record, where NaN is NULL. An attribute that had the

@@ -128,7 +128,7 @@ impl Grid {
 }
 
 /// The largest of 1, 2 and 5 times a power of ten that is at most `size`.
-fn round_size(size: f64) -> f64 {
+pub fn round_size(size: f64) -> f64 {
     let exponent = size.log10().floor();
     // Parsing gives the float nearest to the decimal, which a product may miss.
     let decimal = |digit: u8| format!("{digit}e{exponent}").parse().unwrap_or(size);

@@ -6,7 +6,7 @@ mod progress;
 mod raster;
 mod sample;
 
-pub use grid::{Grid, Window};
+pub use grid::{Grid, Window, round_size};
 pub use ground::Ground;
 pub use progress::Progress;
 pub use raster::{Cells, Raster};

@@ -17,6 +17,11 @@ impl Sample {
     pub fn new(at: Coord, value: f64) -> Self {
         Self { at, value, sigma: f32::NAN, number: 0 }
     }
+
+    /// The variance of its stated error, which is 0 if none is.
+    pub fn own_variance(&self) -> f64 {
+        f64::from(self.sigma).max(0.0).powi(2)
+    }
 }
 
 /// A line with a value at each vertex: a breakline or a contour.

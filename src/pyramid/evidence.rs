@@ -1,5 +1,7 @@
 //! What the surface is fitted to: samples, lines with heights, and the lines that cut it.
 
+use std::sync::Arc;
+
 use geo_types::{Coord, Line, Rect, coord};
 use rstar::{AABB, RTree, primitives::GeomWithData};
 
@@ -18,7 +20,7 @@ pub struct Evidence<'a> {
     pub barriers: &'a Barriers,
     /// The barriers and the breaklines. The surface is cut along both, and tied to a breakline's
     /// heights from each side, which leaves the value continuous and frees the slope.
-    pub cuts: &'a Barriers,
+    pub cuts: &'a Arc<Barriers>,
     pub boundary: Option<&'a Boundary>,
     /// The rectangle that holds the raster and the data.
     pub area: Rect,

@@ -13,22 +13,24 @@ const JITTER: f64 = 1e-5;
 /// So many small systems are factorised side by side, one in each vector lane.
 const LANES: usize = 8;
 
-/// A place and one or more samples to predict it from, the nearest first. Coordinates are on the
+/// A sample and others to predict it from, the nearest first. Coordinates are on the
 /// ground, in spans of the data.
 pub struct Neighbourhood {
-    pub at: Coord,
+    pub target: Sample,
     pub samples: Vec<Sample>,
 }
 
 pub struct Kriging {
     pub variogram: Variogram,
     pub stretch: Stretch,
-    /// The variance of a sample's error, for amplitude 1.
+    /// In values per span.
+    pub amplitude: f64,
+    /// The variance of every sample's error, for amplitude 1. A sample's stated one adds to it.
     pub noise: f64,
 }
 
 impl Kriging {
-    /// For each place, the expected value of a new sample and its variance for amplitude 1.
+    /// Each target's expected value and variance, which are NaN if it has no neighbours.
     pub fn predict(&self, places: &[Neighbourhood]) -> Vec<(f64, f64)> {
         let batches = places
             .par_chunks(LANES)
@@ -41,25 +43,27 @@ impl Kriging {
     /// are the other samples, then the place, and last the values. Eliminating the samples leaves
     /// the place's variance and expected value.
     fn predict_batch(&self, batch: &[Neighbourhood], matrix: &mut Vec<[f64; LANES]>) -> [(f64, f64); LANES] {
-        let count = batch.iter().map(|place| place.samples.len()).max().unwrap_or(1);
+        let count = batch.iter().map(|place| place.samples.len()).fold(1, usize::max);
         let (stride, target) = (count + 1, count - 1);
         matrix.clear();
         matrix.resize(count * stride, [0.0; LANES]);
         let metric = self.stretch.metric();
-        let apart = |a: Coord, b: Coord| self.variogram.at(metric(a - b)) + self.noise;
+        let apart = |a: Coord, b: Coord| self.variogram.at(metric(a - b));
+        let half_noise =
+            |sample: &Sample| (self.noise + sample.own_variance() / self.amplitude.powi(2)) / 2.0;
         let mut floors = vec![[0.0; LANES]; count];
         let mut rows: Vec<(usize, Coord, f64)> = Vec::with_capacity(count);
-        for (lane, Neighbourhood { at, samples }) in batch.iter().enumerate() {
-            let base = samples[0];
+        for (lane, place) in batch.iter().enumerate() {
+            let Some((base, others)) = place.samples.split_first() else { continue };
+            let (unknown, base_noise) = (Sample { value: base.value, ..place.target }, half_noise(base));
             rows.clear();
-            for (i, sample) in samples[1..].iter().enumerate().chain([(target, &Sample { at: *at, ..base })])
-            {
-                let from_base = apart(sample.at, base.at);
+            for (i, sample) in others.iter().enumerate().chain([(target, &unknown)]) {
+                let from_base = apart(sample.at, base.at) + base_noise;
                 for &(j, other, other_from_base) in &rows {
                     matrix[j * stride + i][lane] = from_base + other_from_base - apart(sample.at, other);
                 }
-                floors[i][lane] = JITTER * from_base;
-                matrix[i * stride + i][lane] = (2.0 + JITTER) * from_base;
+                floors[i][lane] = JITTER * (from_base + half_noise(sample));
+                matrix[i * stride + i][lane] = (2.0 + JITTER) * (from_base + half_noise(sample));
                 matrix[i * stride + count][lane] = sample.value - base.value;
                 rows.push((i, sample.at, from_base));
             }
@@ -69,11 +73,12 @@ impl Kriging {
             || eliminate(matrix, &floors),
         );
         let last = &matrix[target * stride..];
-        std::array::from_fn(|lane| {
-            (
-                batch.get(lane).map_or(0.0, |place| place.samples[0].value) - last[count][lane],
-                last[target][lane].max(floors[target][lane]),
-            )
+        std::array::from_fn(|lane| match batch.get(lane).and_then(|place| place.samples.first()) {
+            Some(base) => (
+                base.value - last[count][lane],
+                last[target][lane].max(floors[target][lane]) * self.amplitude.powi(2),
+            ),
+            None => (f64::NAN, f64::NAN),
         })
     }
 }

@@ -25,12 +25,11 @@ impl ZoneMeans {
         let grid = evidence.lattice(spread, spread.span / CELLS_ALONG, 8.0 * CELLS_ALONG * CELLS_ALONG);
         let zones = Zones::new(Partition::new(grid, evidence.barriers), 2);
         let step = evidence.step(&grid);
-        let weight = 1.0 / (parameters.noise / (parameters.amplitude * step)).powi(2).max(1e-8);
         let tie = |sample: &Sample| Tie {
             piece: zones.partition.piece_at(sample.at),
             within: grid.cell_at(sample.at).2,
             value: sample.value,
-            weight,
+            weight: 1.0 / parameters.variance_of(sample, step).max(1e-8),
         };
         let along_lines = evidence.line_samples(&grid);
         let pull = parameters.pull(step);

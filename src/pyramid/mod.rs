@@ -4,6 +4,7 @@
 //! that follows the samples rather than the raster. Barriers split the splines, `solver` finds the
 //! coefficients by multigrid, and `patch` refines where samples crowd.
 
+mod errors;
 mod evidence;
 mod grain;
 mod kriging;
@@ -23,6 +24,7 @@ use ndarray::Array2;
 use crate::error::Result;
 use crate::model::{Grid, Progress, Raster, Window};
 use crate::zones::Zones;
+pub use errors::{Blunder, Uncertainty, find_blunders};
 pub use evidence::{Evidence, HeightLines};
 use grain::Grain;
 use means::ZoneMeans;
@@ -36,6 +38,11 @@ const MAX_ROOT_CELLS: f64 = 150_000.0;
 /// That lattice has this many cells between evenly spread samples, and at least so many along them all.
 const CELLS_BETWEEN: f64 = 4.0;
 const MIN_CELLS_ALONG: f64 = 200.0;
+
+/// The parameters that make the samples most probable, without any grain.
+pub fn tuned(evidence: &Evidence, fixed: &Fixed) -> Parameters {
+    tune::fit(evidence, &evidence.spread(), fixed)
+}
 
 pub struct Pyramid {
     pub parameters: Parameters,
@@ -56,7 +63,7 @@ impl Pyramid {
     ) -> Result<Self> {
         progress.advance("Tuning", 0.0);
         let spread = evidence.spread();
-        let mut parameters = tune::fit(&evidence, &spread, fixed);
+        let mut parameters = tuned(&evidence, fixed);
 
         let means = ZoneMeans::new(&evidence, &spread, &parameters)?;
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::solver::Pull;
+use crate::model::Sample;
 
 /// The surface u minimises the integral of
 /// (bending + `tension`² |∇u|² + `reversion`⁴ (u − zone mean)²) / `amplitude`²
@@ -57,6 +58,11 @@ impl Parameters {
 
     pub fn stretch(&self) -> Stretch {
         Stretch::new(self.anisotropy, self.azimuth)
+    }
+
+    /// The variance of a sample's error, in the unit of the energy on cells of `step` ground units.
+    pub fn variance_of(&self, sample: &Sample, step: f64) -> f64 {
+        (self.noise.powi(2) + sample.own_variance()) / (self.amplitude * step).powi(2)
     }
 
     /// Tension and reversion on cells of `step` ground units.

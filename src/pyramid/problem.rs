@@ -119,8 +119,10 @@ impl Problem<'_> {
     pub fn solve(&self, grid: Grid, samples: &[Sample], start: Start) -> Result<(Spline, bool)> {
         let lattice = Lattice::new(Partition::new(grid, self.evidence.cuts), self.means);
         let step = self.evidence.step(&grid);
-        let noise = (self.parameters.noise / (self.parameters.amplitude * step)).powi(2);
-        let mut ties: Vec<Tie> = samples.iter().filter_map(|sample| lattice.tie(sample, noise)).collect();
+        let mut ties: Vec<Tie> = samples
+            .iter()
+            .filter_map(|sample| lattice.tie(sample, self.parameters.variance_of(sample, step)))
+            .collect();
         ties.extend(self.evidence.line_samples(&grid).iter().filter_map(|sample| lattice.tie(sample, 0.0)));
         let mut departures = match start {
             Start::Nothing => vec![0.0; lattice.basis.count],

@@ -5,7 +5,7 @@ use geo_types::{Coord, Line, LineString, Point, Rect, coord};
 use rstar::{AABB, RTree};
 
 use super::weld::weld;
-use crate::model::grown;
+use crate::model::{bounds, grown};
 
 /// The lines that values do not cross.
 pub struct Barriers {
@@ -53,6 +53,14 @@ impl Barriers {
         let mut ends: Vec<Coord> = ends.filter(|end| geo::Intersects::intersects(&area, end)).collect();
         ends.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
         ends.chunk_by(|a, b| a == b).filter(|same| same.len() == 1).map(|same| same[0]).collect()
+    }
+
+    /// Whether no barrier comes near the rectangle around some places, so that they all see each other.
+    pub fn are_clear_of(&self, places: impl Iterator<Item = Coord>) -> bool {
+        self.is_empty()
+            || bounds(places).is_none_or(|area| {
+                self.near(area).all(|segment| clip(segment, grown(area, self.tolerance)).is_none())
+            })
     }
 
     /// Whether a barrier lies between two places.

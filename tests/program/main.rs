@@ -12,3 +12,5 @@ mod refine;
 mod roughness;
 mod sealing;
 mod support;
+mod validate;
+mod zones;

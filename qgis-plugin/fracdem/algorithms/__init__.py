@@ -1,7 +1,8 @@
 """An algorithm for each command."""
 
-from .area import Area
+from .area import Area, Zones
 from .fractal import FitIfs, Refine, Roughness
 from .grid import Grid
+from .validate import Validate
 
-ALGORITHMS = (Grid, Roughness, Refine, FitIfs, Area)
+ALGORITHMS = (Grid, Validate, Zones, Roughness, Refine, FitIfs, Area)

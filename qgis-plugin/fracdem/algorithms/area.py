@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..options import POLYGONS, Option, advanced, choice, count, features, raster, table_output
 from ..translation import tr
+from . import shared
 from .command import Command
 
 
@@ -29,6 +30,8 @@ class Area(Command):
             *advanced(
                 choice("RULE", tr("At a polygon's edge"), rules),
                 count("MIN_NODES", tr("Nodes inside for a square to count half"), 1),
+                shared.band(),
+                *shared.heights(),
             ),
             table_output("OUTPUT", tr("Areas")),
         ]
@@ -40,3 +43,30 @@ class Area(Command):
             "RATIO": (tr("Surface area over planar area"), "ratio"),
             "CONVERGENCE_ORDER": (tr("Order of convergence"), "convergence_order"),
         }
+
+
+class Zones(Command):
+    command = "zones"
+
+    def displayName(self) -> str:
+        return tr("Values for parcels")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Gives each parcel the mean, minimum and maximum of a grid, its area, the share of it that has "
+            "data, and its <b>total</b>: value times area. Each cell counts by exactly the part that the "
+            "parcel covers, so small parcels are right too.\n"
+            "For totals of prices, make the grid with <b>Work in logarithms</b> and <b>Mean</b>. Medians "
+            "add up too low."
+        )
+
+    def options(self) -> list[Option]:
+        return [
+            raster("INPUT", tr("Grid")),
+            features("ZONES", tr("Parcels"), [POLYGONS], optional=False),
+            *advanced(shared.band()),
+            table_output("OUTPUT", tr("Parcel values"), optional=False),
+        ]
+
+    def numbers(self) -> dict[str, tuple[str, str]]:
+        return {"TOTAL": (tr("Total of all parcels"), "total")}

@@ -51,7 +51,11 @@ class Roughness(Command):
         )
 
     def options(self) -> list[Option]:
-        return [raster("INPUT", "DEM"), shared.barriers(), *advanced(shared.more_barriers(), max_lag())]
+        return [
+            raster("INPUT", "DEM"),
+            shared.barriers(),
+            *advanced(shared.more_barriers(), shared.snap(), shared.band(), *shared.heights(), max_lag()),
+        ]
 
     def numbers(self) -> dict[str, tuple[str, str]]:
         directions = {
@@ -95,6 +99,9 @@ class Refine(Command):
             shared.barriers(),
             *advanced(
                 shared.more_barriers(),
+                shared.snap(),
+                shared.band(),
+                *shared.heights(),
                 choice("METHOD", tr("Method"), methods),
                 *shared.randomness(),
                 switch("ISOTROPIC", tr("One roughness for all directions")),

@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingContext
 
 from ..call import Call
 from ..options import Option, advanced, crs, extent, file_output, number, raster, raster_output, switch
-from ..styles import TERRAIN, VALUES
+from ..styles import DOUBT, TERRAIN, VALUES
 from ..translation import tr
 from . import shared
 from .command import Command
@@ -39,7 +39,7 @@ class Grid(Command):
     def options(self) -> list[Option]:
         return [
             *shared.survey(points_optional=True),
-            number("CELL_SIZE", tr("Cell size (not set: chosen to suit the points)"), 0),
+            shared.cell_size(),
             switch("FRACTAL", tr("Add fractal detail")),
             *advanced(
                 *shared.lines_and_method(),
@@ -52,7 +52,11 @@ class Grid(Command):
                 *shared.model(),
             ),
             raster_output("OUTPUT", tr("Surface")),
-            *advanced(file_output("SAVE_MODEL", tr("Saved model"), "JSON (*.json)")),
+            *advanced(
+                raster_output("UNCERTAINTY", tr("Uncertainty"), optional=True),
+                shared.report(by_default=False),
+                file_output("SAVE_MODEL", tr("Saved model"), "JSON (*.json)"),
+            ),
         ]
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
@@ -68,4 +72,4 @@ class Grid(Command):
         }
 
     def colours(self, output: str, call: Call) -> tuple[str, ...]:
-        return VALUES if "--log" in call.words else TERRAIN
+        return DOUBT if output == "UNCERTAINTY" else VALUES if "--log" in call.words else TERRAIN

@@ -11,6 +11,7 @@ from ..options import (
     count,
     features,
     field,
+    file_output,
     json_file,
     more_features,
     number,
@@ -42,13 +43,19 @@ def survey(points_optional: bool) -> list[Option]:
 
 
 def lines_and_method() -> list[Option]:
+    averages = {"median": tr("Median (a typical value)"), "mean": tr("Mean (for totals)")}
     methods = {
         "pyramid": tr("Converged pyramid (most accurate)"),
         "classic": tr("Classic pyramid (one pass)"),
     }
     return [
         switch("LOG", tr("Work in logarithms (for prices and concentrations)")),
+        choice("BACK_TRANSFORM", tr("With logarithms, write the"), averages),
+        switch("ROBUST", tr("Weigh down suspected blunders")),
+        field("SIGMA_FIELD", tr("Field of each sample's standard deviation")),
+        *heights(),
         more_barriers(),
+        snap(),
         features("BREAKLINES", tr("Breaklines (3D lines that crease the surface)"), [LINES, POLYGONS]),
         features("CONTOURS", tr("Contours"), [LINES]),
         field("CONTOUR_FIELD", tr("Contours' height field"), "CONTOURS"),
@@ -77,3 +84,26 @@ def randomness() -> list[Option]:
         number("HURST", tr("Hurst exponent, 0 rough to 1 smooth (not set: measured)"), 0),
         number("SIGMA", tr("Height difference over one ground unit (not set: measured)"), 0),
     ]
+
+
+def cell_size() -> Option:
+    return number("CELL_SIZE", tr("Cell size (not set: chosen to suit the points)"), 0)
+
+
+def report(by_default: bool) -> Option:
+    return file_output("REPORT", tr("Report"), "HTML (*.html)", by_default)
+
+
+def band() -> Option:
+    return count("BAND", tr("Band"), 1)
+
+
+def heights() -> list[Option]:
+    return [
+        number("NODATA", tr("Number that stands for a missing value")),
+        number("Z_FACTOR", tr("Multiply heights by (0.3048 from feet to metres)"), 0),
+    ]
+
+
+def snap() -> Option:
+    return number("SNAP", tr("Close gaps between separating zones up to this wide"), 0)

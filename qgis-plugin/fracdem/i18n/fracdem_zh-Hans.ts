@@ -8,6 +8,10 @@
   <translation>（对角线）</translation>
 </message>
 <message>
+  <source>95th percentile of the error</source>
+  <translation>误差的第 95 百分位数</translation>
+</message>
+<message>
   <source>Add fractal detail</source>
   <translation>添加分形细节</translation>
 </message>
@@ -26,6 +30,14 @@
 <message>
   <source>Averaged, as published</source>
   <translation>取平均（同原论文）</translation>
+</message>
+<message>
+  <source>Band</source>
+  <translation>波段</translation>
+</message>
+<message>
+  <source>Bias</source>
+  <translation>偏差</translation>
 </message>
 <message>
   <source>Block size in cells (IFS)</source>
@@ -64,6 +76,18 @@
   <translation>y 方向的单元数（未设置：与 x 相同）</translation>
 </message>
 <message>
+  <source>Check accuracy</source>
+  <translation>检验精度</translation>
+</message>
+<message>
+  <source>Check points</source>
+  <translation>检查点</translation>
+</message>
+<message>
+  <source>Check points' value field</source>
+  <translation>检查点的数值字段</translation>
+</message>
+<message>
   <source>Choose the program…</source>
   <translation>选择程序…</translation>
 </message>
@@ -78,6 +102,10 @@
 <message>
   <source>Clip cells exactly</source>
   <translation>精确裁剪像元</translation>
+</message>
+<message>
+  <source>Close gaps between separating zones up to this wide</source>
+  <translation>闭合阻隔带之间不超过此宽度的缺口</translation>
 </message>
 <message>
   <source>Continuous</source>
@@ -114,6 +142,10 @@ The result imitates the relief, and is not a survey. Its error is reported besid
   <translation>范围</translation>
 </message>
 <message>
+  <source>Field of each sample's standard deviation</source>
+  <translation>各采样点标准差的字段</translation>
+</message>
+<message>
   <source>Fit a fractal interpolation surface</source>
   <translation>拟合分形插值曲面</translation>
 </message>
@@ -144,6 +176,16 @@ The result imitates the relief, and is not a survey. Its error is reported besid
 <message>
   <source>Fractional Brownian (recommended)</source>
   <translation>分数布朗运动（推荐）</translation>
+</message>
+<message>
+  <source>Gives each parcel the mean, minimum and maximum of a grid, its area, the share of it that has data, and its &lt;b&gt;total&lt;/b&gt;: value times area. Each cell counts by exactly the part that the parcel covers, so small parcels are right too.
+For totals of prices, make the grid with &lt;b&gt;Work in logarithms&lt;/b&gt; and &lt;b&gt;Mean&lt;/b&gt;. Medians add up too low.</source>
+  <translation>为每块宗地给出格网的平均值、最小值、最大值，以及宗地面积、有数据部分的比例和&lt;b&gt;总值&lt;/b&gt;（数值乘以面积）。每个像元严格按宗地覆盖的部分计入，因此小宗地的结果同样准确。
+如需价格总值，生成格网时请选择&lt;b&gt;按对数计算&lt;/b&gt;和&lt;b&gt;均值&lt;/b&gt;。中位数相加会偏低。</translation>
+</message>
+<message>
+  <source>Grid</source>
+  <translation>格网</translation>
 </message>
 <message>
   <source>Grid points (DEM or price surface)</source>
@@ -198,6 +240,10 @@ The detail is plausible, not surveyed. If it looks too rough, raise the Hurst ex
 细节只是合理的模拟，并非实测。若显得过于粗糙，请在高级参数中调高 Hurst 指数。</translation>
 </message>
 <message>
+  <source>Mean (for totals)</source>
+  <translation>均值（用于总值）</translation>
+</message>
+<message>
   <source>Measure roughness</source>
   <translation>测量粗糙度</translation>
 </message>
@@ -216,6 +262,14 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 &lt;b&gt;收敛阶&lt;/b&gt;接近 2 表示 DEM 已足够精细；接近或小于 0 时，更精细的 DEM 会得到更大的面积。</translation>
 </message>
 <message>
+  <source>Median (a typical value)</source>
+  <translation>中位数（典型值）</translation>
+</message>
+<message>
+  <source>Median ratio</source>
+  <translation>比率中位数</translation>
+</message>
+<message>
   <source>Method</source>
   <translation>方法</translation>
 </message>
@@ -226,6 +280,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>More layers of separating zones</source>
   <translation>更多阻隔带图层</translation>
+</message>
+<message>
+  <source>Multiply heights by (0.3048 from feet to metres)</source>
+  <translation>高程乘数（英尺转米为 0.3048）</translation>
 </message>
 <message>
   <source>No data farther than this from a sample</source>
@@ -240,6 +298,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>方格计为一半所需的内部节点数</translation>
 </message>
 <message>
+  <source>Number that stands for a missing value</source>
+  <translation>表示缺失的数值</translation>
+</message>
+<message>
   <source>One roughness for all directions</source>
   <translation>各方向使用同一粗糙度</translation>
 </message>
@@ -248,12 +310,28 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>收敛阶</translation>
 </message>
 <message>
+  <source>Parcel values</source>
+  <translation>宗地价值</translation>
+</message>
+<message>
+  <source>Parcels</source>
+  <translation>宗地</translation>
+</message>
+<message>
+  <source>Parts to withhold in turn (not set: 10)</source>
+  <translation>轮流留出的份数（未设置：10）</translation>
+</message>
+<message>
   <source>Pass exactly through the samples</source>
   <translation>严格通过采样点</translation>
 </message>
 <message>
   <source>Planar area</source>
   <translation>平面面积</translation>
+</message>
+<message>
+  <source>Points compared</source>
+  <translation>参与比较的点数</translation>
 </message>
 <message>
   <source>Points or DEM</source>
@@ -274,6 +352,14 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Refined DEM</source>
   <translation>加密后的 DEM</translation>
+</message>
+<message>
+  <source>Report</source>
+  <translation>报告</translation>
+</message>
+<message>
+  <source>Residuals</source>
+  <translation>残差</translation>
 </message>
 <message>
   <source>Reuse a saved model</source>
@@ -324,6 +410,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>阻隔带（断层、陡坎、河流）</translation>
 </message>
 <message>
+  <source>Share inside the 95% band</source>
+  <translation>落在 95% 区间内的比例</translation>
+</message>
+<message>
   <source>Standard deviation of a sample's error (not set: fitted)</source>
   <translation>采样点误差的标准差（未设置：自动拟合）</translation>
 </message>
@@ -344,6 +434,14 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>采用此栅格的像元、范围和坐标系</translation>
 </message>
 <message>
+  <source>Tells how wrong a grid from these points would be. Each tenth of the samples is withheld in turn and predicted from the rest. Give &lt;b&gt;check points&lt;/b&gt; to compare with an independent survey instead.
+&lt;b&gt;RMSE&lt;/b&gt; is the typical error, and &lt;b&gt;bias&lt;/b&gt; the mean of predicted less observed. Use the same settings as for the grid.
+For prices, tick &lt;b&gt;Work in logarithms&lt;/b&gt; under Advanced, which adds a ratio study (median ratio, COD, PRD and PRB).</source>
+  <translation>评估由这些采样点生成的格网会有多大误差。每次留出十分之一的采样点，用其余的点来预测。若提供&lt;b&gt;检查点&lt;/b&gt;，则改为与独立测量的数据比较。
+&lt;b&gt;RMSE&lt;/b&gt; 是典型误差，&lt;b&gt;偏差&lt;/b&gt;是预测值减观测值的平均。请使用与生成格网时相同的设置。
+处理价格时，请在高级参数中勾选&lt;b&gt;按对数计算&lt;/b&gt;，结果将附带比率研究（比率中位数、COD、PRD 和 PRB）。</translation>
+</message>
+<message>
   <source>Tension, per ground unit (not set: fitted)</source>
   <translation>张力，每地面单位（未设置：自动拟合）</translation>
 </message>
@@ -356,12 +454,36 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>未找到 fracdem 程序。</translation>
 </message>
 <message>
+  <source>Total of all parcels</source>
+  <translation>全部宗地的总值</translation>
+</message>
+<message>
   <source>True surface area</source>
   <translation>真实表面积</translation>
 </message>
 <message>
+  <source>Uncertainty</source>
+  <translation>不确定度</translation>
+</message>
+<message>
   <source>Value field (empty: Z, or the one height field)</source>
   <translation>数值字段（留空：Z 值或唯一的高程字段）</translation>
+</message>
+<message>
+  <source>Values for parcels</source>
+  <translation>计算宗地价值</translation>
+</message>
+<message>
+  <source>Weigh down suspected blunders</source>
+  <translation>降低疑似粗差的权重</translation>
+</message>
+<message>
+  <source>With logarithms, write the</source>
+  <translation>按对数计算时输出</translation>
+</message>
+<message>
+  <source>Withhold whole squares of this size</source>
+  <translation>按此边长的方块整体留出</translation>
 </message>
 <message>
   <source>Work in logarithms (for prices and concentrations)</source>

@@ -136,12 +136,14 @@ impl<'a> Sheet<'a> {
             is_data(row, delimiter) && (row.cells.len() >= width || weight(row, delimiter) >= numbers)
         };
         let names_columns = |row: &Row| is_header(&names_in(row, delimiter, text, width));
-let pattern = |row: &Row| row.cells.iter().map(|cell| is_number(cell)).collect::<Vec<_>>();
-// Above a header, only a row that is built like those below it is data.
-let named = rows.iter().position(names_columns).unwrap_or(0);
-let below = rows.iter().skip(named + 1).find(|row| is_full(row)).map(pattern);
-let is_title = |(i, row): (usize, &Row)| !is_full(row) || names_columns(row) || (i < named && Some(pattern(row)) != below);
-let Some(first) = rows.iter().enumerate().position(|row| !is_title(row)) else {
+        let pattern = |row: &Row| row.cells.iter().map(|cell| is_number(cell)).collect::<Vec<_>>();
+        // Above a header, only a row that is built like those below it is data.
+        let named = rows.iter().position(names_columns).unwrap_or(0);
+        let below = rows.iter().skip(named + 1).find(|row| is_full(row)).map(pattern);
+        let is_title = |(i, row): (usize, &Row)| {
+            !is_full(row) || names_columns(row) || (i < named && Some(pattern(row)) != below)
+        };
+        let Some(first) = rows.iter().enumerate().position(|row| !is_title(row)) else {
             let mut all = Rows::new(text, delimiter);
             while all.read(&mut Row::default())? {}
             return Err(

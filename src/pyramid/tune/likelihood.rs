@@ -26,7 +26,7 @@ const ANISOTROPY_COST: f64 = 6.0;
 
 /// The parameters that make the samples most probable. The grain's strength is left at 0.
 pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
-    let (predictions, observed) = predictions(evidence, spread);
+    let predictions = predictions(evidence, spread);
     let range = evidence.value_range();
     // Lengths are in spans and values in ranges from here on.
     let spacing = (spread.spacing / spread.span).min(0.3);
@@ -52,12 +52,13 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
         let kriging = Kriging {
             variogram: Variogram::new(tension, reversion),
             stretch,
+            amplitude: amplitude * range,
             noise: (noise / amplitude).powi(2).max(1e-8 * between),
         };
-        let term = |((expected, variance), observed): ((f64, f64), &f64)| {
-            ((observed - expected) / range, (variance * amplitude * amplitude).ln())
+        let term = |((expected, variance), place): ((f64, f64), &Neighbourhood)| {
+            ((place.target.value - expected) / range, (variance / range / range).ln())
         };
-        kriging.predict(&predictions).into_iter().zip(&observed).map(term).collect()
+        kriging.predict(&predictions).into_iter().zip(&predictions).map(term).collect()
     };
 
     let free = |is_fixed: bool, start: f64, (low, high): (f64, f64), deviation: f64| {
@@ -112,8 +113,8 @@ pub fn fit(evidence: &Evidence, spread: &Spread, fixed: &Fixed) -> Parameters {
     }
 }
 
-/// What to predict, from which neighbours, and the values that were observed there.
-fn predictions(evidence: &Evidence, spread: &Spread) -> (Vec<Neighbourhood>, Vec<f64>) {
+/// What to predict, and from which neighbours.
+fn predictions(evidence: &Evidence, spread: &Spread) -> Vec<Neighbourhood> {
     let pool = pool(evidence.samples);
     // Rounding the places breaks ties between equal distances alike at any map origin.
     let local = |sample: &Sample| {
@@ -122,7 +123,7 @@ fn predictions(evidence: &Evidence, spread: &Spread) -> (Vec<Neighbourhood>, Vec
     };
     let wanted = if pool.len() <= 1000 { 32 } else { 20 };
     let mut earlier: RTree<GeomWithData<Coord, usize>> = RTree::new();
-    let (mut predictions, mut observed) = (Vec::new(), Vec::new());
+    let mut predictions = Vec::new();
     for (rank, sample) in pool.iter().enumerate() {
         let target = local(sample);
         if rank % pool.len().div_ceil(MAX_TARGETS) == 0 {
@@ -134,13 +135,12 @@ fn predictions(evidence: &Evidence, spread: &Spread) -> (Vec<Neighbourhood>, Vec
                 .map(local)
                 .collect();
             if !from.is_empty() {
-                predictions.push(Neighbourhood { at: target.at, samples: from });
-                observed.push(target.value);
+                predictions.push(Neighbourhood { target, samples: from });
             }
         }
         earlier.insert(GeomWithData::new(target.at, rank));
     }
-    (predictions, observed)
+    predictions
 }
 
 /// The samples in a shuffled order. Of very many it keeps an even scatter, for the long distances,

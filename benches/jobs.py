@@ -1,0 +1,97 @@
+"""The benchmark's inputs: a known fractal terrain, and samples, barriers and parcels on it."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from osgeo import gdal, ogr
+from scipy.ndimage import map_coordinates
+
+Floats = NDArray[np.float64]
+SIDE = 4096
+HURST = 0.8
+
+
+def terrain() -> Floats:
+    """Heights on unit cells, by spectral synthesis, with a standard deviation of 100."""
+    random = np.random.default_rng(1)
+    frequency = np.hypot(np.fft.fftfreq(SIDE)[:, None], np.fft.rfftfreq(SIDE))
+    frequency[0, 0] = np.inf
+    spectrum = np.fft.rfft2(random.normal(size=(SIDE, SIDE))) / frequency ** (HURST + 1)
+    heights = np.fft.irfft2(spectrum)
+    return np.asarray(500 + 100 * heights / heights.std(), dtype=np.float64)
+
+
+def places(count: int, layout: str) -> Floats:
+    random = np.random.default_rng(count)
+    if layout == "clusters":
+        centres = random.uniform(0.1, 0.9, (40, 2))
+        spots = centres[random.integers(40, size=count)] + random.normal(0, 0.015, (count, 2))
+    elif layout == "lines":
+        spots = np.c_[random.uniform(size=count), (random.integers(60, size=count) + 0.5) / 60]
+        spots[:, 1] += 0.003 * np.sin(40 * spots[:, 0])
+    else:
+        spots = random.uniform(size=(count, 2))
+    return np.asarray(SIDE * np.clip(spots, 0, 1), dtype=np.float64)
+
+
+def write_samples(path: Path, heights: Floats, count: int, layout: str) -> None:
+    """A shapefile with the field z, written as arrays because a feature loop would take minutes."""
+    at = places(count, layout)
+    values = map_coordinates(heights, [SIDE - 0.5 - at[:, 1], at[:, 0] - 0.5], order=1, mode="nearest")
+
+    def header(record_bytes: int) -> bytes:
+        words = np.array([9994, 0, 0, 0, 0, 0, 50 + count * record_bytes // 2], ">i4")
+        box = np.array([*at.min(0), *at.max(0), 0, 0, 0, 0], "<f8")
+        return words.tobytes() + np.array([1000, 1], "<i4").tobytes() + box.tobytes()
+
+    shapes = np.zeros(count, [("number", ">i4"), ("words", ">i4"), ("kind", "<i4"), ("at", "<f8", 2)])
+    shapes["number"], shapes["words"], shapes["kind"], shapes["at"] = np.arange(count) + 1, 10, 1, at
+    path.write_bytes(header(28) + shapes.tobytes())
+    index = np.c_[50 + 14 * np.arange(count), np.full(count, 10)].astype(">i4")
+    path.with_suffix(".shx").write_bytes(header(8) + index.tobytes())
+    table = b"\x03\x7e\x01\x01" + count.to_bytes(4, "little") + b"\x41\0\x0d\0" + bytes(20)
+    field = b"z".ljust(11, b"\0") + b"N" + bytes(4) + b"\x0c\x04" + bytes(14) + b"\r"
+    path.with_suffix(".dbf").write_bytes(table + field + b"".join(b" %12.4f" % z for z in values.tolist()))
+
+
+def write_shapes(path: Path, texts: list[str]) -> None:
+    dataset = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(str(path))
+    layer = dataset.CreateLayer("shapes")
+    for text in texts:
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(ogr.CreateGeometryFromWkt(text))
+        layer.CreateFeature(feature)
+
+
+def write_barriers(path: Path, segments: int) -> None:
+    """Fifty winding faults, each a quarter of the map long, with so many segments in all."""
+    random, steps, lines = np.random.default_rng(2), np.linspace(0, 1, segments // 50 + 1), []
+    for _ in range(50):
+        heading = random.uniform(0, 2 * np.pi) + 0.4 * np.sin(
+            np.outer([7, 31, 170], steps) + random.uniform(0, 7, (3, 1))
+        ).sum(0)
+        path_steps = np.c_[np.cos(heading), np.sin(heading)] * SIDE / 4 / len(steps)
+        vertices = random.uniform(0.1, 0.9, 2) * SIDE + path_steps.cumsum(0)
+        lines.append("LINESTRING ({})".format(",".join(f"{x} {y}" for x, y in vertices)))
+    write_shapes(path, lines)
+
+
+def write_parcels(path: Path, along: int) -> None:
+    side = SIDE / along
+    corners = [(col * side, row * side) for row in range(along) for col in range(along)]
+    ring = [(0, 0), (1, 0.1), (1, 1), (0.1, 0.9), (0, 0)]
+    write_shapes(
+        path,
+        [
+            "POLYGON (({}))".format(",".join(f"{x + a * side} {y + b * side}" for a, b in ring))
+            for x, y in corners
+        ],
+    )
+
+
+def write_raster(path: Path, heights: Floats, options: list[str]) -> None:
+    rows, cols = heights.shape
+    raster = gdal.GetDriverByName("GTiff").Create(str(path), cols, rows, 1, gdal.GDT_Float32, options)
+    raster.SetGeoTransform([0, 1, 0, rows, 0, -1])
+    raster.GetRasterBand(1).WriteArray(heights)

@@ -1,0 +1,128 @@
+"""Times whole processes side by side, and prints each one's time, peak memory and RMSE. See benches/run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import jobs
+import numpy as np
+from jobs import SIDE
+from osgeo import gdal
+
+SIZES = (1000, 100_000, 1_000_000)
+PACKED = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "NUM_THREADS=ALL_CPUS"]
+CREATION = " ".join(f"-co {option}" for option in PACKED)
+# The machine's noise only ever adds time, so a quick job counts the best of several runs.
+REPEATS, QUICK = 3, 8.0
+
+
+class Bench:
+    def __init__(self, program: str) -> None:
+        self.program, self.truth = program, jobs.terrain()
+        jobs.write_raster(Path("plain.tif"), self.truth, [])
+        jobs.write_raster(Path("dem.tif"), self.truth, PACKED)
+        self.writing = self.time("only writing", f"gdal_translate -q {CREATION} plain.tif out.tif")
+
+    def time(self, name: str, command: str, base: tuple[str, float] | None = None, result: str = "") -> float:
+        runs: list[list[float]] = []
+        while not runs or (len(runs) < REPEATS and runs[0][0] < QUICK):
+            timed = ["/usr/bin/time", "-f", "%e %M", "-o", "time.txt", "sh", "-c", command]
+            done = subprocess.run(timed, capture_output=True, text=True)
+            if done.returncode:
+                sys.exit(f"{command}: {done.stderr[-500:]}")
+            runs.append([float(word) for word in Path("time.txt").read_text().split()])
+        seconds, kibibytes = min(runs)
+        row = f"{name:46}{seconds:8.2f} s{kibibytes / 1024:7.0f} MiB"
+        if result:
+            row += f"   RMSE {np.sqrt(np.mean((gdal.Open(result).ReadAsArray() - self.truth) ** 2)):7.4f}"
+        print(row + (f"   {seconds / base[1]:5.2f} × {base[0]}" if base else ""), flush=True)
+        return seconds
+
+    def samples(self, count: int, layout: str = "scattered") -> str:
+        path = Path(f"{layout}{count}.shp")
+        if not path.exists():
+            jobs.write_samples(path, self.truth, count, layout)
+        return str(path)
+
+    def fracdem(self, words: str) -> str:
+        return f"{self.program} {words} --overwrite"
+
+    def grid(self, count: int, flags: str = "", side: int = SIDE, layout: str = "scattered") -> str:
+        raster = f"--extent 0 0 {SIDE} {SIDE} --cell-size {SIDE / side}"
+        return self.fracdem(f"grid {self.samples(count, layout)} {raster} {flags} -o out.tif")
+
+    def peers(self) -> None:
+        for count in SIZES:
+            own = ("fracdem", self.time(f"fracdem, {count} points", self.grid(count), result="out.tif"))
+            points, last = self.samples(count), SIDE - 0.5
+            region = f"-R0/{SIDE}/0/{SIDE} -I1 -r"
+            text = f"ogr2ogr -f CSV /vsistdout/ {points} -lco GEOMETRY=AS_XY"
+            gmt = f"{text} | gmt blockmean -h1 {region} | gmt surface {region} -T0.25 -Gout.nc"
+            self.time("  gmt surface -T0.25", gmt, own, "out.nc")
+            target = f"-TARGET_USER_SIZE 1 -TARGET_USER_XMIN 0.5 -TARGET_USER_XMAX {last}"
+            target += f" -TARGET_USER_YMIN 0.5 -TARGET_USER_YMAX {last} -TARGET_OUT_GRID out.sgrd"
+            saga = f"saga_cmd grid_spline 4 -SHAPES {points} -FIELD z -METHOD 1 {target}"
+            self.time("  SAGA Multilevel B-Spline", saga, own, "out.sdat")
+            cells = f"-txe 0 {SIDE} -tye {SIDE} 0 -outsize {SIDE} {SIDE} -ot Float32"
+            self.time(
+                "  gdal_grid -a linear",
+                f"gdal_grid -zfield z -a linear {cells} {CREATION} {points} out.tif",
+                own,
+                "out.tif",
+            )
+
+    def others(self) -> None:
+        writing = ("writing", self.writing)
+        self.time("classic, 100000 points", self.grid(100_000, "--method classic"), writing, "out.tif")
+        jobs.write_raster(Path("coarse.tif"), self.truth[: SIDE // 4 + 1, : SIDE // 4 + 1], PACKED)
+        for method, levels in {"fbm": 2, "midpoint": 2, "ifs": 1}.items():
+            self.time(
+                f"refine, {method}",
+                self.fracdem(f"refine coarse.tif --method {method} --levels {levels} -o out.tif"),
+                writing,
+            )
+        for command in ("roughness", "area"):
+            self.time(command, self.fracdem(f"{command} dem.tif"), writing)
+        jobs.write_parcels(Path("parcels.shp"), 317)
+        self.time(
+            "zones, 100489 parcels", self.fracdem("zones dem.tif --zones parcels.shp -o out.csv"), writing
+        )
+        for count in SIZES:
+            plain = ("the grid", self.time(f"fracdem, {count} points", self.grid(count)))
+            self.time("  with --uncertainty", self.grid(count, "--uncertainty sd.tif"), plain)
+
+    def scaling(self) -> None:
+        for layout in ("scattered", "clusters", "lines"):
+            base = None
+            for count in (10_000, 100_000, 1_000_000):
+                base = (
+                    "a tenth",
+                    self.time(f"{count} points, {layout}", self.grid(count, layout=layout), base, "out.tif"),
+                )
+        plain = self.time("100000 points", self.grid(100_000))
+        self.time("  ten times the cells", self.grid(100_000, side=12_953), ("a tenth", plain))
+        for segments in (10_000, 100_000, 1_000_000):
+            jobs.write_barriers(Path(f"faults{segments}.shp"), segments)
+            self.time(
+                f"  {segments} barrier segments",
+                self.grid(100_000, f"--barriers faults{segments}.shp"),
+                ("none", plain),
+            )
+
+    def large(self) -> None:
+        self.time("20000 × 20000 cells, 1000000 points", self.grid(1_000_000, side=20_000))
+        for words in ("roughness out.tif", "area out.tif"):
+            self.time(f"  {words.split()[0]} of that", self.fracdem(words))
+        self.time("31623 × 31623 cells, 1000000 points", self.grid(1_000_000, side=31_623))
+        self.time("10000000 points", self.grid(10_000_000), result="out.tif")
+
+
+if __name__ == "__main__":
+    gdal.UseExceptions()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        bench = Bench(sys.argv[1])
+        for part in sys.argv[2:] or ["peers", "others", "scaling", "large"]:
+            getattr(bench, part)()

@@ -1,0 +1,54 @@
+"""Errors at withheld samples or check points."""
+
+from __future__ import annotations
+
+from ..options import POINTS, POLYGONS, Option, advanced, count, features, field, number, table_output
+from ..translation import tr
+from . import shared
+from .command import Command
+
+
+class Validate(Command):
+    command = "validate"
+
+    def displayName(self) -> str:
+        return tr("Check accuracy")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Tells how wrong a grid from these points would be. Each tenth of the samples is withheld in "
+            "turn and predicted from the rest. Give <b>check points</b> to compare with an independent "
+            "survey instead.\n"
+            "<b>RMSE</b> is the typical error, and <b>bias</b> the mean of predicted less observed. Use the "
+            "same settings as for the grid.\n"
+            "For prices, tick <b>Work in logarithms</b> under Advanced, which adds a ratio study (median "
+            "ratio, COD, PRD and PRB)."
+        )
+
+    def options(self) -> list[Option]:
+        return [
+            *shared.survey(points_optional=False),
+            features("CHECK", tr("Check points"), [POINTS, POLYGONS]),
+            *advanced(
+                field("CHECK_FIELD", tr("Check points' value field"), "CHECK"),
+                count("FOLDS", tr("Parts to withhold in turn (not set: 10)"), 2),
+                number("BLOCKS", tr("Withhold whole squares of this size"), 0),
+                shared.cell_size(),
+                *shared.lines_and_method(),
+                *shared.model(),
+            ),
+            shared.report(by_default=True),
+            table_output("RESIDUALS", tr("Residuals")),
+        ]
+
+    def numbers(self) -> dict[str, tuple[str, str]]:
+        return {
+            "COUNT": (tr("Points compared"), "count"),
+            "RMSE": ("RMSE", "rmse"),
+            "MAE": ("MAE", "mae"),
+            "BIAS": (tr("Bias"), "bias"),
+            "P95": (tr("95th percentile of the error"), "p95"),
+            "COVERAGE95": (tr("Share inside the 95% band"), "coverage95"),
+            "MEDIAN": (tr("Median ratio"), "ratio_study.median"),
+            **{key.upper(): (key.upper(), f"ratio_study.{key}") for key in ("cod", "prd", "prb")},
+        }

@@ -1,0 +1,93 @@
+//! A raster's values within each parcel, weighted by exactly the part of each cell that it covers.
+
+use std::ops::AddAssign;
+
+use geo_types::{LineString, MultiPolygon};
+use ndarray::Array2;
+
+use super::coverage::for_each_run;
+use super::outline::Outline;
+use super::sweep::sweep;
+use crate::error::Result;
+use crate::model::{Ground, Progress, Raster, Window};
+
+/// Areas are in ground units squared. Without any data in the parcel, the values are NaN.
+pub struct Parcel {
+    pub mean: f64,
+    pub min: f64,
+    pub max: f64,
+    pub area: f64,
+    /// The share of the area that has data.
+    pub covered: f64,
+    /// The sum of value times area, over that share.
+    pub total: f64,
+}
+
+struct Sums {
+    area: f64,
+    total: f64,
+    min: f64,
+    max: f64,
+}
+
+impl Default for Sums {
+    fn default() -> Self {
+        Self { area: 0.0, total: 0.0, min: f64::NAN, max: f64::NAN }
+    }
+}
+
+impl AddAssign for Sums {
+    fn add_assign(&mut self, other: Self) {
+        *self = Self {
+            area: self.area + other.area,
+            total: self.total + other.total,
+            min: self.min.min(other.min),
+            max: self.max.max(other.max),
+        };
+    }
+}
+
+pub fn parcel_values(
+    raster: &dyn Raster,
+    ground: Ground,
+    parcels: &[MultiPolygon],
+    progress: &dyn Progress,
+) -> Result<Vec<Parcel>> {
+    let grid = raster.grid();
+    let density = |y: f64| ground.scale_at(y).x * ground.scale_at(y).y;
+    let measure = |(window, cells): &(Window, Array2<f64>), parcel: &Outline| {
+        let mut sums = Sums::default();
+        for_each_run(parcel, window, |row, cols, share| {
+            let area = share.area * grid.cell_width * grid.cell_height * density(grid.centre(0, row).y);
+            let values = cols.map(|col| cells[(row - window.rows.start, col - window.cols.start)]);
+            values
+                .filter(|value| !value.is_nan())
+                .for_each(|value| sums += Sums { area, total: value * area, min: value, max: value });
+        });
+        sums
+    };
+    let sums = sweep(&grid, parcels, |window| Ok((window.clone(), raster.read(window)?)), measure, progress)?;
+    // Green's theorem, with Simpson's rule along each edge for the scale's change with latitude.
+    let ring_area = |ring: &LineString| {
+        let strip = |at: geo_types::Coord| (at.x - ring.0[0].x) * density(at.y);
+        ring.lines()
+            .map(|edge| {
+                edge.dy() * (strip(edge.start) + 4.0 * strip((edge.start + edge.end) / 2.0) + strip(edge.end))
+                    / 6.0
+            })
+            .sum::<f64>()
+            .abs()
+    };
+    let parcel = |(sums, parcel): (Sums, &MultiPolygon)| {
+        let area = parcel.iter().fold(0.0, |sum, part| {
+            sum + ring_area(part.exterior()) - part.interiors().iter().map(ring_area).sum::<f64>()
+        });
+        // The lobes of a ring that crosses itself cancel in that sum, but not in the cells.
+        let area = if sums.area > area * (1.0 + 1e-4) { sums.area } else { area };
+        let covered =
+            Some(sums.area / area.max(f64::MIN_POSITIVE)).filter(|&share| share < 1.0 - 1e-9).unwrap_or(1.0);
+        let total = if sums.area > 0.0 { sums.total } else { f64::NAN };
+        Parcel { mean: total / sums.area, min: sums.min, max: sums.max, area, covered, total }
+    };
+    Ok(sums.into_iter().zip(parcels).map(parcel).collect())
+}
