@@ -147,7 +147,7 @@ fn blunders_in_real_terrain_are_listed_and_robust_weighs_them_down() {
 fn each_samples_own_accuracy_lets_the_good_ones_rule() {
     let (folder, height) = (Folder::new(), terrain());
     let row = |(i, (x, y)): (usize, Point)| {
-        let sigma = if i % 2 == 0 { 0.01 } else { 8.0 };
+        let sigma = if i % 2 == 0 { 0.01 } else { 40.0 };
         format!("{x},{y},{},{sigma}\n", height(x, y) + sigma * normal(x))
     };
     folder.write("p.csv", format!("x,y,z,accuracy\n{}", scatter(800, 100.0, 1).into_iter().enumerate().map(row).collect::<String>()));
