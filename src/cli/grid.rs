@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::Outcome;
 use super::console::Console;
 use super::fractal::FractalFlags;
@@ -12,6 +14,7 @@ use super::reporting::{self, Findings};
 use crate::error::{Error, Result};
 use crate::gridding::{DetailOptions, Method, Recipe, Supported};
 use crate::io::model_file::{self, Model};
+use crate::model::{Grid, Part, Window};
 
 /// Up to so many samples, looking for blunders takes no time to speak of and is always done.
 const ALWAYS_SCREENED: usize = 20_000;
@@ -41,6 +44,9 @@ pub struct Flags {
     /// Leave NoData outside the samples' convex hull
     #[arg(long, help_heading = "Raster")]
     hull: bool,
+    /// Write only these cells of the full grid, counted from 0 at its top left
+    #[arg(long, num_args = 4, value_names = ["COL", "ROW", "WIDTH", "HEIGHT"], conflicts_with = "report", action = clap::ArgAction::Set, help_heading = "Raster")]
+    window: Option<Vec<u32>>,
     /// Write the fitted parameters to a file, for --model
     #[arg(long, value_name = "M.json", help_heading = "Model")]
     save_model: Option<PathBuf>,
@@ -52,6 +58,22 @@ pub struct Flags {
 }
 
 impl Flags {
+    /// The cells to write. A window that overhangs the grid is cut to it.
+    fn window(&self, grid: &Grid) -> Result<Window> {
+        let Some(&[col, row, width, height]) = self.window.as_deref() else { return Ok(grid.whole()) };
+        let axis = |first: u32, count: u32, limit: usize| {
+            first as usize..(first as usize + count as usize).min(limit)
+        };
+        let window = Window { cols: axis(col, width, grid.cols), rows: axis(row, height, grid.rows) };
+        if window.cols.is_empty() || window.rows.is_empty() {
+            return Err(Error::Setting(format!(
+                "--window holds none of the grid's {} × {} cells; move or widen it",
+                grid.cols, grid.rows
+            )));
+        }
+        Ok(window)
+    }
+
     fn recipe(&self) -> Result<Recipe> {
         let recipe = self.job.recipe()?;
         let has_model = matches!(recipe.method, Method::Pyramid(_));
@@ -80,14 +102,21 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let output = flags.output.stage(flags.job.inputs(), console)?;
     let (deviations, report, model) =
         (claim(&flags.uncertainty)?, claim(&flags.report)?, claim(&flags.save_model)?);
-    let job = flags.job.read(&recipe, (&[], None), console)?;
-    recipe.blunders = flags.blunders || report.is_some() || job.site.samples.len() <= ALWAYS_SCREENED;
+    let mut job = flags.job.read(&recipe, (&[], None), console)?;
+    let (grid, window) = (job.site.grid, flags.window(&job.site.grid)?);
+    job.site.window = Some(window.clone());
+    recipe.blunders = flags.blunders
+        || report.is_some()
+        || (flags.window.is_none() && job.site.samples.len() <= ALWAYS_SCREENED);
     let (surface, parameters) = job.surface(&recipe, console)?;
     if let Some((staged, parameters)) = model.as_ref().zip(surface.parameters()) {
         model_file::write(&Model { log: recipe.log, parameters }, staged)?;
     }
 
-    let supported = |raster| Supported::new(raster, &job.site, flags.max_distance, flags.hull);
+    let supported = |raster| Part {
+        whole: Supported::new(raster, &job.site, flags.max_distance, flags.hull),
+        window: window.clone(),
+    };
     let (raster, spread) = (supported(&surface), surface.deviations());
     let spread = spread.as_ref().map(|spread| supported(spread));
     let product = Product {
@@ -119,6 +148,9 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
             console,
         )?;
         outcome.text += &format!("\nWrote {}", staged.target().display());
+    }
+    if flags.window.is_some() {
+        outcome.json["full_grid"] = json!({ "width": grid.cols, "height": grid.rows });
     }
     commit([Some(output), deviations, report, model])?;
     (outcome.json["samples"], outcome.json["blunders"]) = (job.samples(), job.blunders(&surface, &recipe));

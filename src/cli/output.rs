@@ -28,6 +28,9 @@ pub struct CreationFlags {
     /// A GDAL creation option, such as COMPRESS=LZW (repeatable)
     #[arg(long = "co", value_name = "KEY=VALUE", value_parser = key_value, help_heading = "General")]
     options: Vec<(String, String)>,
+    /// Add overviews, so that a large raster opens at once
+    #[arg(long, help_heading = "General")]
+    overviews: bool,
 }
 
 fn key_value(text: &str) -> Result<(String, String), String> {
@@ -83,7 +86,8 @@ impl CreationFlags {
             ("FRACDEM_METHOD", method.into()),
             ("FRACDEM_PARAMETERS", parameters.to_string()),
         ];
-        GeoTiff { crs, metadata, options: &self.options }.write(raster, staged, console)?;
+        GeoTiff { crs, metadata, options: &self.options, overviews: self.overviews }
+            .write(raster, staged, console)?;
         let (grid, path) = (raster.grid(), staged.target().display().to_string());
 
         Ok(Outcome {

@@ -40,10 +40,10 @@ impl Site {
         let constraints =
             Constraints { min: recipe.fitted(recipe.min), max: recipe.fitted(recipe.max), exact };
         let fixed = Fixed { noise: exact.map(|_| 0.0).or(fixed.noise), ..*fixed };
-        let pyramid = Pyramid::fit(evidence, &fixed, constraints, self.grid, progress)?;
+        let pyramid = Pyramid::fit(evidence, &fixed, constraints, self.grid, self.region(), progress)?;
 
         let worst_miss = exact.and_then(|tolerance| {
-            let inside = samples.iter().filter(|sample| self.grid.extent().intersects(&sample.at));
+            let inside = samples.iter().filter(|sample| self.region().intersects(&sample.at));
             let misses = inside.map(|sample| (sample.at, (pyramid.value_at(sample.at) - sample.value).abs()));
             misses.filter(|miss| miss.1 > tolerance).max_by(|a, b| a.1.total_cmp(&b.1))
         });

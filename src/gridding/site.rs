@@ -7,12 +7,14 @@ use rayon::prelude::*;
 
 use super::{Recipe, Survey};
 use crate::error::{Error, Result};
-use crate::model::{Grid, Profile, Sample, bounds};
+use crate::model::{Grid, Profile, Sample, Window, bounds};
 use crate::pyramid::{Evidence, HeightLines};
 use crate::zones::{Barriers, Boundary, settle};
 
 pub struct Site {
     pub grid: Grid,
+    /// The cells that are wanted, if not all. Each comes out as in the whole grid.
+    pub window: Option<Window>,
     /// Those inside the boundary, in an order that does not depend on the input's.
     pub samples: Vec<Sample>,
     pub(super) breaklines: Vec<Profile>,
@@ -61,6 +63,7 @@ impl Site {
 
         Ok(Self {
             grid,
+            window: None,
             samples,
             breaklines,
             contours,
@@ -89,8 +92,13 @@ impl Site {
             barriers: self.barriers.clone(),
             boundary: self.boundary.clone(),
             cuts: self.cuts.clone(),
+            window: self.window.clone(),
             ..*self
         }
+    }
+
+    pub(super) fn region(&self) -> Rect {
+        self.window.as_ref().map_or(self.grid, |window| self.grid.part(window)).extent()
     }
 
     pub fn profiles(&self) -> impl Iterator<Item = &Profile> {

@@ -120,8 +120,7 @@ impl<'a> Collector<'a> {
         }
         let role = self.request.role;
         self.shapes.retain(|shape| {
-            role.takes(shape)
-                && shape.paths().flatten().all(|vertex| vertex[0].is_finite() && vertex[1].is_finite())
+            role.takes(shape) && shape.vertices().all(|vertex| vertex[0].is_finite() && vertex[1].is_finite())
         });
         if self.request.keep_table {
             self.features.table.records.push(entry.record());
@@ -133,8 +132,7 @@ impl<'a> Collector<'a> {
         if let Some([x, y, _]) = self
             .shapes
             .iter()
-            .flat_map(Shape::paths)
-            .flatten()
+            .flat_map(Shape::vertices)
             .find(|vertex| vertex[0].abs().max(vertex[1].abs()) > MAX_COORDINATE)
         {
             return Err(format!(
@@ -220,6 +218,6 @@ impl<'a> Collector<'a> {
 /// Whether the geometry's Z is the value. Exports often fill Z with zeros, so a Z that is 0
 /// throughout gives way to a field.
 fn has_heights(parts: &[Part], has_field: bool) -> bool {
-    let mut heights = parts.iter().flat_map(|part| part.shape.paths().flatten()).map(|vertex| vertex[2]);
+    let mut heights = parts.iter().flat_map(|part| part.shape.vertices()).map(|vertex| vertex[2]);
     heights.any(|z| z.is_finite() && (z != 0.0 || !has_field))
 }

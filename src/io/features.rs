@@ -88,8 +88,7 @@ impl Features {
                 .iter_mut()
                 .for_each(|part| part.shape.paths_mut().flatten().for_each(|vertex| vertex[2] = part.value));
         } else if let Some(part) = self.parts.iter().find(|part| {
-            !matches!(part.shape, Shape::Point(_))
-                && part.shape.paths().flatten().all(|vertex| vertex[2].is_nan())
+            !matches!(part.shape, Shape::Point(_)) && part.shape.vertices().all(|vertex| vertex[2].is_nan())
         }) {
             let remedy = "give it Z, or use it with --barriers if values do not cross it";
             return Err(Error::file(
@@ -97,12 +96,12 @@ impl Features {
                 format!("{} {} is a 2D line, with no heights; {remedy}", self.noun, part.id),
             ));
         }
-        let numbers = self.parts.iter().flat_map(|part| part.shape.paths().flatten()).map(|vertex| vertex[2]);
+        let numbers = self.parts.iter().flat_map(|part| part.shape.vertices()).map(|vertex| vertex[2]);
         self.warnings.extend(heights.likely_sentinel(numbers).map(sentinel_warning));
         self.parts.retain_mut(|part| {
             part.sigma *= heights.factor.abs() as f32;
             part.shape.paths_mut().flatten().for_each(|vertex| vertex[2] = heights.of(vertex[2]));
-            let complete = part.shape.paths().flatten().all(|vertex| !vertex[2].is_nan());
+            let complete = part.shape.vertices().all(|vertex| !vertex[2].is_nan());
             self.skipped.extend((!complete).then_some(part.id));
             complete
         });
@@ -122,7 +121,7 @@ impl Features {
     }
 
     pub fn places(&self) -> impl Iterator<Item = Coord> + Clone + '_ {
-        self.parts.iter().flat_map(|part| part.shape.paths().flatten()).map(|&[x, y, _]| Coord { x, y })
+        self.parts.iter().flat_map(|part| part.shape.vertices()).map(|&[x, y, _]| Coord { x, y })
     }
 
     pub fn extent(&self) -> Option<Rect> {

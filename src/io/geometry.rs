@@ -24,6 +24,11 @@ impl Shape {
         single.into_iter().chain(polygons.iter().flatten().map(Vec::as_slice))
     }
 
+    #[inline]
+    pub fn vertices(&self) -> impl Iterator<Item = &Vertex> + Clone {
+        self.paths().flatten()
+    }
+
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut [Vertex]> {
         let (single, polygons) = match self {
             Self::Point(vertex) => (Some(std::slice::from_mut(vertex)), &mut [][..]),

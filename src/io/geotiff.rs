@@ -22,6 +22,7 @@ pub struct GeoTiff<'a> {
     pub metadata: Vec<(&'static str, String)>,
     /// GDAL creation options, which override the defaults.
     pub options: &'a [(String, String)],
+    pub overviews: bool,
 }
 
 impl GeoTiff<'_> {
@@ -41,6 +42,14 @@ impl GeoTiff<'_> {
             written.map_err(failed)?;
             ready = next?.unwrap_or_default();
             band.inspect(|band| progress.advance("Writing", band.rows.start as f64 / grid.rows as f64));
+        }
+        let factors: Vec<i32> = (1..20)
+            .map(|level| 1 << level)
+            .filter(|&factor| grid.cols.max(grid.rows) / factor as usize >= TILE / 2)
+            .collect();
+        if self.overviews && !factors.is_empty() {
+            progress.advance("Adding overviews", 0.0);
+            dataset.build_overviews("AVERAGE", &factors, &[]).map_err(failed)?;
         }
         dataset.close().map_err(failed)?;
         // Before GDAL 3.7, closing reports success even when the disk is full.

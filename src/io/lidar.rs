@@ -64,12 +64,7 @@ pub fn read(source: &Source, request: &Request) -> Result<Features, String> {
                 if request.classes.is_empty() { "ground returns" } else { "points of those classes" };
             return Err(format!("has no {wanted}; give --classes some of its own: {classes:?}"));
         }
-        if !features
-            .parts
-            .iter()
-            .flat_map(|part| part.shape.paths().flatten().flatten())
-            .all(|v| v.abs() < 1e12)
-        {
+        if !features.parts.iter().flat_map(|part| part.shape.vertices().flatten()).all(|v| v.abs() < 1e12) {
             return Err(damaged("its scale or offset is not a usable number"));
         }
         if request.classes.is_empty() && !ground_seen {

@@ -17,6 +17,7 @@ mod limits;
 pub mod model_file;
 mod request;
 mod shapefile;
+mod shapefile_points;
 mod source;
 mod staged;
 mod table;

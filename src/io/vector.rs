@@ -3,16 +3,17 @@
 use std::ffi::{CStr, CString};
 
 use encoding_rs::{Encoding, UTF_8};
-use gdal::Dataset;
 use gdal::vector::{
     Feature, FieldValue, Layer, LayerAccess, OGRFieldType, OGRwkbGeometryType as Kind, geometry_type_flatten,
 };
+use gdal::{Dataset, Metadata};
 
 use super::collector::{Cell, Collector, Entry};
 use super::columns::Column;
 use super::diagnostics::{damaged, take_failure};
 use super::geometry::{Shape, add_shapes, is_present};
 use super::limits::check_count;
+use super::shapefile_points::PointFile;
 use super::source::{choose_layer, extension};
 use super::table::Record;
 use super::text::number::Numbers;
@@ -51,6 +52,14 @@ pub fn read(
 
     let (crs, mut count) = (Crs::of_file(layer.spatial_ref()), 0);
     take_failure();
+    let is_whole = file.format == "ESRI Shapefile" && request.filter.is_none() && !request.keep_table;
+    if let Some(points) = stated
+        .filter(|_| is_whole)
+        .and_then(|count| PointFile::open(&file.dataset.description().ok()?, count, &columns, file.encoding))
+    {
+        points.read(&mut collector)?;
+        return collector.finish(crs);
+    }
     for feature in layer.features() {
         let entry = GdalEntry { feature, columns: &columns, encoding: file.encoding, number: count };
         count += 1;

@@ -9,5 +9,5 @@ mod sample;
 pub use grid::{Grid, Window, round_size};
 pub use ground::Ground;
 pub use progress::Progress;
-pub use raster::{Cells, Raster};
+pub use raster::{Cells, Part, Raster};
 pub use sample::{Profile, Sample, bounds, grown};

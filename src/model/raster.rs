@@ -48,3 +48,19 @@ impl Raster for Cells {
         Ok(self.values.slice(self.grid.whole().slice_of(window)).to_owned())
     }
 }
+
+/// A window of a raster, as a raster of its own.
+pub struct Part<R> {
+    pub whole: R,
+    pub window: Window,
+}
+
+impl<R: Raster> Raster for Part<R> {
+    fn grid(&self) -> Grid {
+        self.whole.grid().part(&self.window)
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        self.whole.read(&window.shifted(self.window.cols.start, self.window.rows.start))
+    }
+}

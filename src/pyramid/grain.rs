@@ -23,16 +23,6 @@ const SOFTENING: f64 = 0.45;
 /// Ground with less than this share of the mean bending or slope has no direction of its own.
 const FLOOR: f64 = 0.1;
 
-/// How many times the grain is taken from a surface that followed the last one. The later rounds
-/// gain little, so large surveys do without them.
-pub fn rounds(samples: usize) -> usize {
-    match samples {
-        ..=10_000 => 3,
-        10_001..=50_000 => 2,
-        _ => 1,
-    }
-}
-
 pub struct Grain {
     grid: Grid,
 

@@ -2,6 +2,7 @@
 
 use geo_types::Coord;
 
+use super::effort::Effort;
 use super::evidence::{Evidence, Spread};
 use super::parameters::Parameters;
 use super::solver::{Basis, Energy, Material, Solver, Tie, bspline, forces, pooled};
@@ -21,7 +22,12 @@ pub struct ZoneMeans {
 impl ZoneMeans {
     /// The mean that makes each zone's energy least. Unlike the samples' own mean it is not drawn
     /// towards clusters, which surveys put on ore bodies and dear streets.
-    pub fn new(evidence: &Evidence, spread: &Spread, parameters: &Parameters) -> Result<Self> {
+    pub fn new(
+        evidence: &Evidence,
+        spread: &Spread,
+        parameters: &Parameters,
+        effort: Effort,
+    ) -> Result<Self> {
         let grid = evidence.lattice(spread, spread.span / CELLS_ALONG, 8.0 * CELLS_ALONG * CELLS_ALONG);
         let zones = Zones::new(Partition::new(grid, evidence.barriers), 2);
         let step = evidence.step(&grid);
@@ -39,6 +45,11 @@ impl ZoneMeans {
             zones.count(),
             ties.iter().map(|tie| (zones.of(tie.piece), tie.weight * tie.value, tie.weight)),
         );
+
+        // In a large survey, pooling by cells has already evened the clusters out.
+        if !effort.is_full() {
+            return Ok(Self { zones, means });
+        }
 
         // That mean is also the surface's own average. The surface is linear in the values, so two
         // solves give it: one for the departures from the first guess, and one for a constant.

@@ -4,6 +4,7 @@
 //! that follows the samples rather than the raster. Barriers split the splines, `solver` finds the
 //! coefficients by multigrid, and `patch` refines where samples crowd.
 
+mod effort;
 mod errors;
 mod evidence;
 mod grain;
@@ -18,12 +19,13 @@ mod spline;
 mod tune;
 mod variogram;
 
-use geo_types::Coord;
+use geo_types::{Coord, Rect};
 use ndarray::Array2;
 
 use crate::error::Result;
 use crate::model::{Grid, Progress, Raster, Window};
 use crate::zones::Zones;
+use effort::Effort;
 pub use errors::{Blunder, Uncertainty, find_blunders};
 pub use evidence::{Evidence, HeightLines};
 use grain::Grain;
@@ -33,10 +35,7 @@ use patch::{Patch, Refinement};
 pub use problem::Constraints;
 use problem::{Problem, Start};
 
-/// The most cells in the lattice that is solved whole.
-const MAX_ROOT_CELLS: f64 = 150_000.0;
-/// That lattice has this many cells between evenly spread samples, and at least so many along them all.
-const CELLS_BETWEEN: f64 = 4.0;
+/// The lattice that is solved whole has at least so many cells along the data.
 const MIN_CELLS_ALONG: f64 = 200.0;
 
 /// The parameters that make the samples most probable, without any grain.
@@ -53,19 +52,20 @@ pub struct Pyramid {
 
 impl Pyramid {
     /// The samples must be in an order that keeps neighbours together and does not depend on the
-    /// input's, because tuning picks among them by index.
+    /// input's, because tuning picks among them by index. Only `region` of the grid is refined in full.
     pub fn fit(
         evidence: Evidence,
         fixed: &Fixed,
         constraints: Constraints,
         grid: Grid,
+        region: Rect,
         progress: &dyn Progress,
     ) -> Result<Self> {
         progress.advance("Tuning", 0.0);
-        let spread = evidence.spread();
+        let (spread, effort) = (evidence.spread(), Effort::for_samples(evidence.samples.len()));
         let mut parameters = tuned(&evidence, fixed);
 
-        let means = ZoneMeans::new(&evidence, &spread, &parameters)?;
+        let means = ZoneMeans::new(&evidence, &spread, &parameters, effort)?;
 
         progress.advance("Tuning", 0.5);
         let plain = Problem {
@@ -74,21 +74,22 @@ impl Pyramid {
             constraints: Constraints::NONE,
             means: &means,
             grain: None,
+            effort,
         };
         parameters.grain = fixed.grain.map_or_else(|| tune::grain_strength(&plain), Ok)?;
 
         let cell = (grid.cell_width * evidence.scale.x).min(grid.cell_height * evidence.scale.y);
-        let step = (spread.spacing / CELLS_BETWEEN).min(spread.span / MIN_CELLS_ALONG);
-        let lattice = evidence.lattice(&spread, step, MAX_ROOT_CELLS);
+        let step = (spread.spacing / effort.between).min(spread.span / MIN_CELLS_ALONG);
+        let lattice = evidence.lattice(&spread, step, effort.root_cells());
         let problem = Problem { parameters: &parameters, ..plain };
         let mut pilot: Option<(Patch, Grain)> = None;
-        let rounds = if parameters.grain > 0.0 { grain::rounds(evidence.samples.len()) } else { 0 };
+        let rounds = if parameters.grain > 0.0 { effort.grain_rounds() } else { 0 };
         for round in 0..rounds {
             let cells = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e8);
             let report = |done| progress.advance("Finding the grain", (round as f64 + done) / rounds as f64);
             let refinement = Refinement {
                 region: evidence.area,
-                finest: 0.9 * spread.spacing / CELLS_BETWEEN,
+                finest: 0.9 * spread.spacing / effort.between,
                 report: &report,
             };
             let (start, grain) = pilot
@@ -102,8 +103,7 @@ impl Pyramid {
             .as_ref()
             .map_or((Start::Nothing, None), |(patch, grain)| (Start::Guess(&patch.spline), Some(grain)));
         let finest = cell * if constraints.exact.is_some() { 0.2 } else { 0.99 };
-        let refinement =
-            Refinement { region: grid.extent(), finest, report: &|done| progress.advance("Solving", done) };
+        let refinement = Refinement { region, finest, report: &|done| progress.advance("Solving", done) };
         let root = Patch::grow(&Problem { constraints, grain, ..problem }, lattice, start, &refinement)?;
 
         Ok(Self { parameters, grid, means, root })

@@ -20,10 +20,6 @@ const TILE: usize = 128;
 const MARGIN: usize = 16;
 /// Neighbouring tiles fade into each other over this many cells on each side of their edge.
 pub const FADE: f64 = 12.0;
-/// Crowding is counted in blocks of this many cells a side.
-const BLOCK: usize = 4;
-/// So many samples in a block crowd it.
-const CROWD: usize = 8;
 /// Barriers' free ends earn refinement only where there are few enough of them in a patch.
 const MAX_TIPS: usize = 64;
 
@@ -112,16 +108,17 @@ impl Grower<'_> {
     }
 
     fn tiles_to_refine(&self, spline: &Spline, core: &Window, samples: &[Sample]) -> Vec<Window> {
-        let Problem { evidence, parameters, constraints, .. } = *self.problem;
+        let Problem { evidence, parameters, constraints, effort, .. } = *self.problem;
+        let (block, crowd) = effort.crowding();
         let grid = &spline.partition.grid;
         let step = evidence.step(grid);
         if step / 2.0 < self.refinement.finest {
             return Vec::new();
         }
-        let mut crowding = Array2::<usize>::zeros((grid.rows.div_ceil(BLOCK), grid.cols.div_ceil(BLOCK)));
+        let mut crowding = Array2::<usize>::zeros((grid.rows.div_ceil(block), grid.cols.div_ceil(block)));
         let mut add = |at: Coord, count: usize| {
             let (col, row, _) = grid.cell_at(at);
-            crowding[(row / BLOCK, col / BLOCK)] += count;
+            crowding[(row / block, col / block)] += count;
         };
 
         // Finer cells gain nothing where the detail that they would add is lost in the noise.
@@ -133,24 +130,25 @@ impl Grower<'_> {
             samples
                 .iter()
                 .filter(|sample| (spline.value_at(sample.at) - sample.value).abs() > tolerance)
-                .for_each(|sample| add(sample.at, CROWD));
+                .for_each(|sample| add(sample.at, crowd));
         }
         let missed = |sample: &&Sample| (spline.value_at(sample.at) - sample.value).abs() > detail;
-        evidence.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, CROWD));
+        evidence.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, crowd));
         // A spline that covers a free end is not split, which rounds the barrier's last cells off.
-        let tips = evidence.cuts.tips(grid.extent());
+        let tips = if effort.is_full() { evidence.cuts.tips(grid.extent()) } else { Vec::new() };
         if tips.len() <= MAX_TIPS {
-            tips.into_iter().for_each(|tip| add(tip, CROWD));
+            tips.into_iter().for_each(|tip| add(tip, crowd));
         }
 
         let crowded = |tile: &Window| {
+            // The margin is wider than the fade, so it holds every cell that the tile has weight in.
             let near = tile.padded(MARGIN / 2, grid.cols, grid.rows);
             let blocks = crowding.slice(ndarray::s![
-                near.rows.start / BLOCK..near.rows.end / BLOCK,
-                near.cols.start / BLOCK..near.cols.end / BLOCK
+                near.rows.start / block..near.rows.end.div_ceil(block),
+                near.cols.start / block..near.cols.end.div_ceil(block)
             ]);
             grid.part(&near).extent().intersects(&self.refinement.region)
-                && blocks.iter().any(|&count| count >= CROWD)
+                && blocks.iter().any(|&count| count >= crowd)
         };
         core.tiles(TILE / 2, TILE / 2).into_iter().filter(crowded).collect()
     }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use geo_types::Coord;
 use ndarray::Array2;
 
+use super::effort::Effort;
 use super::evidence::Evidence;
 use super::grain::Grain;
 use super::means::ZoneMeans;
@@ -17,9 +18,6 @@ use crate::zones::{Partition, Piece, Zones};
 
 /// The variance, in the energy's unit, of a value that has no error of its own.
 const CERTAIN: f64 = 1e-8;
-/// Iterations end when they move the surface by less than this share of the detail too fine for
-/// the lattice, which is itself well below the error between samples.
-const PRECISION: f64 = 0.1;
 /// A limit holds every cell of a flat, so each tie can be this much softer than a sample's.
 const LIMIT_SOFTNESS: f64 = 200.0;
 const MAX_LIMIT_ROUNDS: usize = 12;
@@ -45,6 +43,7 @@ pub struct Problem<'a> {
     pub constraints: Constraints,
     pub means: &'a ZoneMeans,
     pub grain: Option<&'a Grain>,
+    pub effort: Effort,
 }
 
 /// An earlier surface that a solve begins from.
@@ -182,9 +181,10 @@ impl Problem<'_> {
         );
         let solver = Solver::new(&lattice.zones, &lattice.basis, energy, pull, &ties)?;
         let largest = ties.iter().fold(0.0, |largest: f64, tie| largest.max(tie.value.abs()));
-        let tolerance = (PRECISION * self.parameters.amplitude * step * pull.unresolved().sqrt())
-            .min(1e-3 * largest)
-            .max(1e-9 * largest);
+        let tolerance =
+            (self.effort.precision() * self.parameters.amplitude * step * pull.unresolved().sqrt())
+                .min(1e-2 * self.effort.precision() * largest)
+                .max(1e-9 * largest);
         let tolerance = exact
             .map_or(tolerance, |exact| tolerance.min(exact / 2.0))
             .max(1e-12 * self.parameters.amplitude * step);

@@ -2,7 +2,7 @@
 
 use geo::{Closest, ClosestPoint};
 use geo_types::{Coord, Line, LineString, Point, Rect, coord};
-use rstar::{AABB, RTree};
+use rstar::{AABB, Envelope, RTree, RTreeObject, SelectionFunction};
 
 use super::weld::weld;
 use crate::model::{bounds, grown};
@@ -65,12 +65,34 @@ impl Barriers {
 
     /// Whether a barrier lies between two places.
     pub fn separate(&self, a: Coord, b: Coord) -> bool {
-        !self.is_empty() && self.near(Rect::new(a, b)).any(|segment| crosses(segment, a, b))
+        !self.is_empty()
+            && self
+                .segments
+                .locate_with_selection_function(Along(Line::new(a, b)))
+                .any(|&segment| crosses(segment, a, b))
     }
 
     /// Whether a barrier passes within `distance` of a place.
     pub fn touch(&self, at: Coord, distance: f64) -> bool {
         self.near(grown(Rect::new(at, at), distance)).any(|segment| gap(segment, at) <= distance)
+    }
+}
+
+/// Selects the boxes that a path passes through. A long diagonal one misses most of those in its own box.
+struct Along(Line);
+
+impl SelectionFunction<Line> for Along {
+    fn should_unpack_parent(&self, envelope: &AABB<Point>) -> bool {
+        let (delta, size) = (self.0.delta(), envelope.upper() - envelope.lower());
+        let middle = envelope.center().0 - self.0.start;
+        // Half of this would do, and the rest leaves room for rounding.
+        let reach = size.x() * delta.y.abs() + size.y() * delta.x.abs();
+        envelope.intersects(&self.0.envelope())
+            && (middle.x * delta.y - middle.y * delta.x).abs() <= 0.6 * reach
+    }
+
+    fn should_unpack_leaf(&self, segment: &Line) -> bool {
+        segment.envelope().intersects(&self.0.envelope())
     }
 }
 

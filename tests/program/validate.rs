@@ -37,14 +37,19 @@ fn cross_validation_is_close_to_the_true_error_with_barriers_in_force() {
     for method in ["pyramid", "classic"] {
         let flags = format!("p.csv --barriers b.csv --method {method} {RASTER}");
         let made = folder.make(&format!("grid {flags}"));
-        let truth = mean(made.nodes().map(|(x, y, z)| (z - faulted(x, y)).powi(2)).collect::<Vec<_>>().into_iter()).sqrt();
+        let truth =
+            mean(made.nodes().map(|(x, y, z)| (z - faulted(x, y)).powi(2)).collect::<Vec<_>>().into_iter())
+                .sqrt();
         let validate = |test: &str| folder.run(&format!("validate {flags} {test}"));
         let (folds, checked) = (validate("--folds 5"), validate("--check check.csv"));
         assert_near(number(&folds["rmse"]) / truth, 1.05, 0.12);
         assert_near(number(&checked["rmse"]) / truth, 1.0, 0.06);
         assert_eq!((number(&folds["count"]), number(&checked["count"])), (800.0, 3000.0));
         assert!(number(&validate("--blocks 25 --folds 4")["rmse"]) > 1.5 * truth);
-        assert_eq!(checked["coverage95"].as_f64().map(|share| (0.92..0.98).contains(&share)), (method == "pyramid").then_some(true));
+        assert_eq!(
+            checked["coverage95"].as_f64().map(|share| (0.92..0.98).contains(&share)),
+            (method == "pyramid").then_some(true)
+        );
     }
 }
 
@@ -88,18 +93,31 @@ fn uncertainty_grows_away_from_samples_and_behind_a_barrier() {
     let folder = Folder::new();
     let west: Vec<Point> = scatter(900, 100.0, 1).into_iter().filter(|&(x, _)| x < 50.0).collect();
     folder.points("p.csv", &west, terrain());
-    folder.shapes("b.csv", &[line(&[(50.0, -1.0), (50.0, 60.0)]), "POLYGON ((90 90, 95 90, 95 95, 90 90))".into()]);
+    folder.shapes(
+        "b.csv",
+        &[line(&[(50.0, -1.0), (50.0, 60.0)]), "POLYGON ((90 90, 95 90, 95 95, 90 90))".into()],
+    );
     let deviations = |flags: &str| {
         let made = folder.make(&format!("grid p.csv {RASTER} --uncertainty sd.tif {flags}"));
         let deviations = folder.read("sd.tif");
-        assert!(made.cells.iter().zip(&deviations.cells).all(|(z, sd)| if z.is_nan() { sd.is_nan() } else { *sd > 0.0 }));
+        assert!(made.cells.iter().zip(&deviations.cells).all(|(z, sd)| if z.is_nan() {
+            sd.is_nan()
+        } else {
+            *sd > 0.0
+        }));
         deviations
     };
     let (open, hidden) = (deviations(""), deviations("--barriers b.csv --threads 1"));
     assert!([25.0, 55.0, 65.0, 85.0].map(|x| open.at(x, 20.0)).is_sorted());
     assert!(open.at(west[0].0, west[0].1) < 0.5 * open.at(55.0, 20.0));
-    assert!(hidden.at(50.2, 20.0) > 3.0 * open.at(50.2, 20.0) && hidden.at(49.8, 20.0) < 1.5 * open.at(49.8, 20.0));
-    assert_eq!(hidden.cells.mapv(f64::to_bits), deviations("--barriers b.csv --threads 3").cells.mapv(f64::to_bits));
+    assert!(
+        hidden.at(50.2, 20.0) > 3.0 * open.at(50.2, 20.0)
+            && hidden.at(49.8, 20.0) < 1.5 * open.at(49.8, 20.0)
+    );
+    assert_eq!(
+        hidden.cells.mapv(f64::to_bits),
+        deviations("--barriers b.csv --threads 3").cells.mapv(f64::to_bits)
+    );
     folder.fails("grid p.csv --method classic --uncertainty sd2.tif -o o.tif", 2, &["--uncertainty"]);
 }
 
@@ -123,14 +141,23 @@ fn blunders_in_real_terrain_are_listed_and_robust_weighs_them_down() {
     let dem = folder.read("data/terrain/jacksboro.tif");
     let nodes: Vec<_> = dem.nodes().collect();
     let mut picks = random(1);
-    let [samples, checks] = [(); 2].map(|()| rand::seq::index::sample(&mut picks, nodes.len(), 3000).into_iter().map(|i| nodes[i]).collect::<Vec<_>>());
+    let [samples, checks] = [(); 2].map(|()| {
+        rand::seq::index::sample(&mut picks, nodes.len(), 3000)
+            .into_iter()
+            .map(|i| nodes[i])
+            .collect::<Vec<_>>()
+    });
     let write = |name: &str, points: &[(f64, f64, f64)], blunder: f64| {
-        let row = |(i, (x, y, z)): (usize, &(f64, f64, f64))| format!("{x},{y},{}\n", z + [blunder, -blunder, 0.0][if i % 50 == 0 { i / 50 % 2 } else { 2 }]);
+        let row = |(i, (x, y, z)): (usize, &(f64, f64, f64))| {
+            format!("{x},{y},{}\n", z + [blunder, -blunder, 0.0][if i % 50 == 0 { i / 50 % 2 } else { 2 }])
+        };
         folder.write(name, format!("x,y,z\n{}", points.iter().enumerate().map(row).collect::<String>()));
     };
     write("check.csv", &checks, 0.0);
     write("clean.csv", &samples, 0.0);
-    let rmse = |words: &str| number(&folder.run(&format!("validate {words} --check check.csv --cell-size 90"))["rmse"]);
+    let rmse = |words: &str| {
+        number(&folder.run(&format!("validate {words} --check check.csv --cell-size 90"))["rmse"])
+    };
     let usual = rmse("clean.csv");
     write("p.csv", &samples, 10.0 * usual);
     assert!(rmse("p.csv --robust") < 1.15 * usual && rmse("p.csv") > 1.15 * usual);
@@ -150,9 +177,16 @@ fn each_samples_own_accuracy_lets_the_good_ones_rule() {
         let sigma = if i % 2 == 0 { 0.01 } else { 40.0 };
         format!("{x},{y},{},{sigma}\n", height(x, y) + sigma * normal(x))
     };
-    folder.write("p.csv", format!("x,y,z,accuracy\n{}", scatter(800, 100.0, 1).into_iter().enumerate().map(row).collect::<String>()));
+    folder.write(
+        "p.csv",
+        format!(
+            "x,y,z,accuracy\n{}",
+            scatter(800, 100.0, 1).into_iter().enumerate().map(row).collect::<String>()
+        ),
+    );
     folder.points("check.csv", &scatter(1000, 100.0, 2), &height);
-    let rmse = |flags: &str| number(&folder.run(&format!("validate p.csv --check check.csv {flags}"))["rmse"]);
+    let rmse =
+        |flags: &str| number(&folder.run(&format!("validate p.csv --check check.csv {flags}"))["rmse"]);
     let weighed = rmse("--sigma-field accuracy");
     let (alike, good_alone) = (rmse(""), rmse("--where accuracy<1"));
     assert!(weighed < 0.8 * alike && weighed < 1.03 * good_alone, "{weighed}, {alike}, {good_alone}");

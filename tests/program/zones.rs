@@ -17,14 +17,21 @@ fn each_cell_counts_by_exactly_the_part_that_a_parcel_covers() {
     let rows: String = parcels.iter().map(|parcel| format!("=1+1,\"{parcel}\"\n")).collect();
     folder.write("z.csv", format!("owner,WKT\n{rows}"));
     let found = folder.run("zones d.tif --zones z.csv -o t.csv");
-    let expected = [[10.25, 1.0, 20.0, 100.0, 1.0, 1025.0], [995.0 / 49.0, 2.0, 30.0, 124.0, 49.0 / 124.0, 995.0], [20.0, 20.0, 20.0, 50.0, 1.0, 1000.0]];
+    let expected = [
+        [10.25, 1.0, 20.0, 100.0, 1.0, 1025.0],
+        [995.0 / 49.0, 2.0, 30.0, 124.0, 49.0 / 124.0, 995.0],
+        [20.0, 20.0, 20.0, 50.0, 1.0, 1000.0],
+    ];
     for (zone, values) in found["zones"].as_array().unwrap().iter().zip(expected) {
-        ["mean", "min", "max", "area", "covered", "total"].iter().zip(values).for_each(|(key, value)| assert_near(number(&zone[key]), value, 1e-9));
+        ["mean", "min", "max", "area", "covered", "total"]
+            .iter()
+            .zip(values)
+            .for_each(|(key, value)| assert_near(number(&zone[key]), value, 1e-9));
     }
     assert!(found["zones"][3]["mean"].is_null() && found["warnings"].to_string().contains("2 zones"));
     let table = std::fs::read_to_string(folder.path("t.csv")).unwrap();
     assert!(table.starts_with("\u{feff}owner,mean,min,max,area,covered,total,area_unit\n"));
-assert!(table.ends_with("\n'=1+1,,,,2,0,,map unit²\n"), "{table}");
+    assert!(table.ends_with("\n'=1+1,,,,2,0,,map unit²\n"), "{table}");
 }
 
 #[test]

@@ -48,6 +48,7 @@ class Grid(Command):
                 crs("CRS", tr("CRS of the result (empty: the points')")),
                 extent("EXTENT", tr("Extent")),
                 raster("LIKE", tr("Take cells, extent and CRS from this raster"), optional=True),
+                switch("OVERVIEWS", tr("Build overviews (for a large raster)")),
                 *shared.randomness(),
                 *shared.model(),
             ),

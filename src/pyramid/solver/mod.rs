@@ -94,8 +94,7 @@ impl Solver {
             return x;
         };
         let mut x = vec![0.0; rhs.len()];
-        operator.relax(&mut x, rhs, true);
-        operator.times(&x, scratch);
+        operator.start(&mut x, rhs, scratch);
         let mut coarse_rhs =
             vec![0.0; self.levels.get(depth + 1).map_or(&self.coarsest, |level| &level.0).len()];
         for ((parents, rhs), product) in parents.iter().zip(rhs).zip(&*scratch) {

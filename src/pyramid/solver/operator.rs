@@ -236,6 +236,52 @@ impl Operator {
         );
     }
 
+    /// The same for only the rows above, or only the nodes after each.
+    fn half_times<const ABOVE: bool>(&self, x: &[f64], start: usize, out: &mut [f64]) {
+        let (count, side) = (out.len(), if ABOVE { 2 } else { 0 });
+        out.fill(0.0);
+        crate::simd::vectorised(
+            #[inline(always)]
+            || {
+                for first in [3, 8] {
+                    let plane = |k: usize| cut(self.couplings(first + k, x, start), count);
+                    let (a, b, c, d, e) = (plane(0), plane(1), plane(2), plane(3), plane(4));
+                    for i in 0..count {
+                        out[i] += (a[side][i] * a[side + 1][i] + b[side][i] * b[side + 1][i])
+                            + (c[side][i] * c[side + 1][i] + d[side][i] * d[side + 1][i])
+                            + e[side][i] * e[side + 1][i];
+                    }
+                }
+                if !ABOVE {
+                    let (a, b) =
+                        (cut(self.couplings(1, x, start), count), cut(self.couplings(2, x, start), count));
+                    for i in 0..count {
+                        out[i] += a[0][i] * a[1][i] + b[0][i] * b[1][i];
+                    }
+                }
+            },
+        );
+    }
+
+    /// A forward sweep from zero, and the matrix times its result. Without barriers, half of each
+    /// product is known to be zero or to match the right-hand side.
+    pub fn start(&self, x: &mut [f64], rhs: &[f64], product: &mut [f64]) {
+        if !self.rows.is_empty() {
+            self.relax(x, rhs, true);
+            return self.times(x, product);
+        }
+        for start in self.row_starts.clone() {
+            let products = &mut product[start..start + self.stride];
+            self.half_times::<true>(x, start, products);
+            self.sweep::<true>(x, rhs, start, products);
+        }
+        for start in self.row_starts.clone() {
+            let products = &mut product[start..start + self.stride];
+            self.half_times::<false>(x, start, products);
+            products.iter_mut().zip(&rhs[start..]).for_each(|(product, rhs)| *product += rhs);
+        }
+    }
+
     /// From a row's start on: a plane's entries and unknowns for the nodes after, and those before.
     #[inline(always)]
     fn couplings<'a>(&'a self, plane: usize, x: &'a [f64], start: usize) -> [&'a [f64]; 4] {
@@ -280,6 +326,10 @@ impl Operator {
         products: &mut [f64],
     ) {
         self.stencil_times(x, start, products);
+        self.sweep::<FORWARD>(x, rhs, start, products);
+    }
+
+    fn sweep<const FORWARD: bool>(&self, x: &mut [f64], rhs: &[f64], start: usize, products: &[f64]) {
         let count = products.len();
         let coupling =
             |steps: usize| &self.stencil[steps][if FORWARD { start - steps } else { start }..][..count];

@@ -5,6 +5,7 @@
 //! fit does not depend on the cell size or the extent.
 
 use geo_types::Coord;
+use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
 
 use super::scoring::{Term, Variable, maximise};
@@ -123,24 +124,28 @@ fn predictions(evidence: &Evidence, spread: &Spread) -> Vec<Neighbourhood> {
     };
     let wanted = if pool.len() <= 1000 { 32 } else { 20 };
     let mut earlier: RTree<GeomWithData<Coord, usize>> = RTree::new();
-    let mut predictions = Vec::new();
+    let mut candidates = Vec::new();
+    // Without barriers every neighbour is seen.
+    let searched = if evidence.cuts.is_empty() { wanted } else { 4 * wanted };
     for (rank, sample) in pool.iter().enumerate() {
-        let target = local(sample);
+        let at = local(sample).at;
         if rank % pool.len().div_ceil(MAX_TARGETS) == 0 {
-            let near =
-                earlier.nearest_neighbor_iter(&target.at).take(4 * wanted).map(|found| &pool[found.data]);
-            let from: Vec<Sample> = near
-                .filter(|other| !evidence.cuts.separate(sample.at, other.at))
-                .take(wanted)
-                .map(local)
-                .collect();
-            if !from.is_empty() {
-                predictions.push(Neighbourhood { target, samples: from });
-            }
+            candidates.push((
+                sample,
+                earlier
+                    .nearest_neighbor_iter(&at)
+                    .take(searched)
+                    .map(|found| &pool[found.data])
+                    .collect::<Vec<_>>(),
+            ));
         }
-        earlier.insert(GeomWithData::new(target.at, rank));
+        earlier.insert(GeomWithData::new(at, rank));
     }
-    predictions
+    let neighbourhood = |(sample, near): (&Sample, Vec<&Sample>)| {
+        let seen = near.into_iter().filter(|other| !evidence.cuts.separate(sample.at, other.at));
+        Neighbourhood { target: local(sample), samples: seen.take(wanted).map(local).collect() }
+    };
+    candidates.into_par_iter().map(neighbourhood).filter(|place| !place.samples.is_empty()).collect()
 }
 
 /// The samples in a shuffled order. Of very many it keeps an even scatter, for the long distances,

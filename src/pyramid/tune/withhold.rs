@@ -22,11 +22,15 @@ const MIN_SAMPLES: usize = 30;
 const TRIAL: f64 = 1.2;
 const PRIOR: f64 = 0.5;
 const PRIOR_DOUBT: f64 = 0.4;
-/// A weaker grain is not worth its solves, and a stronger one is no longer linear.
-const USEFUL: std::ops::RangeInclusive<f64> = 0.2..=1.4;
+/// A stronger grain is no longer linear.
+const STRONGEST: f64 = 1.4;
 
 pub fn grain_strength(problem: &Problem) -> Result<f64> {
-    let samples = central(&problem.evidence);
+    if !problem.effort.allows_grain() {
+        return Ok(0.0);
+    }
+    let samples =
+        central(&problem.evidence, if problem.effort.is_full() { MAX_SAMPLES } else { MAX_SAMPLES / 2 });
     let Some(area) = bounds(samples.iter().map(|sample| sample.at)).filter(|_| samples.len() >= MIN_SAMPLES)
     else {
         return Ok(0.0);
@@ -68,12 +72,12 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
         pairs.iter().map(|(error, change)| ((error - slope * change) * change).powi(2)).sum::<f64>().sqrt()
             / change;
     let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
-    Ok(if strength > *USEFUL.start() { strength.min(*USEFUL.end()) } else { 0.0 })
+    Ok(if strength > problem.effort.least_grain() { strength.min(STRONGEST) } else { 0.0 })
 }
 
-fn central(evidence: &Evidence) -> Vec<Sample> {
+fn central(evidence: &Evidence, count: usize) -> Vec<Sample> {
     let samples = evidence.samples;
-    if samples.len() <= MAX_SAMPLES {
+    if samples.len() <= count {
         return samples.to_vec();
     }
     let median = |mut values: Vec<f64>, rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
@@ -84,6 +88,6 @@ fn central(evidence: &Evidence) -> Vec<Sample> {
         offset.x.abs().max(offset.y.abs())
     };
     // The margin keeps a row of equally distant samples together, whatever the rounding.
-    let reach = median(samples.iter().map(distance).collect(), MAX_SAMPLES) * (1.0 + 1e-6);
+    let reach = median(samples.iter().map(distance).collect(), count) * (1.0 + 1e-6);
     samples.iter().filter(|sample| distance(sample) <= reach).copied().collect()
 }
