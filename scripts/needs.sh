@@ -19,8 +19,8 @@ need() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-need_rust_and_gdal() {
-  need build-essential pkg-config libgdal-dev
+need_rust() {
+  need build-essential pkg-config
   command -v cargo >/dev/null && return
   # The distributions' own cargo is too old, but the newer ones package rustup.
   if command -v apt-cache >/dev/null && apt-cache show rustup >/dev/null 2>&1; then
@@ -30,4 +30,19 @@ need_rust_and_gdal() {
     echo "Install Rust 1.88 or later from https://rustup.rs, then run this again." >&2
     exit 1
   fi
+}
+
+need_rust_and_gdal() {
+  need_rust
+  need libgdal-dev
+}
+
+# need_python_tools NAME REQUIREMENT... installs them apart from the system's, and sets $tools to their folder.
+need_python_tools() {
+  local folder=target/$1
+  shift
+  [[ -d $folder ]] || python3 -m venv "$folder"
+  tools=$PWD/$folder/bin
+  [[ -d $tools ]] || tools=$PWD/$folder/Scripts
+  "$tools/python" -m pip install --quiet --disable-pip-version-check "$@"
 }

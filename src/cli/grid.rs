@@ -14,6 +14,7 @@ use super::reporting::{self, Findings};
 use crate::error::{Error, Result};
 use crate::gridding::{DetailOptions, Method, Recipe, Supported};
 use crate::io::model_file::{self, Model};
+use crate::io::{Crs, NO_DATA};
 use crate::model::{Grid, Part, Window};
 
 /// Up to so many samples, looking for blunders takes no time to speak of and is always done.
@@ -150,7 +151,9 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         outcome.text += &format!("\nWrote {}", staged.target().display());
     }
     if flags.window.is_some() {
-        outcome.json["full_grid"] = json!({ "width": grid.cols, "height": grid.rows });
+        let transform = [grid.left, grid.cell_width, 0.0, grid.top, 0.0, -grid.cell_height];
+        let (crs, nodata) = (job.crs.as_ref().map(Crs::wkt), f64::from(NO_DATA));
+        outcome.json["full_grid"] = json!({ "width": grid.cols, "height": grid.rows, "transform": transform, "crs": crs, "nodata": nodata });
     }
     commit([Some(output), deviations, report, model])?;
     (outcome.json["samples"], outcome.json["blunders"]) = (job.samples(), job.blunders(&surface, &recipe));

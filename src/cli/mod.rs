@@ -25,7 +25,7 @@ mod zones;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Error;
 use crate::io;
@@ -33,7 +33,7 @@ use console::{Console, ProgressStyle};
 
 /// Grid sample points into a GeoTIFF whose values do not cross faults, cliffs or rivers.
 #[derive(Parser)]
-#[command(name = "fracdem", version, max_term_width = 100)]
+#[command(name = "fracdem", version = version(), max_term_width = 100)]
 struct Program {
     #[command(subcommand)]
     command: Command,
@@ -57,6 +57,11 @@ enum Command {
     Area(area::Flags),
     /// Find a raster's mean, extremes and total in each parcel
     Zones(zones::Flags),
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  fracdem completions bash > ~/.local/share/bash-completion/completions/fracdem"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(clap::Args)]
@@ -83,6 +88,10 @@ struct Common {
 struct Outcome {
     json: serde_json::Value,
     text: String,
+}
+
+fn version() -> &'static str {
+    format!("{} (GDAL {})", env!("CARGO_PKG_VERSION"), io::gdal_version()).leak()
 }
 
 /// The program's entry point. It is public only because the binary is a crate of its own.
@@ -112,5 +121,11 @@ fn run(command: &Command, common: &Common, console: &Console) -> anyhow::Result<
         Command::Area(flags) => area::run(flags, console)?,
         Command::Validate(flags) => validate::run(flags, console)?,
         Command::Zones(flags) => zones::run(flags, console)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Program::command(), "fracdem", &mut script);
+            let text = String::from_utf8(script)?;
+            Outcome { json: serde_json::json!({ "script": text }), text }
+        }
     })
 }

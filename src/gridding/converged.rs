@@ -16,6 +16,8 @@ use crate::zones::Partition;
 
 /// `--exact` passes through the samples within this share of their range.
 const EXACT_TOLERANCE: f64 = 1e-4;
+/// A suspect that is so many deviations off is surely a blunder.
+const BEYOND_DOUBT: f64 = 16.0;
 
 impl Site {
     pub(super) fn converged(
@@ -57,10 +59,13 @@ impl Site {
         })
     }
 
-    /// The samples, with each suspect given an accuracy as poor as its own error.
+    /// The samples, with each suspect given a poorer accuracy, up to its own error. A mild suspect
+    /// is often a real cliff or pit, and keeps much of its weight.
     fn weighed_down(&self, blunders: &[Blunder]) -> Vec<Sample> {
+        let sigma =
+            |blunder: &Blunder| blunder.error.abs() * (blunder.score / BEYOND_DOUBT).min(1.0).powf(1.5);
         let errors: HashMap<u32, f64> =
-            blunders.iter().map(|blunder| (blunder.sample.number, blunder.error.abs())).collect();
+            blunders.iter().map(|blunder| (blunder.sample.number, sigma(blunder))).collect();
         let weighed = |sample: &Sample| {
             errors.get(&sample.number).map_or(*sample, |&error| Sample { sigma: error as f32, ..*sample })
         };

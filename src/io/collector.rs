@@ -126,7 +126,7 @@ impl<'a> Collector<'a> {
             self.features.table.records.push(entry.record());
         }
         if self.shapes.is_empty() {
-            self.features.skip(id);
+            self.features.skipped.push(id);
             return Ok(());
         }
         if let Some([x, y, _]) = self

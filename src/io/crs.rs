@@ -67,6 +67,10 @@ impl Crs {
         }
     }
 
+    pub fn wkt(&self) -> String {
+        self.0.to_wkt().unwrap_or_default()
+    }
+
     pub fn is_geographic(&self) -> bool {
         self.0.is_geographic()
     }

@@ -12,8 +12,17 @@ fn failure() -> MutexGuard<'static, Option<String>> {
     FAILURE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Routes GDAL's messages here instead of to the terminal, and bounds its cache.
+/// Routes GDAL's messages here instead of to the terminal, and bounds its cache. It must be called
+/// before any thread starts.
 pub fn start_gdal() {
+    // QGIS points these at its own data, which would override the database that is linked in.
+    for name in ["PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"]
+        .into_iter()
+        .filter(|_| cfg!(feature = "bundled"))
+    {
+        // SAFETY: no other thread exists yet that could be reading the environment.
+        unsafe { std::env::remove_var(name) };
+    }
     config::set_error_handler(|kind, _, message| {
         if matches!(kind, CplErrType::Failure | CplErrType::Fatal) {
             failure().get_or_insert_with(|| message.to_owned());
@@ -50,4 +59,8 @@ pub fn without_panics<T>(parse: impl FnOnce() -> Result<T, String>) -> Result<T,
     let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
     std::panic::set_hook(hook);
     result.unwrap_or_else(|_| Err(damaged("its content makes no sense")))
+}
+
+pub fn gdal_version() -> String {
+    gdal::version::VersionInfo::release_name()
 }

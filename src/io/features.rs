@@ -73,10 +73,6 @@ impl Features {
         Ok(features)
     }
 
-    pub(super) fn skip(&mut self, id: i64) {
-        self.skipped.push(id);
-    }
-
     pub(super) fn warn(&mut self, warning: String) {
         self.warnings.push(warning);
     }

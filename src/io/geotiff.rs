@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::model::{Progress, Raster, Window};
 
 /// No height or price comes near it, and unlike NaN every program can compare with it.
-const NO_DATA: f32 = f32::MIN;
+pub const NO_DATA: f32 = f32::MIN;
 const TILE: usize = 256;
 /// The cells computed as one task: wide enough that margins cost little, small enough to stay in cache.
 const TASK_COLS: usize = 2 * TILE;

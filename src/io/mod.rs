@@ -28,9 +28,9 @@ mod workbook;
 
 pub use crs::Crs;
 pub use dem::Dem;
-pub use diagnostics::start_gdal;
+pub use diagnostics::{gdal_version, start_gdal};
 pub use features::Features;
-pub use geotiff::GeoTiff;
+pub use geotiff::{GeoTiff, NO_DATA};
 pub use heights::Heights;
 pub use request::{Request, Role};
 pub use source::Source;

@@ -5,7 +5,9 @@
 
 /// Up to so many samples get the full effort.
 const SMALL: f64 = 16_000.0;
+/// Cells between samples: for a small survey, for one just larger, and from a million on.
 const FINEST: f64 = 4.0;
+const REDUCED: f64 = 2.4;
 const COARSEST: f64 = 1.1;
 
 #[derive(Clone, Copy)]
@@ -16,7 +18,8 @@ pub struct Effort {
 
 impl Effort {
     pub fn for_samples(count: usize) -> Self {
-        Self { between: (FINEST * (SMALL / count as f64).powf(1.0 / 3.0)).clamp(COARSEST, FINEST) }
+        let reduced = (REDUCED * (SMALL / count as f64).powf(0.2)).max(COARSEST);
+        Self { between: if count as f64 <= SMALL { FINEST } else { reduced } }
     }
 
     pub fn is_full(self) -> bool {
@@ -30,7 +33,7 @@ impl Effort {
 
     /// Whether the cells are fine enough to follow ridges between samples.
     pub fn allows_grain(self) -> bool {
-        self.between >= 1.5
+        self.between >= 1.335
     }
 
     /// A weaker grain than this is not worth its solves.

@@ -132,3 +132,14 @@ fn json_progress_is_one_object_a_line_and_reaches_the_end() {
     assert!(lines[0]["note"].as_str().unwrap().contains("field 'elevation'"));
     assert_eq!(lines.last().unwrap()["fraction"], 1.0);
 }
+
+#[test]
+fn the_version_names_gdals_and_completions_know_the_flags() {
+    let printed = |line: &str| String::from_utf8(Folder::new().output(line).stdout).unwrap();
+    assert!(printed("--version").contains(&format!("(GDAL {})", gdal::version::VersionInfo::release_name())));
+    assert!(
+        ["bash", "zsh", "fish", "powershell"]
+            .iter()
+            .all(|shell| printed(&format!("completions {shell}")).contains("breaklines"))
+    );
+}

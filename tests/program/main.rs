@@ -7,6 +7,7 @@ mod conventions;
 mod detail;
 mod ifs;
 mod inputs;
+mod large;
 mod pyramid;
 mod refine;
 mod roughness;

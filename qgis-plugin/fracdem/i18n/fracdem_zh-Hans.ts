@@ -52,6 +52,10 @@
   <translation>断裂线（使表面产生折痕的三维线）</translation>
 </message>
 <message>
+  <source>Build overviews (for a large raster)</source>
+  <translation>建立金字塔概览（用于大栅格）</translation>
+</message>
+<message>
   <source>CRS of the result (empty: the points')</source>
   <translation>结果的坐标系（留空：同采样点）</translation>
 </message>
