@@ -14,12 +14,14 @@ use crate::gridding::{Method, Recipe, Site, Surface};
 use crate::io::{Crs, Source};
 use crate::model::Sample;
 use crate::phrases::{counted, place, rounded};
+use crate::pyramid::Blunder;
 use crate::zones::Boundary;
 
 /// So many suspects are named in the message. The JSON and the report have more.
 const NAMED: usize = 5;
-/// Rough ground alone gives milder scores, which are only noted.
-const GROSS: f64 = 8.0;
+/// Real features and a smooth survey's edges give milder suspects, which are only noted. A gross one
+/// has this score, and an error of this share of the values' range.
+const GROSS: (f64, f64) = (8.0, 0.25);
 
 #[derive(clap::Args)]
 pub struct JobFlags {
@@ -110,7 +112,7 @@ impl Job {
     }
 
     fn name_blunders(&self, surface: &Surface, recipe: &Recipe, console: &Console) {
-        let Some(blunders @ [worst, ..]) = surface.blunders.as_deref() else { return };
+        let Some(blunders @ [_, ..]) = surface.blunders.as_deref() else { return };
         let named = blunders.iter().take(NAMED).map(|blunder| {
             let (file, noun, id) = self.origins.of(&blunder.sample);
             format!(
@@ -126,13 +128,15 @@ impl Job {
             counted(blunders.len(), "sample"),
             named.collect::<String>()
         );
-        if recipe.robust || worst.score > GROSS { console.warn(&text) } else { console.note(&text) }
+        let range = self.site.value_range();
+        let is_gross = |blunder: &Blunder| blunder.score > GROSS.0 && blunder.error.abs() > GROSS.1 * range;
+        if recipe.robust || blunders.iter().any(is_gross) { console.warn(&text) } else { console.note(&text) }
     }
 
     /// The suspects as JSON, or null if they were not looked for.
     pub fn blunders(&self, surface: &Surface, recipe: &Recipe) -> Value {
         let list = surface.blunders.as_ref().map(|blunders| {
-            let entry = |blunder: &crate::pyramid::Blunder| {
+            let entry = |blunder: &Blunder| {
                 let (Sample { at, value, .. }, (file, _, id)) = (blunder.sample, self.origins.of(&blunder.sample));
                 let [value, expected] = [value, value - blunder.error].map(|value| recipe.unfitted(value));
                 json!({ "file": file, "id": id, "x": at.x, "y": at.y, "value": value, "expected": expected, "score": blunder.score })

@@ -8,6 +8,7 @@ use crate::gridding::{Folds, Recipe, Surface};
 use crate::io::{Crs, Staged};
 use crate::measure::Residual;
 use crate::model::Raster;
+use crate::pyramid::Blunder;
 use crate::report::{Report, Suspect};
 
 pub const FOLDS: usize = 10;
@@ -45,7 +46,7 @@ pub fn write(
     output: &Staged,
     console: &Console,
 ) -> Result<()> {
-    let suspect = |&blunder: &crate::pyramid::Blunder| {
+    let suspect = |&blunder: &Blunder| {
         let (file, noun, id) = job.origins.of(&blunder.sample);
         Suspect { name: format!("{file}, {noun} {id}"), blunder }
     };

@@ -101,6 +101,10 @@ impl Site {
         self.window.as_ref().map_or(self.grid, |window| self.grid.part(window)).extent()
     }
 
+    pub fn value_range(&self) -> f64 {
+        self.evidence(&self.samples).value_range()
+    }
+
     pub fn profiles(&self) -> impl Iterator<Item = &Profile> {
         self.breaklines.iter().chain(&self.contours)
     }

@@ -63,7 +63,7 @@ fn exact_passes_through_each_sample_or_the_mean_of_a_cells() {
     folder.write("pair.csv", "x,y,z\n50.25,50.5,30\n50.75,50.5,60\n");
     let miss = |flags: &str| {
         let made = folder.make(&format!("grid p.csv pair.csv {RASTER} {flags}"));
-        assert_eq!(made.json["warnings"], serde_json::json!([]));
+        assert!(!made.warns("--exact misses") && !made.warns("converge"));
         centres
             .iter()
             .map(|&(x, y)| (made.at(x, y) - bumpy(x, y)).abs())

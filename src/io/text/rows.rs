@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 /// As a delimiter, a space stands for any run of white space.
 pub const ALIGNED: char = ' ';
-const COMMENTS: [&str; 5] = ["#", "//", "%", "!", "*"];
+const COMMENTS: [&str; 4] = ["#", "//", "%", "!"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Row<'a> {

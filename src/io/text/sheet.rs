@@ -6,6 +6,7 @@ use super::rows::{ALIGNED, Row, Rows};
 /// So many rows decide the layout.
 const SAMPLE: usize = 500;
 const SAMPLE_BYTES: usize = 1 << 20;
+const TOTALS: [&str; 8] = ["total", "totals", "subtotal", "sum", "mean", "average", "合计", "总计"];
 const SHAPES: [&str; 8] = [
     "POINT",
     "LINESTRING",
@@ -99,7 +100,7 @@ fn find_delimiter(text: &str, is_header: impl Fn(&[String]) -> bool) -> char {
 fn names_in(row: &Row, delimiter: char, text: &str, width: usize) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for (i, cell) in row.cells.iter().enumerate() {
-        let cell = if i == 0 { cell.trim_start_matches(['#', '/', '%', '!', '*', ' ']) } else { cell };
+        let cell = if i == 0 { cell.trim_start_matches(['#', '/', '%', '!', ' ']) } else { cell };
         match names.last_mut() {
             Some(name) if delimiter == ALIGNED && cell.starts_with(['(', '[']) => {
                 *name = format!("{name} {cell}")
@@ -179,8 +180,8 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    /// Calls `visit` with each row below the header. A row that lacks aligned cells comes with none,
-    /// because nothing shows which of them are missing.
+    /// Calls `visit` with each row below the header. One that only looks like a point comes with no
+    /// cells, to be counted: a total, a point that is commented out, or one that lacks aligned cells.
     pub fn for_each_row(&self, mut visit: impl FnMut(&Row<'a>) -> Result<(), String>) -> Result<(), String> {
         let (mut rows, mut row) = (Rows::new(self.text, self.delimiter), Row::default());
         let (width, needed) = (
@@ -193,7 +194,9 @@ impl<'a> Sheet<'a> {
                 && (self.numeric.first() == Some(&true)
                     || row.cells.len() != width
                     || row.cells[0].contains(' '));
-            if row.line <= self.last_line_before || is_comment {
+            if row.line <= self.last_line_before
+                || (is_comment && (row.cells.len() != width || weight(&row, self.delimiter) < 2))
+            {
                 continue;
             }
             if row.cells.len() < needed
@@ -213,7 +216,9 @@ impl<'a> Sheet<'a> {
                     row.cells.len()
                 ));
             }
-            if self.delimiter == ALIGNED && row.cells.len() < needed {
+            let is_total = self.numeric.first() == Some(&false)
+                && TOTALS.iter().any(|word| row.cells[0].trim_end_matches(':').eq_ignore_ascii_case(word));
+            if is_comment || is_total || (self.delimiter == ALIGNED && row.cells.len() < needed) {
                 row.cells.clear();
             }
             visit(&row)?;

@@ -22,6 +22,7 @@ fn delimiters_titles_comments_and_names() {
         ("sep=;\nLAT;LON;Height\n", "{n};{e};{z}\n", ""),
         ("POINT_X,POINT_Y,n,price\n", "{e}, {n}, 1, {z}\n", ""),
         ("点号，北坐标，东坐标，高程（米）\n", "#{p}，{n}，{e}，{z}\n", ""),
+        ("name,x,y,z\n", "*old* {p},{e},{n},{z}\n", "# a,500020,4000020,5\nTotal,3000291,24000282,6075\n"),
         ("x,y,2026\n", "{e},{n},{z}\n", ""),
     ] {
         folder.write("p.txt", format!("{head}{}{foot}", rows(row)));
