@@ -58,8 +58,10 @@ pub fn find_blunders(evidence: &Evidence, fixed: &Fixed, parameters: &Parameters
 /// and the next predicts without them.
 fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [bool]) -> Vec<Blunder> {
     let count = neighbours.len();
-    let (mut misses, mut stale) =
-        (vec![Miss { error: 0.0, variance: 1.0 }; count], (0..count).collect::<Vec<_>>());
+
+    let among_all = local.misses(count, |i| (local.samples[i], neighbours[i].iter()));
+    let (mut misses, mut stale): (Vec<Miss>, Vec<usize>) = (among_all.clone(), Vec::new());
+    suspect.fill(false);
     for round in 1.. {
         let trusted = |i: usize| neighbours[i].iter().filter(|&&other| !suspect[other as usize]);
         let fresh = local.misses(stale.len(), |k| (local.samples[stale[k]], trusted(stale[k])));
@@ -75,7 +77,13 @@ fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [boo
                 .fold((PRIOR_WEIGHT * usual, PRIOR_WEIGHT), |(sum, weight), size| {
                     (sum + 1.25 * size.min(3.0 * usual), weight + 1.0)
                 });
-            if misses[i].error.abs() > least { sizes[i] * weight / sum.max(f64::MIN_POSITIVE) } else { 0.0 }
+            // One that misses only once its neighbours are gone is a real slope, which would be peeled away.
+            let error = misses[i].error.abs();
+            if error > least && error < 3.0 * among_all[i].error.abs() {
+                sizes[i] * weight / sum.max(f64::MIN_POSITIVE)
+            } else {
+                0.0
+            }
         };
         let verdict =
             |i: usize| score(i) > THRESHOLD && (suspect[i] || around(i).all(|size| size <= sizes[i]));
