@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProperty,
     QgsRasterLayer,
 )
@@ -48,6 +49,8 @@ class Call:
 
     def is_set(self, name: str) -> bool:
         value = self.parameters.get(name, self.algorithm.parameterDefinition(name).defaultValue())
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
         if isinstance(value, QgsProperty):
             value, _ = value.value(self.context.expressionContext())
         is_null = type(value).__name__ == "QVariant" and value.isNull()

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qgis.core import (
+    NULL,
     QgsApplication,
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterDefinition,
     QgsProject,
 )
@@ -168,3 +170,10 @@ def test_a_price_grid_with_its_uncertainty_gives_coloured_parcel_values():
     assert (layer.featureCount(), layer.renderer().classAttribute()) == (506, "mean")
     assert sum(feature["total"] or 0 for feature in layer.getFeatures()) == pytest.approx(result["TOTAL"])
     QgsProject.instance().clear()
+
+
+def test_a_batch_row_gives_what_is_left_empty_as_null_or_an_empty_destination():
+    empty = QgsProcessingOutputLayerDefinition("")
+    result = grid(INPUT=two_sides(), FIELD=NULL, MODEL=NULL, UNCERTAINTY=empty, REPORT="")
+    assert result["SAMPLES_USED"] == 8 and "UNCERTAINTY" not in result
+    assert "OUTPUT" not in run("area", INPUT=DEM, OUTPUT=empty)
