@@ -24,6 +24,11 @@ pub enum Error {
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// A saved solution that does not fit the barriers, although their checksum is the same.
+    pub(crate) fn unfit_model() -> Self {
+        Self::Data("does not fit the solution in --model; write that again with --save-model".into())
+    }
+
     pub(crate) fn file(path: impl std::fmt::Display, problem: impl Into<String>) -> Self {
         Self::File { path: path.to_string(), problem: problem.into() }
     }

@@ -59,6 +59,11 @@ impl Console {
         self.state().warnings.push(text.into());
     }
 
+    /// For work that is about to be done again.
+    pub fn forget_warnings(&self) {
+        self.state().warnings.clear();
+    }
+
     pub fn warnings(&self) -> Vec<String> {
         self.state().warnings.clone()
     }

@@ -11,11 +11,12 @@ use super::job::JobFlags;
 use super::numbers::positive;
 use super::output::{Product, RasterFlags, commit, stage};
 use super::reporting::{self, Findings};
+use super::window::WindowFlag;
 use crate::error::{Error, Result};
-use crate::gridding::{DetailOptions, Method, Recipe, Supported};
+use crate::gridding::{DetailOptions, Digest, Method, Recipe, Supported};
 use crate::io::model_file::{self, Model};
 use crate::io::{Crs, NO_DATA};
-use crate::model::{Grid, Part, Window};
+use crate::model::Part;
 
 /// Up to so many samples, looking for blunders takes no time to speak of and is always done.
 const ALWAYS_SCREENED: usize = 20_000;
@@ -45,10 +46,9 @@ pub struct Flags {
     /// Leave NoData outside the samples' convex hull
     #[arg(long, help_heading = "Raster")]
     hull: bool,
-    /// Write only these cells of the full grid, counted from 0 at its top left
-    #[arg(long, num_args = 4, value_names = ["COL", "ROW", "WIDTH", "HEIGHT"], conflicts_with = "report", action = clap::ArgAction::Set, help_heading = "Raster")]
-    window: Option<Vec<u32>>,
-    /// Write the fitted parameters to a file, for --model
+    #[command(flatten)]
+    window: WindowFlag,
+    /// Write the fitted parameters to a file for --model, with what a --window needs of a large survey
     #[arg(long, value_name = "M.json", help_heading = "Model")]
     save_model: Option<PathBuf>,
     /// Add detail as rough as the samples are. It is plausible, not surveyed, and raises the error at any one place
@@ -59,22 +59,6 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// The cells to write. A window that overhangs the grid is cut to it.
-    fn window(&self, grid: &Grid) -> Result<Window> {
-        let Some(&[col, row, width, height]) = self.window.as_deref() else { return Ok(grid.whole()) };
-        let axis = |first: u32, count: u32, limit: usize| {
-            first as usize..(first as usize + count as usize).min(limit)
-        };
-        let window = Window { cols: axis(col, width, grid.cols), rows: axis(row, height, grid.rows) };
-        if window.cols.is_empty() || window.rows.is_empty() {
-            return Err(Error::Setting(format!(
-                "--window holds none of the grid's {} × {} cells; move or widen it",
-                grid.cols, grid.rows
-            )));
-        }
-        Ok(window)
-    }
-
     fn recipe(&self) -> Result<Recipe> {
         let recipe = self.job.recipe()?;
         let has_model = matches!(recipe.method, Method::Pyramid(_));
@@ -90,6 +74,8 @@ impl Flags {
         Ok(Recipe {
             detail: self.fractal.then_some(DetailOptions { seed, hurst, sigma }),
             uncertainty: self.uncertainty.is_some() || self.report.is_some(),
+            blunders: self.blunders || self.report.is_some(),
+            digest: self.save_model.is_some(),
             ..recipe
         })
     }
@@ -103,15 +89,15 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let output = flags.output.stage(flags.job.inputs(), console)?;
     let (deviations, report, model) =
         (claim(&flags.uncertainty)?, claim(&flags.report)?, claim(&flags.save_model)?);
-    let mut job = flags.job.read(&recipe, (&[], None), console)?;
-    let (grid, window) = (job.site.grid, flags.window(&job.site.grid)?);
+    let nearby = flags.window.read_nearby(&flags.job, &recipe, flags.max_distance.unwrap_or(0.0), console);
+    let mut job = nearby.map_or_else(|| flags.job.read(&recipe, (&[], None), console), Ok)?;
+    let (grid, window) = (job.site.grid, flags.window.cells(&job.site.grid)?);
     job.site.window = Some(window.clone());
-    recipe.blunders = flags.blunders
-        || report.is_some()
-        || (flags.window.is_none() && job.site.samples.len() <= ALWAYS_SCREENED);
+    recipe.blunders |= !flags.window.is_set() && job.site.samples.len() <= ALWAYS_SCREENED;
     let (surface, parameters) = job.surface(&recipe, console)?;
     if let Some((staged, parameters)) = model.as_ref().zip(surface.parameters()) {
-        model_file::write(&Model { log: recipe.log, parameters }, staged)?;
+        let digest = Digest::new(&job.site, &surface, job.origins.total);
+        model_file::write(Model { log: recipe.log, parameters }, digest.as_ref(), staged)?;
     }
 
     let supported = |raster| Part {
@@ -150,7 +136,7 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         )?;
         outcome.text += &format!("\nWrote {}", staged.target().display());
     }
-    if flags.window.is_some() {
+    if flags.window.is_set() {
         let transform = [grid.left, grid.cell_width, 0.0, grid.top, 0.0, -grid.cell_height];
         let (crs, nodata) = (job.crs.as_ref().map(Crs::wkt), f64::from(NO_DATA));
         outcome.json["full_grid"] = json!({ "width": grid.cols, "height": grid.rows, "transform": transform, "crs": crs, "nodata": nodata });

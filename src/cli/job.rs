@@ -1,7 +1,9 @@
 //! What `grid` and `validate` share: from the flags to a site, and what is said of its surface.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use geo_types::Rect;
 use serde_json::{Value, json};
 
 use super::console::Console;
@@ -10,7 +12,7 @@ use super::method::{self, MethodFlags};
 use super::points::Origins;
 use super::survey::SurveyFlags;
 use crate::error::{Error, Result};
-use crate::gridding::{Method, Recipe, Site, Surface};
+use crate::gridding::{Digest, Method, Recipe, Site, Surface};
 use crate::io::{Crs, Source};
 use crate::model::Sample;
 use crate::phrases::{counted, place, rounded};
@@ -62,8 +64,33 @@ impl JobFlags {
 
     /// `checks` are files of points that the raster must also cover, with the field of their values.
     pub fn read(&self, recipe: &Recipe, checks: (&[Source], Option<&str>), console: &Console) -> Result<Job> {
+        self.read_within(None, recipe, checks, console)
+    }
+
+    /// Reads the samples in `area`. The digest stands for the others, and is yet to be checked.
+    pub fn read_part(
+        &self,
+        recipe: &Recipe,
+        rest: &Arc<Digest>,
+        area: Rect,
+        console: &Console,
+    ) -> Result<Job> {
+        self.read_within(Some((area, rest)), recipe, (&[], None), console)
+    }
+
+    fn read_within(
+        &self,
+        part: Option<(Rect, &Arc<Digest>)>,
+        recipe: &Recipe,
+        checks: (&[Source], Option<&str>),
+        console: &Console,
+    ) -> Result<Job> {
         let (like, mut layers) = self.layout.begin(&self.survey.reading, console)?;
+        if let Some((area, rest)) = part {
+            layers.narrow(area, rest.extent(), self.survey.names());
+        }
         let (mut survey, mut origins) = self.survey.read(&mut layers, console)?;
+        survey.rest = part.map(|(_, rest)| rest.clone());
         let checks = self.survey.point_flags.for_checks(checks.1).read(checks.0, &mut layers, console)?;
         let grid = like.map_or_else(|| self.layout.grid(&survey, &checks.0, console), Ok)?;
         let outline = survey.boundary.as_ref().map_or(&[][..], Boundary::outline);

@@ -8,7 +8,7 @@ use super::numbers::{finite, positive};
 use super::placement;
 use crate::error::{Error, Result};
 use crate::io::{self, Crs, Dem, Features, Heights, Mark, Request, Role, Source, Table};
-use crate::model::Raster;
+use crate::model::{Raster, hold, swapped};
 use crate::phrases::counted;
 
 /// How to read any input.
@@ -50,6 +50,8 @@ pub struct Layers<'a> {
     pub crs: Option<Crs>,
     /// In degrees, longitudes are kept within half a turn of this one.
     pub meridian: Option<f64>,
+    /// If it is set, only the samples within it are wanted.
+    pub part: Option<Rect>,
     source_crs: Option<Crs>,
     /// The name and the extent of the first input, which the others should overlap.
     first: Option<(String, Rect)>,
@@ -63,7 +65,16 @@ impl<'a> Layers<'a> {
     /// Without a `crs`, the first layer that has one sets it.
     pub fn new(crs: Option<Crs>, flags: &'a ReadFlags, console: &'a Console) -> Result<Self> {
         let source_crs = flags.source_crs.as_deref().map(Crs::parse).transpose()?;
-        Ok(Self { crs, meridian: None, source_crs, first: None, without_crs: Vec::new(), flags, console })
+        Ok(Self {
+            crs,
+            meridian: None,
+            part: None,
+            source_crs,
+            first: None,
+            without_crs: Vec::new(),
+            flags,
+            console,
+        })
     }
 
     /// A DEM, and the layers that go with it.
@@ -86,6 +97,12 @@ impl<'a> Layers<'a> {
         Ok((dem, layers))
     }
 
+    /// Wants only a part of the samples. Other layers are still compared with the `whole`.
+    pub fn narrow(&mut self, part: Rect, whole: Rect, names: String) {
+        self.meridian.get_or_insert(whole.center().x);
+        (self.part, self.first) = (Some(part), Some((names, whole)));
+    }
+
     /// The CRS of what is written. Heights that were rescaled are no longer in the vertical CRS.
     pub fn output_crs(&self) -> Option<Crs> {
         self.crs
@@ -106,6 +123,7 @@ impl<'a> Layers<'a> {
             source_crs: self.source_crs.as_ref(),
             decimal,
             encoding: self.flags.encoding,
+            within: self.part.filter(|_| request.role == Role::Samples).map(|part| (part, self.crs.as_ref())),
             ..request
         };
         let (role, mut features) = (request.role, Features::read(source, &request, &self.flags.heights())?);
@@ -114,7 +132,8 @@ impl<'a> Layers<'a> {
             let lack = if role.has_values() { "no value or no place" } else { "no usable geometry" };
             features.warnings.push(format!("skipped {count} with {lack}; the first is {noun} {first}"));
         }
-        if role == Role::Samples {
+        // What is far from the rest shows only among all the samples.
+        if role == Role::Samples && self.part.is_none() {
             placement::check_strays(&mut features);
         }
         placement::check_axes(&mut features, role).map_err(|problem| Error::file(source, problem))?;
@@ -179,12 +198,8 @@ impl<'a> Layers<'a> {
         let (name, first) = self.first.get_or_insert_with(|| (features.source.to_string(), extent));
         if extent.intersects(first) {
             // Several files of values cover the ground together.
-            *first = if role.has_values() {
-                crate::model::bounds([first.min(), first.max(), extent.min(), extent.max()]).unwrap_or(extent)
-            } else {
-                *first
-            };
-        } else if placement::swapped(extent).intersects(first) {
+            *first = if role.has_values() { hold([*first, extent]).unwrap_or(extent) } else { *first };
+        } else if swapped(extent).intersects(first) {
             features.warnings.push(format!("misses {name}, but would overlap it with x and y swapped; if the points' X is the northing, add --swap-xy"));
         } else if !role.has_values() {
             features.warnings.push(format!("does not overlap {name} at all; check the CRS of both"));

@@ -8,7 +8,7 @@ use super::numbers::{finite, positive};
 use crate::error::{Error, Result};
 use crate::gridding::Survey;
 use crate::io::{Crs, Dem, Source};
-use crate::model::{Grid, Ground, Sample, bounds};
+use crate::model::{Grid, Ground, Sample, bounds, hold};
 use crate::phrases::rounded;
 use crate::zones::Boundary;
 
@@ -60,14 +60,12 @@ impl LayoutFlags {
     /// By default the cells cover the `checks` too.
     pub fn grid(&self, survey: &Survey, checks: &[Sample], console: &Console) -> Result<Grid> {
         let extent = self.extent()?;
-        let data = survey
-            .boundary
-            .as_ref()
-            .and_then(Boundary::extent)
-            .or_else(|| bounds(survey.values().chain(checks).map(|sample| sample.at)));
+        let (values, count) = survey.size().unzip();
+        let checks = bounds(checks.iter().map(|sample| sample.at));
+        let data =
+            survey.boundary.as_ref().and_then(Boundary::extent).or(hold(values.into_iter().chain(checks)));
         let area = extent.or(data).ok_or_else(|| Error::Data("there is nothing to grid".into()))?;
-        let cell_size =
-            self.cell_size.unwrap_or_else(|| Grid::default_cell_size(area, survey.values().count()));
+        let cell_size = self.cell_size.unwrap_or_else(|| Grid::default_cell_size(area, count.unwrap_or(0)));
         if survey.ground != Ground::Plane && self.cell_size.is_some() && cell_size >= 0.1 {
             let (across, metres) =
                 (area.width().max(area.height()) / cell_size, survey.ground.scale_at(area.center().y).y);

@@ -132,7 +132,7 @@ impl MethodFlags {
         if min >= max || (self.log && max <= 0.0) {
             return refuse("--max must be above --min, and with --log above 0");
         }
-        let mut log = self.log;
+        let (mut log, mut saved) = (self.log, None);
         let method = if self.method == MethodName::Classic {
             if self.model != ModelFlags::default() {
                 return refuse("--method classic has no model; leave out --model and its parameters");
@@ -144,7 +144,7 @@ impl MethodFlags {
             }
             let ModelFlags { tension, reversion, noise, amplitude, anisotropy, azimuth, grain, .. } =
                 self.model;
-            let mut fixed = Fixed {
+            let fixed = Fixed {
                 tension,
                 reversion,
                 noise,
@@ -160,7 +160,7 @@ impl MethodFlags {
                         "was fitted without --log; leave --log out, or fit the model again with it",
                     ));
                 }
-                (fixed, log) = (fixed.or(&model.parameters), model.log);
+                (saved, log) = (Some(model.parameters), model.log);
             }
             Method::Pyramid(fixed)
         };
@@ -175,6 +175,7 @@ impl MethodFlags {
         }
         Ok(Recipe {
             method,
+            model: saved,
             log,
             mean,
             min,

@@ -20,6 +20,7 @@ mod reporting;
 mod roughness;
 mod survey;
 mod validate;
+mod window;
 mod zones;
 
 use std::process::ExitCode;

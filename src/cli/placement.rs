@@ -4,7 +4,7 @@ use geo::Intersects;
 use geo_types::{Coord, Rect};
 
 use crate::io::{Features, Role};
-use crate::model::{bounds, grown};
+use crate::model::{bounds, grown, swapped};
 use crate::phrases::{counted, place};
 
 /// A point is suspect this many times the others' span away from them, and no sample at this many.
@@ -13,10 +13,6 @@ const ABSURD: f64 = 20.0;
 
 fn span(area: Rect) -> f64 {
     area.width().max(area.height())
-}
-
-pub fn swapped(area: Rect) -> Rect {
-    Rect::new((area.min().y, area.min().x), (area.max().y, area.max().x))
 }
 
 pub fn are_far_apart(a: Rect, b: Rect) -> bool {

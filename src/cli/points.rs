@@ -1,5 +1,7 @@
 //! The flags for files of points, and where each sample came from.
 
+use geo::Intersects;
+
 use super::console::Console;
 use super::layers::Layers;
 use crate::error::Result;
@@ -51,6 +53,8 @@ fn layout(text: &str) -> Result<String, &'static str> {
 pub struct Origins {
     /// How many features lacked a place or a value.
     pub skipped: usize,
+    /// How many features the files have, read or not.
+    pub total: u64,
     /// The first file's field of values.
     pub field: Option<String>,
     /// Each file's name, what its ids count, and the ids of its samples.
@@ -103,15 +107,19 @@ impl PointFlags {
         for source in sources {
             let features = layers.read(source, request)?;
             let (read, ids) = features.samples(samples.len());
-            console.note(&format!(
-                "{source}: {}, with values from {}",
-                counted(read.len(), "sample"),
-                origin(&features)
-            ));
+            let note = match layers.part {
+                Some(_) if read.is_empty() => "no samples near the window".into(),
+                _ => format!("{}, with values from {}", counted(read.len(), "sample"), origin(&features)),
+            };
+            console.note(&format!("{source}: {note}"));
+            origins.total += features.total();
             origins.field = origins.field.or(features.field);
             origins.skipped += features.skipped.len();
             origins.files.push((source.to_string(), features.noun, ids));
             samples = if samples.is_empty() { read } else { [samples, read].concat() };
+        }
+        if let Some(part) = layers.part {
+            samples.retain(|sample| part.intersects(&sample.at));
         }
         Ok((samples, origins))
     }

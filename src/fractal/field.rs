@@ -73,10 +73,10 @@ impl Field {
             };
             let window = Window { cols: range(|at| at.0), rows: range(|at| at.1) };
             let window = window.padded(1, self.grid.cols, self.grid.rows);
-            let (part, cells) = (self.grid.part(&window), self.read(&window)?);
+            let cells = self.read(&window)?;
             Ok(members
                 .iter()
-                .map(|&(_, i)| interpolated(&part, &cells, places[i], barriers))
+                .map(|&(_, i)| interpolated(&self.grid, &window, &cells, places[i], barriers))
                 .collect::<Vec<_>>())
         };
         let found = order.par_chunk_by(|a, b| a.0 == b.0).map(tile).collect::<Result<Vec<_>>>()?;
@@ -86,13 +86,14 @@ impl Field {
     }
 }
 
-fn interpolated(grid: &Grid, cells: &Array2<f64>, at: Coord, barriers: &Barriers) -> f64 {
+/// Positions are in the whole grid, so that their rounding does not depend on the window of `cells`.
+fn interpolated(grid: &Grid, window: &Window, cells: &Array2<f64>, at: Coord, barriers: &Barriers) -> f64 {
     let position = grid.position(at) - Coord { x: 0.5, y: 0.5 };
     let (mut sum, mut weights) = (0.0, f64::MIN_POSITIVE);
     for (across, down) in [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)] {
         let (col, row) = (position.x.floor() + across, position.y.floor() + down);
         let weight = (1.0 - (position.x - col).abs()) * (1.0 - (position.y - row).abs());
-        if let Some(value) = cells.get((row as usize, col as usize))
+        if let Some(value) = cells.get((row as usize - window.rows.start, col as usize - window.cols.start))
             && !barriers.separate(at, grid.place(col + 0.5 + NUDGE.x, row + 0.5 + NUDGE.y))
         {
             (sum, weights) = (sum + weight * value, weights + weight);

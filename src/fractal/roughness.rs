@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 use geo_types::Coord;
 use ndarray::Array2;
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::model::{Progress, Raster, Window};
@@ -18,7 +18,7 @@ const HURST_RANGE: (f64, f64) = (0.001, 0.999);
 const STEPS: [(isize, usize); 4] = [(1, 0), (0, 1), (1, 1), (-1, 1)];
 
 /// Heights a distance d apart differ with a standard deviation of `sigma` × d^`hurst`.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct PowerLaw {
     pub hurst: f64,
     pub sigma: f64,

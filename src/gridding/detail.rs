@@ -3,18 +3,20 @@
 
 use geo_types::{Coord, LineString};
 use ndarray::Array2;
+use serde::{Deserialize, Serialize};
 
+use super::digest::DetailSummary;
 use super::{Method, Recipe, Site, Surface};
 use crate::error::{Error, Result};
 use crate::fractal::{Field, PowerLaw, measure_samples};
 use crate::model::{Profile, Progress, Raster, Sample, Window};
-use crate::pyramid::{Fixed, Parameters};
+use crate::pyramid::Fixed;
 
 /// The field's widest features, in sample spacings. The samples already tell of wider ones.
 const WIDEST: f64 = 8.0;
 
 /// The roughness is measured from the samples, except for what is set here.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct DetailOptions {
     pub seed: u64,
     pub hurst: Option<f64>,
@@ -23,6 +25,9 @@ pub struct DetailOptions {
 
 pub struct Detail {
     pub law: PowerLaw,
+    options: DetailOptions,
+    /// Between the samples, in ground units.
+    spacing: f64,
     field: Field,
     /// Where the raster lies in the field, which also holds the samples outside it.
     inset: Window,
@@ -30,17 +35,16 @@ pub struct Detail {
 }
 
 impl Detail {
-    /// `fitted` are the parameters of the surface that it is for, if that has any.
     pub(super) fn new(
         site: &Site,
-        recipe: &Recipe,
-        fitted: Option<Parameters>,
+        smooth: &Surface,
         options: DetailOptions,
+        earlier: Option<&DetailSummary>,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let evidence = site.evidence(&site.samples);
-        let (spread, stretch) =
-            (evidence.spread(), fitted.map(|fitted| fitted.stretch()).unwrap_or_default());
+        let (evidence, recipe, fitted) = (site.evidence(&site.samples), &smooth.recipe, smooth.parameters());
+        let spacing = earlier.map_or_else(|| evidence.spread().spacing, |earlier| earlier.spacing);
+        let stretch = fitted.map(|fitted| fitted.stretch()).unwrap_or_default();
         let cell = evidence.on_ground(Coord { x: site.grid.cell_width, y: site.grid.cell_height });
         let measured = || {
             let flattened = |offset: Coord| stretch.flattened(evidence.on_ground(offset));
@@ -53,16 +57,17 @@ impl Detail {
                 },
             )
         };
-        let law = match (options.hurst, options.sigma) {
-            (Some(hurst), Some(sigma)) => PowerLaw::new(hurst, sigma),
-            (hurst, sigma) => measured()?.overridden(hurst, sigma, spread.spacing),
+        let law = match (earlier, options.hurst, options.sigma) {
+            (Some(earlier), ..) => earlier.law,
+            (_, Some(hurst), Some(sigma)) => PowerLaw::new(hurst, sigma),
+            (_, hurst, sigma) => measured()?.overridden(hurst, sigma, spacing),
         };
 
         let (area, inset) = site.grid.grown_to_hold(site.area)?;
         let metric = stretch.metric();
         let variance = move |offset: Coord| law.deviation(metric(offset).sqrt()).powi(2);
         let lines: Vec<LineString> = site.barriers.near(site.area).map(LineString::from).collect();
-        let field = Field::new(area, cell, WIDEST * spread.spacing / cell.x, variance, &lines, options.seed)?;
+        let field = Field::new(area, cell, WIDEST * spacing / cell.x, variance, &lines, options.seed)?;
 
         let step = site.grid.cell_width.min(site.grid.cell_height);
         let [mut breaklines, mut contours] = [&site.breaklines, &site.contours]
@@ -78,9 +83,16 @@ impl Detail {
         let method = fitted.map_or(recipe.method.clone(), |fitted| {
             Method::Pyramid(Fixed { grain: Some(0.0), ..Fixed::default() }.or(&fitted))
         });
-        let linear = Recipe { method, exact: recipe.exact, ..Recipe::default() };
-        let through_field = site.with_data(samples, breaklines, contours).surface(&linear, progress)?;
-        Ok(Self { law, field, inset, through_field })
+        let linear = Recipe { method, exact: recipe.exact, digest: recipe.digest, ..Recipe::default() };
+        let earlier = earlier.map(|earlier| &earlier.through_field);
+        let through_field =
+            site.with_data(samples, breaklines, contours).surface_after(earlier, &linear, progress)?;
+        Ok(Self { law, options, spacing, field, inset, through_field })
+    }
+
+    pub(super) fn summary(&self) -> Option<DetailSummary> {
+        let Self { options, law, spacing, .. } = *self;
+        Some(DetailSummary { options, law, spacing, through_field: self.through_field.summary()? })
     }
 
     pub(super) fn read(&self, window: &Window) -> Result<Array2<f64>> {

@@ -1,20 +1,25 @@
 //! From a survey to a surface: the steps that every gridding method shares.
 
+mod census;
 mod converged;
 mod detail;
+mod digest;
 mod nodes;
 mod site;
 mod support;
 mod surface;
 mod validation;
 
+use std::sync::Arc;
+
 use geo_types::{LineString, Rect};
 
 use crate::classic::ClassicOptions;
 use crate::model::{Ground, Profile, Sample, bounds};
-use crate::pyramid::Fixed;
+use crate::pyramid::{Fixed, Parameters};
 use crate::zones::Boundary;
 pub use detail::DetailOptions;
+pub use digest::{Digest, Mismatch};
 pub use nodes::nodes_through;
 pub use site::Site;
 pub use support::Supported;
@@ -30,6 +35,8 @@ pub struct Survey {
     pub barriers: Vec<LineString>,
     pub boundary: Option<Boundary>,
     pub ground: Ground,
+    /// If the samples are only those near a window, what stands for the rest.
+    pub rest: Option<Arc<Digest>>,
 }
 
 impl Survey {
@@ -38,8 +45,10 @@ impl Survey {
         self.samples.iter().chain(self.breaklines.iter().chain(&self.contours).flatten())
     }
 
-    pub fn extent(&self) -> Option<Rect> {
-        bounds(self.values().map(|sample| sample.at))
+    /// The extent of the values and their number, with any that were left unread.
+    pub fn size(&self) -> Option<(Rect, usize)> {
+        let counted = || Some((bounds(self.values().map(|sample| sample.at))?, self.values().count()));
+        self.rest.as_ref().map(|rest| rest.data).or_else(counted)
     }
 }
 
@@ -53,6 +62,8 @@ pub enum Method {
 #[derive(Clone)]
 pub struct Recipe {
     pub method: Method,
+    /// Takes the place of tuning, for the parameters that the method leaves open.
+    pub model: Option<Parameters>,
     /// Fit ln(value).
     pub log: bool,
     /// With `log`, write the expected value instead of the median.
@@ -67,6 +78,7 @@ pub struct Recipe {
     /// What else to find out, if the method can.
     pub blunders: bool,
     pub uncertainty: bool,
+    pub digest: bool,
 }
 
 impl Default for Recipe {
@@ -74,6 +86,8 @@ impl Default for Recipe {
         let method = Method::Pyramid(Fixed::default());
         Self {
             method,
+            model: None,
+            digest: false,
             log: false,
             min: f64::NEG_INFINITY,
             max: f64::INFINITY,
@@ -88,6 +102,13 @@ impl Default for Recipe {
 }
 
 impl Recipe {
+    /// The parameters that are not to be fitted, if the method has any.
+    fn fixed(&self) -> Option<Fixed> {
+        let Method::Pyramid(set) = self.method else { return None };
+        let fixed = self.model.map_or(set, |model| set.or(&model));
+        Some(Fixed { noise: self.exact.then_some(0.0).or(fixed.noise), ..fixed })
+    }
+
     /// A value in the scale that is fitted.
     pub fn fitted(&self, value: f64) -> f64 {
         if self.log { value.max(0.0).ln() } else { value }

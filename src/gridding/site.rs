@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use geo::ConvexHull;
 use geo_types::{Coord, LineString, Rect};
 use rayon::prelude::*;
 
-use super::{Recipe, Survey};
+use super::{Digest, Recipe, Survey};
 use crate::error::{Error, Result};
-use crate::model::{Grid, Profile, Sample, Window, bounds};
+use crate::model::{Grid, Profile, Sample, Window, hold};
 use crate::pyramid::{Evidence, HeightLines};
 use crate::zones::{Barriers, Boundary, settle};
 
@@ -21,6 +22,9 @@ pub struct Site {
     pub(super) contours: Vec<Profile>,
     pub barriers: Arc<Barriers>,
     pub(super) boundary: Option<Boundary>,
+    /// The extent and the number of the values, inside the boundary or not.
+    pub(super) data: (Rect, usize),
+    pub(super) rest: Option<Arc<Digest>>,
     pub(super) area: Rect,
     /// Ground units in a map unit.
     pub scale: Coord,
@@ -32,9 +36,10 @@ pub struct Site {
 impl Site {
     pub fn new(survey: Survey, grid: Grid, recipe: &Recipe) -> Result<Self> {
         check_values(survey.values(), recipe)?;
-        let data = survey.extent().unwrap_or(grid.extent());
-        let area = bounds([data.min(), data.max(), grid.extent().min(), grid.extent().max()]).unwrap_or(data);
-        let Survey { mut samples, mut breaklines, mut contours, barriers: lines, boundary, ground } = survey;
+        let (data, count) = survey.size().unwrap_or((grid.extent(), 0));
+        let area = hold([data, grid.extent()]).unwrap_or(data);
+        let Survey { mut samples, mut breaklines, mut contours, barriers: lines, boundary, ground, rest } =
+            survey;
         for sample in samples.iter_mut().chain(breaklines.iter_mut().chain(&mut contours).flatten()) {
             recipe.prepare(sample);
         }
@@ -69,6 +74,8 @@ impl Site {
             contours,
             barriers,
             boundary,
+            data: (data, count),
+            rest,
             area,
             scale: ground.scale_at(data.center().y),
             lines,
@@ -93,12 +100,22 @@ impl Site {
             boundary: self.boundary.clone(),
             cuts: self.cuts.clone(),
             window: self.window.clone(),
+            rest: None,
             ..*self
         }
     }
 
     pub(super) fn region(&self) -> Rect {
         self.window.as_ref().map_or(self.grid, |window| self.grid.part(window)).extent()
+    }
+
+    /// The convex hull of the values, anticlockwise.
+    pub(super) fn hull(&self) -> LineString {
+        let places = self.samples.iter().chain(self.profiles().flatten()).map(|sample| sample.at);
+        match &self.rest {
+            Some(rest) => rest.hull.clone(),
+            None => places.collect::<LineString>().convex_hull().into_inner().0,
+        }
     }
 
     pub fn value_range(&self) -> f64 {

@@ -1,48 +1,58 @@
 //! Blanks the cells that the samples do not support.
 
-use geo::ConvexHull;
 use geo_types::{Coord, Line, LineString, Point};
 use ndarray::Array2;
 use rstar::{PointDistance, RTree};
 
 use super::Site;
 use crate::error::Result;
-use crate::model::{Grid, Raster, Window};
+use crate::model::{Grid, Raster, Sample, Window};
+use crate::zones::Nearest;
 
 /// A raster with NoData far from the data, or outside their convex hull.
 pub struct Supported<'a> {
     raster: &'a dyn Raster,
     site: &'a Site,
-    /// The samples and the segments of lines, on the ground, and how far from them cells are kept.
-    reach: Option<(RTree<Line>, f64)>,
+    /// The data, and how far from them cells are kept.
+    reach: Option<(Distances<'a>, f64)>,
     /// Anticlockwise.
     hull: Option<LineString>,
 }
 
 impl<'a> Supported<'a> {
     pub fn new(raster: &'a dyn Raster, site: &'a Site, max_distance: Option<f64>, hull: bool) -> Self {
-        let reach = max_distance.map(|distance| {
-            let points = site.samples.iter().map(|sample| (sample.at, sample.at));
-            let segments =
-                site.profiles().flat_map(|line| line.windows(2).map(|ends| (ends[0].at, ends[1].at)));
-            (
-                RTree::bulk_load(
-                    points
-                        .chain(segments)
-                        .map(|(a, b)| Line::new(on_ground(site, a), on_ground(site, b)))
-                        .collect(),
-                ),
-                distance,
-            )
-        });
-        let places = || {
-            site.samples
-                .iter()
-                .chain(site.profiles().flatten())
-                .map(|sample| sample.at)
-                .collect::<LineString>()
-        };
-        Self { raster, site, reach, hull: hull.then(|| places().convex_hull().into_inner().0) }
+        let reach = max_distance.map(|distance| (Distances::new(site), distance));
+        Self { raster, site, reach, hull: hull.then(|| site.hull()) }
+    }
+}
+
+/// Ground distances to the samples and the lines that have heights.
+struct Distances<'a> {
+    site: &'a Site,
+    samples: Nearest,
+    segments: RTree<Line>,
+}
+
+impl<'a> Distances<'a> {
+    fn new(site: &'a Site) -> Self {
+        let segment = |ends: &[Sample]| Line::new(on_ground(site, ends[0].at), on_ground(site, ends[1].at));
+        Self {
+            site,
+            samples: Nearest::new(site.samples.iter().map(|sample| sample.at), site.scale),
+            segments: RTree::bulk_load(
+                site.profiles().flat_map(|line| line.windows(2).map(segment)).collect(),
+            ),
+        }
+    }
+
+    fn at(&self, at: Coord) -> f64 {
+        let here = Point(on_ground(self.site, at));
+        let to_sample =
+            |i: u32| Point(on_ground(self.site, self.site.samples[i as usize].at)).distance_2(&here);
+        // rstar's `nearest_neighbor` prunes by a bound that rounding can put below a segment's own distance.
+        let to_segment =
+            self.segments.nearest_neighbor_iter_with_distance_2(&here).next().map(|found| found.1);
+        self.samples.of(at, 1).into_iter().map(to_sample).chain(to_segment).fold(f64::MAX, f64::min).sqrt()
     }
 }
 
@@ -83,10 +93,7 @@ impl Raster for Supported<'_> {
             let Some((data, max_distance)) = &self.reach else { continue };
             let mut col = 0;
             while col < cells.len() {
-                let at = Point(on_ground(self.site, grid.centre(window.cols.start + col, row)));
-                let excess =
-                    data.nearest_neighbor(&at).map_or(f64::MAX, |nearest| nearest.distance_2(&at).sqrt())
-                        - max_distance;
+                let excess = data.at(grid.centre(window.cols.start + col, row)) - max_distance;
                 // The distance changes by at most a cell for each cell, so one query settles a run.
                 let end = col + ((excess.abs() / step) as usize).clamp(1, cells.len() - col);
                 if excess > 0.0 {

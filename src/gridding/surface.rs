@@ -5,6 +5,7 @@ use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
 use super::detail::Detail;
+use super::digest::Summary;
 use super::{Method, Recipe, Site};
 use crate::classic::Classic;
 use crate::error::Result;
@@ -33,6 +34,16 @@ pub struct Surface {
 
 impl Site {
     pub fn surface(&self, recipe: &Recipe, progress: &dyn Progress) -> Result<Surface> {
+        self.surface_after(self.rest.as_ref().map(|rest| &rest.surface), recipe, progress)
+    }
+
+    /// `earlier` stands for the samples far from the window, if they are missing.
+    pub(super) fn surface_after(
+        &self,
+        earlier: Option<&Summary>,
+        recipe: &Recipe,
+        progress: &dyn Progress,
+    ) -> Result<Surface> {
         let mut surface = match &recipe.method {
             Method::Classic(options) => {
                 let area = self.grid.grown_to_hold(self.area)?;
@@ -40,7 +51,7 @@ impl Site {
                 let classic = Classic::new(&samples, &self.barriers, self.grid, area, options.clone());
                 Surface::new(Fitted::Classic(classic.into()), recipe)
             }
-            Method::Pyramid(fixed) => self.converged(fixed, recipe, progress)?,
+            Method::Pyramid(fixed) => self.converged(fixed, earlier, recipe, progress)?,
         };
         let zones: &Zones = match &surface.fitted {
             Fitted::Classic(classic) => classic.zones(),
@@ -48,9 +59,13 @@ impl Site {
         };
         let along_lines = self.line_samples(&zones.partition.grid);
         let places = self.samples.iter().chain(&along_lines).map(|sample| sample.at);
-        surface.unsampled = zones.unsampled(places, &self.grid, self.boundary.as_ref());
+        surface.unsampled = match earlier {
+            Some(earlier) => earlier.unsampled.clone(),
+            None => zones.unsampled(places, &self.grid, self.boundary.as_ref()),
+        };
         if let Some(options) = recipe.detail {
-            surface.detail = Some(Detail::new(self, recipe, surface.parameters(), options, progress)?.into());
+            let earlier = earlier.and_then(|earlier| earlier.detail.as_deref());
+            surface.detail = Some(Detail::new(self, &surface, options, earlier, progress)?.into());
         }
         Ok(surface)
     }
@@ -75,7 +90,7 @@ impl Surface {
 
     /// The fitted parameters. The classic method has none.
     pub fn parameters(&self) -> Option<Parameters> {
-        self.pyramid().map(|pyramid| pyramid.parameters)
+        self.pyramid().map(|pyramid| pyramid.plan.parameters)
     }
 
     /// The roughness of the fractal detail, if there is any.
@@ -87,7 +102,7 @@ impl Surface {
         self.pyramid().is_none_or(Pyramid::converged)
     }
 
-    fn pyramid(&self) -> Option<&Pyramid> {
+    pub(super) fn pyramid(&self) -> Option<&Pyramid> {
         if let Fitted::Pyramid(pyramid) = &self.fitted { Some(pyramid) } else { None }
     }
 

@@ -80,6 +80,7 @@ impl Site {
         let recipe = Recipe {
             uncertainty: matches!(recipe.method, Method::Pyramid(_)),
             blunders: false,
+            digest: false,
             detail: None,
             ..recipe.clone()
         };

@@ -181,6 +181,9 @@ impl<'a> Collector<'a> {
     pub fn finish(self, crs: Option<Crs>) -> Result<Features, String> {
         let Self { request, columns, mut features, .. } = self;
         match (features.count, request.filter) {
+            _ if features.parts.is_empty() && request.within.is_some() => {
+                return Ok(Features { crs, ..features });
+            }
             (0, Some(filter)) => {
                 return Err(format!("no feature meets --where \"{filter}\"; loosen the condition"));
             }

@@ -108,13 +108,21 @@ impl Crs {
         let area = flat.0.area_of_use()?;
         let edges =
             [area.west_lon_degree, area.south_lat_degree, area.east_lon_degree, area.north_lat_degree];
-        let transform = CoordTransform::new(&Self::east_north(flat.0.geog_cs().ok()?).0, &flat.0);
-        let corners = transform.and_then(|transform| transform.transform_bounds(&edges, 5));
-        take_failure();
-        let [left, bottom, right, top] =
-            corners.ok().filter(|corners| corners.iter().all(|v| v.is_finite()))?;
+        let degrees = Self::east_north(flat.0.geog_cs().ok()?);
+        let [left, bottom, right, top] = moved_edges(&degrees.0, &flat.0, edges)?;
         let area = Rect::new((left, bottom), (right, top));
         Some(grown(area, area.width().min(area.height()) / 2.0))
+    }
+
+    /// A rectangle in another CRS that holds `area`, unless that crosses the antimeridian.
+    pub(super) fn bounds_in(&self, target: &Self, area: Rect) -> Option<Rect> {
+        let (from, to) = (self.horizontal().0, target.horizontal().0);
+        if from == to {
+            return Some(area);
+        }
+        let [left, bottom, right, top] =
+            moved_edges(&from, &to, [area.min().x, area.min().y, area.max().x, area.max().y])?;
+        (left <= right).then(|| Rect::new((left, bottom), (right, top)))
     }
 
     /// Moves vertices from this CRS to another, and leaves their heights. Returns whether the shift
@@ -156,4 +164,11 @@ impl Crs {
         }
         Ok(exact)
     }
+}
+
+/// The left, bottom, right and top of a rectangle's image, whose sides may be curved.
+fn moved_edges(from: &SpatialRef, to: &SpatialRef, edges: [f64; 4]) -> Option<[f64; 4]> {
+    let moved = CoordTransform::new(from, to).and_then(|transform| transform.transform_bounds(&edges, 21));
+    take_failure();
+    moved.ok().filter(|edges| edges.iter().all(|edge| edge.is_finite()))
 }

@@ -31,6 +31,8 @@ pub struct Features {
     pub skipped: Vec<i64>,
     /// Each is about the source, and does not name it.
     pub warnings: Vec<String>,
+    /// How many features a layer says it has, which is 0 if it does not know.
+    pub(super) stated: Option<u64>,
     /// Whether the columns' names say which is east.
     pub(super) named_axes: bool,
     pub(super) count: usize,
@@ -48,6 +50,7 @@ impl Features {
             noun: "feature",
             skipped: Vec::new(),
             warnings: Vec::new(),
+            stated: None,
             named_axes: false,
             count: 0,
             parts: Vec::new(),
@@ -67,10 +70,15 @@ impl Features {
         if request.swap_xy && !features.named_axes {
             features.paths_mut().flatten().for_each(|vertex| vertex.swap(0, 1));
         }
-        if request.role.has_values() {
+        if request.role.has_values() && !features.parts.is_empty() {
             features.take_values(heights)?;
         }
         Ok(features)
+    }
+
+    /// How many features the source has. Unlike the number read, it does not depend on an area.
+    pub fn total(&self) -> u64 {
+        self.stated.unwrap_or(self.count as u64)
     }
 
     pub(super) fn warn(&mut self, warning: String) {

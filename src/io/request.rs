@@ -1,9 +1,11 @@
 //! What to read from a source.
 
 use encoding_rs::Encoding;
+use geo_types::Rect;
 
 use super::geometry::Shape;
 use super::{Crs, Mark};
+use crate::model::swapped;
 
 /// What a layer is read for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -68,4 +70,19 @@ pub struct Request<'a> {
     pub source_crs: Option<&'a Crs>,
     /// Keep each feature's attributes and geometry, to write them out again.
     pub keep_table: bool,
+    /// Features outside this area may be left out. It is in the CRS given, or else the source's own.
+    pub within: Option<(Rect, Option<&'a Crs>)>,
+}
+
+impl Request<'_> {
+    /// The area wanted, in the coordinates of a layer's geometry, if it can be put so.
+    pub(super) fn area_in(&self, layer: Option<&Crs>) -> Option<Rect> {
+        let (area, crs) = self.within.filter(|_| self.x_field.is_none() && self.y_field.is_none())?;
+        let own = layer.or(self.source_crs);
+        let area = crs.zip(own).map_or(Some(area), |(crs, own)| crs.bounds_in(own, area))?;
+        // Longitudes past the antimeridian may be stored a turn away.
+        let is_wrapped =
+            own.is_some_and(Crs::is_geographic) && (area.min().x < -180.0 || area.max().x > 180.0);
+        (!is_wrapped).then(|| if self.swap_xy { swapped(area) } else { area })
+    }
 }

@@ -1,6 +1,8 @@
 //! Reads a plain shapefile of points directly, several times faster than feature by feature.
 
 use encoding_rs::Encoding;
+use geo::Intersects;
+use geo_types::{Coord, Rect};
 
 use super::collector::{Cell, Collector, Entry};
 use super::columns::Column;
@@ -66,7 +68,8 @@ impl<'a> PointFile<'a> {
         })
     }
 
-    pub fn read(mut self, collector: &mut Collector) -> Result<(), String> {
+    /// Points outside `area` are passed over.
+    pub fn read(mut self, collector: &mut Collector, area: Option<Rect>) -> Result<(), String> {
         let row_size = self.starts[self.columns.len()] as u64;
         let batch = BATCH_BYTES.div_ceil(row_size.max(self.shape_size));
         for first in (0..self.count).step_by(batch as usize) {
@@ -81,8 +84,10 @@ impl<'a> PointFile<'a> {
                 .zip(rows.chunks(row_size as usize))
                 .zip(first as i64..)
             {
-                if row[0] != b'*' {
-                    collector.add(&Point { file: &self, shape, row, id })?;
+                let point = Point { file: &self, shape, row, id };
+                let is_inside = |area: Rect| area.intersects(&Coord { x: point.along(0), y: point.along(1) });
+                if row[0] != b'*' && area.is_none_or(is_inside) {
+                    collector.add(&point)?;
                 }
             }
         }
@@ -95,6 +100,12 @@ struct Point<'a> {
     shape: &'a [u8],
     row: &'a [u8],
     id: i64,
+}
+
+impl Point<'_> {
+    fn along(&self, axis: usize) -> f64 {
+        f64::from_le_bytes(self.shape[RECORD_HEADER..].as_chunks().0[axis])
+    }
 }
 
 impl Entry for Point<'_> {
@@ -122,9 +133,7 @@ impl Entry for Point<'_> {
         if length != self.file.shape_size || (kind != self.file.kind && kind != 0) {
             return Err(damaged(format!("record {} is not a point", self.id)));
         }
-        let (numbers, has_z) = (self.shape[RECORD_HEADER..].as_chunks::<8>().0, kind == 11);
-        let point = [0, 1, 2]
-            .map(|axis| if axis < 2 || has_z { f64::from_le_bytes(numbers[axis]) } else { f64::NAN });
+        let point = [self.along(0), self.along(1), if kind == 11 { self.along(2) } else { f64::NAN }];
         // Some writers give an empty point the lowest number for coordinates.
         shapes.extend((kind != 0 && point[0] > -1e38).then_some(Shape::Point(point)));
         Ok(())

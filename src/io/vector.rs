@@ -4,7 +4,8 @@ use std::ffi::{CStr, CString};
 
 use encoding_rs::{Encoding, UTF_8};
 use gdal::vector::{
-    Feature, FieldValue, Layer, LayerAccess, OGRFieldType, OGRwkbGeometryType as Kind, geometry_type_flatten,
+    Feature, FieldValue, Layer, LayerAccess, LayerCaps, OGRFieldType, OGRwkbGeometryType as Kind,
+    geometry_type_flatten,
 };
 use gdal::{Dataset, Metadata};
 
@@ -51,14 +52,20 @@ pub fn read(
     request.filter.map(|filter| set_filter(&layer, filter, file.encoding)).transpose()?;
 
     let (crs, mut count) = (Crs::of_file(layer.spatial_ref()), 0);
+    let area = request.area_in(crs.as_ref()).filter(|_| has_geometry);
+    if let Some(area) = area {
+        layer.set_spatial_filter_rect(area.min().x, area.min().y, area.max().x, area.max().y);
+    }
+    let is_indexed = area.is_some() && layer.has_capability(LayerCaps::OLCFastSpatialFilter);
     take_failure();
-    let is_whole = file.format == "ESRI Shapefile" && request.filter.is_none() && !request.keep_table;
+    let is_whole =
+        file.format == "ESRI Shapefile" && request.filter.is_none() && !request.keep_table && !is_indexed;
     if let Some(points) = stated
         .filter(|_| is_whole)
         .and_then(|count| PointFile::open(&file.dataset.description().ok()?, count, &columns, file.encoding))
     {
-        points.read(&mut collector)?;
-        return collector.finish(crs);
+        points.read(&mut collector, area)?;
+        return Ok(Features { stated: stated.or(Some(0)), ..collector.finish(crs)? });
     }
     for feature in layer.features() {
         let entry = GdalEntry { feature, columns: &columns, encoding: file.encoding, number: count };
@@ -71,14 +78,14 @@ pub fn read(
         }
     }
     // GDAL's iterator takes a read error for the end. A shapefile's count includes deleted rows.
-    let stated = stated
-        .filter(|&stated| count < stated && request.filter.is_none() && file.format != "ESRI Shapefile");
+    let is_filtered = request.filter.is_some() || area.is_some();
+    let expected = stated.filter(|&stated| count < stated && !is_filtered && file.format != "ESRI Shapefile");
     if let Some(cause) =
-        take_failure().or(stated.map(|stated| format!("{count} of {stated} features were read")))
+        take_failure().or(expected.map(|expected| format!("{count} of {expected} features were read")))
     {
         return Err(damaged(cause));
     }
-    let mut features = collector.finish(crs)?;
+    let mut features = Features { stated: stated.or(Some(0)), ..collector.finish(crs)? };
     // GDAL assumes degrees for any GeoJSON that names no CRS.
     if file.format == "GeoJSON"
         && features.crs.as_ref().is_some_and(Crs::is_geographic)

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use geo_types::{Coord, Rect, coord};
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 
@@ -11,7 +12,7 @@ const MAX_SIDE: f64 = 1e6;
 const MAX_CELLS: f64 = 2e10;
 
 /// Where a raster's cells lie. Rows count down from the top, and values stand at cell centres.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
     pub left: f64,
     pub top: f64,
@@ -98,6 +99,12 @@ impl Grid {
         (col, row, within)
     }
 
+    /// The cells that meet `area`, or the nearest ones if it lies outside.
+    pub fn cells_over(&self, area: Rect) -> Window {
+        let ((left, bottom, _), (right, top, _)) = (self.cell_at(area.min()), self.cell_at(area.max()));
+        Window { cols: left..right + 1, rows: top..bottom + 1 }
+    }
+
     /// This grid grown by whole cells to hold `area`, and where its own cells lie in the result.
     pub fn grown_to_hold(&self, area: Rect) -> Result<(Self, Window)> {
         let cells = |length: f64| (length - 1e-6).ceil().max(0.0);
@@ -136,7 +143,7 @@ pub fn round_size(size: f64) -> f64 {
 }
 
 /// A rectangle of cells.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Window {
     pub cols: Range<usize>,
     pub rows: Range<usize>,

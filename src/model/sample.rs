@@ -29,7 +29,12 @@ pub type Profile = Vec<Sample>;
 
 /// The smallest rectangle that holds every place, if there is one.
 pub fn bounds(places: impl IntoIterator<Item = Coord>) -> Option<Rect> {
-    places.into_iter().map(|at| Rect::new(at, at)).reduce(union)
+    hold(places.into_iter().map(|at| Rect::new(at, at)))
+}
+
+/// The same for rectangles.
+pub fn hold(areas: impl IntoIterator<Item = Rect>) -> Option<Rect> {
+    areas.into_iter().reduce(union)
 }
 
 fn union(a: Rect, b: Rect) -> Rect {
@@ -42,4 +47,9 @@ fn union(a: Rect, b: Rect) -> Rect {
 pub fn grown(rect: Rect, margin: f64) -> Rect {
     let margin = coord! { x: margin, y: margin };
     Rect::new(rect.min() - margin, rect.max() + margin)
+}
+
+/// With x and y exchanged.
+pub fn swapped(area: Rect) -> Rect {
+    Rect::new((area.min().y, area.min().x), (area.max().y, area.max().x))
 }

@@ -3,6 +3,8 @@
 //! Halving the cells costs four times as much and gains ever less. A small survey can afford all of
 //! that gain, while a large one is solved close to its samples' own resolution.
 
+use serde::{Deserialize, Serialize};
+
 /// Up to so many samples get the full effort.
 const SMALL: f64 = 16_000.0;
 /// Cells between samples: for a small survey, for one just larger, and from a million on.
@@ -10,7 +12,7 @@ const FINEST: f64 = 4.0;
 const REDUCED: f64 = 2.4;
 const COARSEST: f64 = 1.1;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Effort {
     /// Cells between evenly spread samples.
     pub between: f64,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use geo_types::{Coord, Line, Rect, coord};
 use rstar::{AABB, RTree, primitives::GeomWithData};
+use serde::{Deserialize, Serialize};
 
 use crate::model::{Grid, Profile, Sample, bounds, grown};
 use crate::zones::{Barriers, Boundary};
@@ -29,7 +30,7 @@ pub struct Evidence<'a> {
 }
 
 /// The size and density of the data, in ground units.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Spread {
     /// The top-left corner of the data.
     pub corner: Coord,
@@ -71,7 +72,7 @@ impl Evidence<'_> {
         let (cell_width, cell_height) = (step / self.scale.x, step / self.scale.y);
         let anchored =
             Grid { left: spread.corner.x, top: spread.corner.y, cell_width, cell_height, cols: 1, rows: 1 };
-        let margin = ((MARGIN * spread.spacing).min(spread.span / 4.0) / step).max(super::patch::FADE / 2.0);
+        let margin = ((MARGIN * spread.spacing).min(spread.span / 4.0) / step).max(super::tile::FADE / 2.0);
         let (low, high) = (anchored.position(self.area.min()), anchored.position(self.area.max()));
         // The fraction keeps samples on a regular grid from landing on the cells' edges.
         let (left, top) =

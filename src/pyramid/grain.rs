@@ -3,14 +3,15 @@
 //! The next solve makes bending cheap across a ridge and dear along it, and cheap in rough country.
 //! Ridges and valleys then carry on between samples instead of breaking into knolls and hollows.
 
-use geo_types::Coord;
+use geo_types::{Coord, Rect};
 use ndarray::{Array2, Axis};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::parameters::Stretch;
 use super::patch::Patch;
 use super::solver::Material;
-use crate::model::Grid;
+use crate::model::{Grid, Window};
 
 /// The grain's own cells are this share of the distance between samples.
 pub const CELL: f64 = 0.4;
@@ -23,36 +24,49 @@ const SOFTENING: f64 = 0.45;
 /// Ground with less than this share of the mean bending or slope has no direction of its own.
 const FLOOR: f64 = 0.1;
 
-pub struct Grain {
-    grid: Grid,
+/// The mean bending and slope of the whole surface.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Usual {
+    bending: f64,
+    slope: f64,
+}
 
-    /// For each cell at full strength: the two components of the stretch, and ln stiffness.
+pub struct Grain {
+    pub usual: Usual,
+    grid: Grid,
+    window: Window,
+    /// For each cell of the window at full strength: the two components of the stretch, and ln stiffness.
     cells: Array2<[f32; 3]>,
 }
 
 impl Grain {
-    pub fn of(surface: &Patch, grid: Grid) -> Self {
-        let mut tensors = Array2::from_elem((grid.rows, grid.cols), [0.0; 6]);
+    /// The cells that give the material within `area` just as the whole grid would.
+    pub fn window_for(grid: &Grid, area: Rect) -> Window {
+        grid.cells_over(area).padded(SMOOTHING + 1, grid.cols, grid.rows)
+    }
+
+    /// Without what is `usual`, the window must be the whole grid.
+    pub fn of(surface: &Patch, grid: Grid, window: Window, usual: Option<Usual>) -> Self {
+        let mut tensors = Array2::from_elem(window.shape(), [0.0; 6]);
         let rows: Vec<_> = tensors.rows_mut().into_iter().collect();
-        rows.into_par_iter().enumerate().for_each(|(row, mut cells)| {
-            cells
-                .iter_mut()
-                .enumerate()
-                .for_each(|(col, cell)| *cell = tensors_at(surface, grid.centre(col, row), grid.cell_width));
+        rows.into_par_iter().zip(window.rows.clone()).for_each(|(mut cells, row)| {
+            for (cell, col) in cells.iter_mut().zip(window.cols.clone()) {
+                *cell = tensors_at(surface, grid.centre(col, row), grid.cell_width);
+            }
         });
         for _ in 0..SMOOTHING {
             [0, 1].into_iter().for_each(|axis| blur(&mut tensors, Axis(axis)));
         }
         let covered = tensors.iter().filter(|cell| cell[0] > 0.0).count().max(1) as f64;
         let mean = |k: usize| tensors.iter().map(|cell| cell[k]).sum::<f64>() / covered + f64::MIN_POSITIVE;
-        let (mean_bending, mean_slope) = (mean(0), mean(3));
+        let usual = usual.unwrap_or_else(|| Usual { bending: mean(0), slope: mean(3) });
         let cells = tensors.map(|&[bending, bend_a, bend_b, slope, slope_a, slope_b]| {
-            let (bending, slope) = (bending + FLOOR * mean_bending, slope + FLOOR * mean_slope);
+            let (bending, slope) = (bending + FLOOR * usual.bending, slope + FLOOR * usual.slope);
             let stretch = |bend: f64, fall: f64| -BENDING_GAIN * bend / bending - SLOPE_GAIN * fall / slope;
-            [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -SOFTENING * (bending / mean_bending).ln()]
+            [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -SOFTENING * (bending / usual.bending).ln()]
                 .map(|v| v as f32)
         });
-        Self { grid, cells }
+        Self { usual, grid, window, cells }
     }
 
     /// The material at a place, given the stretch of the whole map and the grain's strength.
@@ -63,6 +77,7 @@ impl Grain {
             (index, (v - 0.5 - index as f64).clamp(0.0, 1.0))
         };
         let ((col, x), (row, y)) = (split(position.x, self.grid.cols), split(position.y, self.grid.rows));
+        let (col, row) = (col - self.window.cols.start, row - self.window.rows.start);
         let corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
             .map(|(down, across)| self.cells[(row + down, col + across)].map(f64::from));
         let [a, b, softness] = [0, 1, 2].map(|k| {

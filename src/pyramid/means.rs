@@ -6,7 +6,7 @@ use super::effort::Effort;
 use super::evidence::{Evidence, Spread};
 use super::parameters::Parameters;
 use super::solver::{Basis, Energy, Material, Solver, Tie, bspline, forces, pooled};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Sample;
 use crate::zones::{Partition, Zones};
 
@@ -16,7 +16,7 @@ const CELLS_ALONG: f64 = 48.0;
 pub struct ZoneMeans {
     pub zones: Zones,
     /// They are NaN in zones without samples.
-    means: Vec<f64>,
+    pub means: Vec<f64>,
 }
 
 impl ZoneMeans {
@@ -28,8 +28,8 @@ impl ZoneMeans {
         parameters: &Parameters,
         effort: Effort,
     ) -> Result<Self> {
-        let grid = evidence.lattice(spread, spread.span / CELLS_ALONG, 8.0 * CELLS_ALONG * CELLS_ALONG);
-        let zones = Zones::new(Partition::new(grid, evidence.barriers), 2);
+        let zones = zones(evidence, spread);
+        let grid = zones.partition.grid;
         let step = evidence.step(&grid);
         let tie = |sample: &Sample| Tie {
             piece: zones.partition.piece_at(sample.at),
@@ -85,9 +85,24 @@ impl ZoneMeans {
         Ok(Self { zones, means })
     }
 
+    /// Means that were found earlier among the same barriers.
+    pub fn restored(evidence: &Evidence, spread: &Spread, means: &[f64]) -> Result<Self> {
+        let zones = zones(evidence, spread);
+        if zones.count() == means.len() {
+            Ok(Self { zones, means: means.into() })
+        } else {
+            Err(Error::unfit_model())
+        }
+    }
+
     pub fn at(&self, at: Coord) -> f64 {
         self.means[self.zones.of(self.zones.partition.piece_at(at))]
     }
+}
+
+fn zones(evidence: &Evidence, spread: &Spread) -> Zones {
+    let grid = evidence.lattice(spread, spread.span / CELLS_ALONG, 8.0 * CELLS_ALONG * CELLS_ALONG);
+    Zones::new(Partition::new(grid, evidence.barriers), 2)
 }
 
 /// For each zone, the sum of its numerators over the sum of its denominators.

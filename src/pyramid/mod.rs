@@ -12,10 +12,13 @@ mod kriging;
 mod means;
 mod parameters;
 mod patch;
+mod plan;
 mod problem;
 mod render;
+mod sketch;
 mod solver;
 mod spline;
+mod tile;
 mod tune;
 mod variogram;
 
@@ -32,19 +35,31 @@ use grain::Grain;
 use means::ZoneMeans;
 pub use parameters::{Fixed, Parameters};
 use patch::{Patch, Refinement};
+use plan::Plan;
 pub use problem::Constraints;
 use problem::{Problem, Start};
-
-/// The lattice that is solved whole has at least so many cells along the data.
-const MIN_CELLS_ALONG: f64 = 200.0;
+use sketch::Kept;
+pub use sketch::Sketch;
 
 /// The parameters that make the samples most probable, without any grain.
 pub fn tuned(evidence: &Evidence, fixed: &Fixed) -> Parameters {
-    tune::fit(evidence, &evidence.spread(), fixed)
+    let given = Fixed { grain: Some(0.0), ..*fixed }.complete();
+    given.unwrap_or_else(|| tune::fit(evidence, &evidence.spread(), fixed))
+}
+
+/// What is asked of a pyramid.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub grid: Grid,
+    /// Only this part of the grid is refined in full.
+    pub region: Rect,
+    pub sketch: bool,
 }
 
 pub struct Pyramid {
-    pub parameters: Parameters,
+    pub plan: Plan,
+    /// A survey that gets the full effort is solved in one piece, and has none.
+    pub sketch: Option<Sketch>,
     grid: Grid,
     means: ZoneMeans,
     root: Patch,
@@ -52,61 +67,93 @@ pub struct Pyramid {
 
 impl Pyramid {
     /// The samples must be in an order that keeps neighbours together and does not depend on the
-    /// input's, because tuning picks among them by index. Only `region` of the grid is refined in full.
+    /// input's, because tuning picks among them by index.
     pub fn fit(
         evidence: Evidence,
         fixed: &Fixed,
         constraints: Constraints,
-        grid: Grid,
-        region: Rect,
+        wanted: Wanted,
         progress: &dyn Progress,
     ) -> Result<Self> {
         progress.advance("Tuning", 0.0);
         let (spread, effort) = (evidence.spread(), Effort::for_samples(evidence.samples.len()));
-        let mut parameters = tuned(&evidence, fixed);
-
+        let parameters = tuned(&evidence, fixed);
         let means = ZoneMeans::new(&evidence, &spread, &parameters, effort)?;
-
         progress.advance("Tuning", 0.5);
-        let plain = Problem {
+        let plain = Problem::plain(evidence, &parameters, &means, effort);
+        let grain = fixed.grain.map_or_else(|| tune::grain_strength(&plain), Ok)?;
+        let plan =
+            Plan::new(&evidence, spread, Parameters { grain, ..parameters }, constraints, &wanted.grid);
+        Self::solve(
             evidence,
-            parameters: &parameters.clone(),
-            constraints: Constraints::NONE,
-            means: &means,
-            grain: None,
-            effort,
+            plan,
+            means,
+            None,
+            Wanted { sketch: wanted.sketch && !effort.is_full(), ..wanted },
+            progress,
+        )
+    }
+
+    /// The region of the pyramid that a sketch was made of. Of the samples, only those that the
+    /// sketch [needs](Sketch::needs) for it must be there.
+    pub fn resume(
+        evidence: Evidence,
+        sketch: &Sketch,
+        wanted: Wanted,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let means = ZoneMeans::restored(&evidence, &sketch.plan.spread, &sketch.means)?;
+        Self::solve(evidence, sketch.plan, means, Some(sketch), Wanted { sketch: false, ..wanted }, progress)
+    }
+
+    fn solve(
+        evidence: Evidence,
+        plan: Plan,
+        means: ZoneMeans,
+        earlier: Option<&Sketch>,
+        wanted: Wanted,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let plain = Problem::plain(evidence, &plan.parameters, &means, plan.effort);
+        let grow = |problem: Problem, pilot: &Option<(Patch, Grain)>, kept, refinement: Refinement| {
+            let start = pilot.as_ref().map_or(Start::Nothing, |pilot| Start::Guess(&pilot.0.spline));
+            let grain = pilot.as_ref().map(|pilot| &pilot.1);
+            Patch::grow(&Problem { grain, ..problem }, plan.lattice, start, kept, &refinement)
         };
-        parameters.grain = fixed.grain.map_or_else(|| tune::grain_strength(&plain), Ok)?;
-
-        let cell = (grid.cell_width * evidence.scale.x).min(grid.cell_height * evidence.scale.y);
-        let step = (spread.spacing / effort.between).min(spread.span / MIN_CELLS_ALONG);
-        let lattice = evidence.lattice(&spread, step, effort.root_cells());
-        let problem = Problem { parameters: &parameters, ..plain };
-        let mut pilot: Option<(Patch, Grain)> = None;
-        let rounds = if parameters.grain > 0.0 { effort.grain_rounds() } else { 0 };
-        for round in 0..rounds {
-            let cells = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e8);
-            let report = |done| progress.advance("Finding the grain", (round as f64 + done) / rounds as f64);
-            let refinement = Refinement {
-                region: evidence.area,
-                finest: 0.9 * spread.spacing / effort.between,
-                report: &report,
-            };
-            let (start, grain) = pilot
-                .as_ref()
-                .map_or((Start::Nothing, None), |(patch, grain)| (Start::Guess(&patch.spline), Some(grain)));
-            let patch = Patch::grow(&Problem { grain, ..problem }, lattice, start, &refinement)?;
-            let grain = Grain::of(&patch, cells);
-            pilot = Some((patch, grain));
+        let (cells, rounds, mut pilot) = (plan.grain_cells, plan.pilots(), None);
+        if let Some(window) = earlier.map_or(Some(cells.whole()), |sketch| sketch.grain_window(wanted.region))
+        {
+            let (kept, usual) =
+                earlier.and_then(|sketch| sketch.pilot.as_ref()).map(|(kept, usual)| (kept, *usual)).unzip();
+            for round in 0..rounds {
+                let refinement = Refinement {
+                    region: cells.part(&window).extent(),
+                    finest: plan.pilot_finest(),
+                    kept_above: None,
+                    report: &|done| {
+                        progress.advance("Finding the grain", (round as f64 + done) / rounds as f64)
+                    },
+                };
+                let patch = grow(plain, &pilot, kept, refinement)?;
+                let grain = Grain::of(&patch, cells, window.clone(), usual);
+                pilot = Some((patch, grain));
+            }
         }
-        let (start, grain) = pilot
-            .as_ref()
-            .map_or((Start::Nothing, None), |(patch, grain)| (Start::Guess(&patch.spline), Some(grain)));
-        let finest = cell * if constraints.exact.is_some() { 0.2 } else { 0.99 };
-        let refinement = Refinement { region, finest, report: &|done| progress.advance("Solving", done) };
-        let root = Patch::grow(&Problem { constraints, grain, ..problem }, lattice, start, &refinement)?;
-
-        Ok(Self { parameters, grid, means, root })
+        let refinement = Refinement {
+            region: wanted.region,
+            finest: plan.finest,
+            kept_above: wanted.sketch.then_some(plan.kept_above),
+            report: &|done| progress.advance("Solving", done),
+        };
+        let kept = earlier.map(|sketch| &sketch.root);
+        let root = grow(Problem { constraints: plan.constraints, ..plain }, &pilot, kept, refinement)?;
+        let sketch = wanted.sketch.then(|| Sketch {
+            plan,
+            means: means.means.clone(),
+            pilot: pilot.map(|(patch, grain)| (Kept::of(&patch, plan.kept_above), grain.usual)),
+            root: Kept::of(&root, plan.kept_above),
+        });
+        Ok(Self { plan, sketch, grid: wanted.grid, means, root })
     }
 
     pub fn zones(&self) -> &Zones {

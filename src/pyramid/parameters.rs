@@ -50,6 +50,20 @@ impl Fixed {
             grain: self.grain.or(Some(model.grain)),
         }
     }
+
+    /// The parameters, if none is left to fit.
+    pub fn complete(self) -> Option<Parameters> {
+        let (anisotropy, azimuth) = self.anisotropy?;
+        Some(Parameters {
+            tension: self.tension?,
+            reversion: self.reversion?,
+            noise: self.noise?,
+            amplitude: self.amplitude?,
+            anisotropy,
+            azimuth,
+            grain: self.grain?,
+        })
+    }
 }
 
 impl Parameters {

@@ -11,15 +11,13 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::problem::{Problem, Start};
+use super::sketch::Kept;
 use super::spline::Spline;
+use super::tile::Tile;
 use crate::error::Result;
 use crate::model::{Grid, Sample, Window};
+use crate::zones::Partition;
 
-/// The side of a tile and the width of its margin, in its own cells.
-const TILE: usize = 128;
-const MARGIN: usize = 16;
-/// Neighbouring tiles fade into each other over this many cells on each side of their edge.
-pub const FADE: f64 = 12.0;
 /// Barriers' free ends earn refinement only where there are few enough of them in a patch.
 const MAX_TIPS: usize = 64;
 
@@ -27,7 +25,10 @@ pub struct Patch {
     pub spline: Spline,
     /// The cells of the spline's lattice that it is responsible for.
     pub core: Window,
-    pub children: Vec<Patch>,
+    /// The cells that need refining, each with its finer patch unless that is not wanted.
+    pub tiles: Vec<(Window, Option<Patch>)>,
+    /// How many samples a tile of full size would hold at this one's density.
+    pub load: f64,
     pub converged: bool,
 }
 
@@ -36,7 +37,8 @@ pub struct Refinement<'a> {
     pub region: Rect,
     /// No cells are made narrower than this, in ground units.
     pub finest: f64,
-
+    /// A tile with a higher load is refined outside the region too.
+    pub kept_above: Option<f64>,
     /// Is told the share of the work that is done.
     pub report: &'a (dyn Fn(f64) + Sync),
 }
@@ -49,19 +51,30 @@ struct Grower<'a> {
 }
 
 impl Patch {
-    pub fn grow(problem: &Problem, lattice: Grid, start: Start, refinement: &Refinement) -> Result<Self> {
+    /// The patches that are `kept` are taken as they are, and need no samples.
+    pub fn grow(
+        problem: &Problem,
+        lattice: Grid,
+        start: Start,
+        kept: Option<&Kept>,
+        refinement: &Refinement,
+    ) -> Result<Self> {
         let grower = Grower { problem, refinement, done: AtomicU64::new(0) };
-        grower.grow(lattice, lattice.whole(), problem.evidence.samples, start, 1.0)
+        grower.grow(Tile::whole(lattice), problem.evidence.samples, start, kept, 1.0)
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = &Self> {
+        self.tiles.iter().filter_map(|tile| tile.1.as_ref())
     }
 
     pub fn all_converged(&self) -> bool {
-        self.converged && self.children.iter().all(Self::all_converged)
+        self.converged && self.children().all(Self::all_converged)
     }
 
     /// The finest spline that is responsible for a place.
     pub fn spline_at(&self, at: Coord) -> &Spline {
         let holds = |child: &&Self| child.spline.partition.grid.part(&child.core).extent().intersects(&at);
-        self.children.iter().find(holds).map_or(&self.spline, |child| child.spline_at(at))
+        self.children().find(holds).map_or(&self.spline, |child| child.spline_at(at))
     }
 }
 
@@ -69,45 +82,50 @@ impl Grower<'_> {
     /// Solves a lattice and the tiles below its core, which are `share` of the whole work.
     fn grow(
         &self,
-        lattice: Grid,
-        core: Window,
+        tile: Tile,
         samples: &[Sample],
         start: Start,
+        kept: Option<&Kept>,
         share: f64,
     ) -> Result<Patch> {
-        let (spline, converged) = self.problem.solve(lattice, samples, start)?;
-        let tiles = self.tiles_to_refine(&spline, &core, samples);
-        let share = share / (tiles.len() + 1) as f64;
-        let done = self.done.fetch_add((share * 1e6) as u64, Ordering::Relaxed);
-        (self.refinement.report)(done as f64 / 1e6);
-
-        let child = |tile: &Window| {
-            let padded = tile.padded(MARGIN / 2, lattice.cols, lattice.rows);
-            let part = lattice.part(&padded);
-            let finer = Grid {
-                cell_width: part.cell_width / 2.0,
-                cell_height: part.cell_height / 2.0,
-                cols: 2 * part.cols,
-                rows: 2 * part.rows,
-                ..part
-            };
-            let doubled = |inner: &std::ops::Range<usize>, start: usize| {
-                2 * (inner.start - start)..2 * (inner.end - start)
-            };
-            let core = Window {
-                cols: doubled(&tile.cols, padded.cols.start),
-                rows: doubled(&tile.rows, padded.rows.start),
-            };
-            let extent = finer.extent();
-            let inside: Vec<Sample> =
-                samples.iter().filter(|sample| extent.intersects(&sample.at)).copied().collect();
-            self.grow(finer, core, &inside, Start::Within(&spline), share)
+        let Refinement { region, kept_above, report, .. } = *self.refinement;
+        let area = self.problem.evidence.area;
+        let (spline, converged) = match kept {
+            Some(kept) => {
+                let partition = Partition::new(tile.lattice, self.problem.evidence.cuts);
+                (Spline::restored(partition, &kept.coefficients)?, kept.converged)
+            }
+            None => self.problem.solve(tile.lattice, samples, start)?,
         };
-        let children = tiles.par_iter().map(child).collect::<Result<_>>()?;
-        Ok(Patch { spline, core, children, converged })
+        let parts: Vec<(Window, Option<&Kept>)> = match kept {
+            Some(kept) => kept.tiles.iter().map(|(cells, kept)| (cells.clone(), kept.as_ref())).collect(),
+            None => self.crowded(&spline, &tile, samples).into_iter().map(|cells| (cells, None)).collect(),
+        };
+        let is_in_region = |finer: &Tile| finer.lattice.extent().intersects(&region);
+        let wanted = parts.iter().filter(|part| is_in_region(&Tile::below(&tile.lattice, &part.0))).count();
+        let share = share / (wanted + 1) as f64;
+        report(self.done.fetch_add((share * 1e6) as u64, Ordering::Relaxed) as f64 / 1e6);
+
+        let child = |cells: &Window, kept: Option<&Kept>| {
+            let finer = Tile::below(&tile.lattice, cells);
+            let extent = finer.lattice.extent();
+            let inside = || samples.iter().filter(|sample| extent.intersects(&sample.at));
+            let share = match kept_above {
+                _ if is_in_region(&finer) => share,
+                Some(load) if finer.load(inside().count(), area) > load => 0.0,
+                _ => return Ok(None),
+            };
+            let inside: Vec<Sample> = inside().copied().collect();
+            self.grow(finer, &inside, Start::Within(&spline), kept, share).map(Some)
+        };
+        let tiles = (parts.into_par_iter())
+            .map(|(cells, kept)| child(&cells, kept).map(|child| (cells, child)))
+            .collect::<Result<_>>()?;
+        Ok(Patch { spline, load: tile.load(samples.len(), area), core: tile.core, tiles, converged })
     }
 
-    fn tiles_to_refine(&self, spline: &Spline, core: &Window, samples: &[Sample]) -> Vec<Window> {
+    /// The parts of a tile that need finer cells.
+    fn crowded(&self, spline: &Spline, tile: &Tile, samples: &[Sample]) -> Vec<Window> {
         let Problem { evidence, parameters, constraints, effort, .. } = *self.problem;
         let (block, crowd) = effort.crowding();
         let grid = &spline.partition.grid;
@@ -140,16 +158,14 @@ impl Grower<'_> {
             tips.into_iter().for_each(|tip| add(tip, crowd));
         }
 
-        let crowded = |tile: &Window| {
-            // The margin is wider than the fade, so it holds every cell that the tile has weight in.
-            let near = tile.padded(MARGIN / 2, grid.cols, grid.rows);
+        let is_crowded = |cells: &Window| {
+            let near = Tile::around(grid, cells);
             let blocks = crowding.slice(ndarray::s![
                 near.rows.start / block..near.rows.end.div_ceil(block),
                 near.cols.start / block..near.cols.end.div_ceil(block)
             ]);
-            grid.part(&near).extent().intersects(&self.refinement.region)
-                && blocks.iter().any(|&count| count >= crowd)
+            grid.part(&near).extent().intersects(&evidence.area) && blocks.iter().any(|&count| count >= crowd)
         };
-        core.tiles(TILE / 2, TILE / 2).into_iter().filter(crowded).collect()
+        tile.parts().into_iter().filter(is_crowded).collect()
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use geo_types::Coord;
 use ndarray::Array2;
+use serde::{Deserialize, Serialize};
 
 use super::effort::Effort;
 use super::evidence::Evidence;
@@ -24,7 +25,7 @@ const MAX_LIMIT_ROUNDS: usize = 12;
 const MAX_EXACT_ROUNDS: usize = 20;
 
 /// What the surface must do, beyond fitting the samples.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Constraints {
     pub min: f64,
     pub max: f64,
@@ -113,7 +114,17 @@ impl Lattice {
     }
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    /// Without constraints or grain.
+    pub fn plain(
+        evidence: Evidence<'a>,
+        parameters: &'a Parameters,
+        means: &'a ZoneMeans,
+        effort: Effort,
+    ) -> Self {
+        Self { evidence, parameters, constraints: Constraints::NONE, means, grain: None, effort }
+    }
+
     /// The surface through `samples` and the lines on a lattice, and whether the solver converged.
     pub fn solve(&self, grid: Grid, samples: &[Sample], start: Start) -> Result<(Spline, bool)> {
         let lattice = Lattice::new(Partition::new(grid, self.evidence.cuts), self.means);

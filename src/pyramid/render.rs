@@ -3,9 +3,10 @@
 use geo_types::Coord;
 use ndarray::{Array2, Zip};
 
-use super::patch::{FADE, Patch};
+use super::patch::Patch;
 use super::solver::bspline;
 use super::spline::Spline;
+use super::tile::FADE;
 use crate::model::{Grid, Window};
 use crate::zones::NUDGE;
 
@@ -18,7 +19,7 @@ pub fn render(root: &Patch, raster: &Grid, window: &Window) -> Array2<f64> {
     loop {
         let reached: Vec<_> = level
             .iter()
-            .flat_map(|patch| &patch.children)
+            .flat_map(|patch| patch.children())
             .filter_map(|patch| Some((patch, reach(patch, raster, window)?)))
             .collect();
         if reached.is_empty() {

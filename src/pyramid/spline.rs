@@ -3,6 +3,7 @@
 use geo_types::Coord;
 
 use super::solver::{Basis, bspline};
+use crate::error::{Error, Result};
 use crate::zones::{Partition, Piece};
 
 pub struct Spline {
@@ -38,6 +39,15 @@ impl Polynomial {
 }
 
 impl Spline {
+    /// Coefficients that were solved earlier on the same pieces.
+    pub fn restored(partition: Partition, coefficients: &[f64]) -> Result<Self> {
+        let basis = Basis::new(&partition.pieces);
+        if basis.count != coefficients.len() {
+            return Err(Error::unfit_model());
+        }
+        Ok(Self { partition, basis, coefficients: coefficients.into() })
+    }
+
     #[inline]
     pub fn polynomial(&self, piece: Piece) -> Polynomial {
         let corner = Coord { x: piece.col() as f64, y: piece.row() as f64 };

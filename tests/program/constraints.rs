@@ -124,4 +124,8 @@ fn cells_far_from_the_samples_or_outside_their_hull_can_be_blanked() {
     };
     kept("--max-distance 17.3", &|x, y| places.iter().any(|(px, py)| (x - px).hypot(y - py) <= 17.3));
     kept("--hull", &|x, y| x.min(y) >= 10.5 && x + y <= 91.0);
+
+    let places = scatter(400, 100.0, 1);
+    folder.points("p.csv", &places, |_, _| 3.0);
+    kept("--max-distance 3", &|x, y| places.iter().any(|(px, py)| (x - px).hypot(y - py) <= 3.0));
 }

@@ -1,30 +1,6 @@
-//! Windows, overviews and surveys too large for the full effort.
+//! Overviews, and surveys too large for the full effort.
 
-use ndarray::s;
-
-use crate::support::{Folder, assert_near, fractal, line, number, scatter};
-
-#[test]
-fn windows_join_into_the_whole_grid_across_gaps_and_barriers_and_with_detail() {
-    let (folder, heights) = (Folder::new(), fractal(300, 0.8, 1.0, 1));
-    let mut places = scatter(2500, 300.0, 1);
-    places.retain(|&(x, y)| !(100.0..220.0).contains(&x) || y < 30.0);
-    places.extend(scatter(1500, 30.0, 2).iter().map(|(x, y)| (x + 70.0, y + 135.0)));
-    folder.points("p.csv", &places, |x, y| heights[(y as usize, x as usize)]);
-    folder.shapes("b.csv", &[line(&[(0.0, 140.0), (180.0, 160.0)])]);
-    let grid = |flags: &str| {
-        folder.make(&format!(
-            "grid p.csv --barriers b.csv --extent 0 0 300 300 --cell-size 1 --fractal {flags}"
-        ))
-    };
-    let whole = grid("--save-model m.json");
-    for (col, row) in [(0, 0), (90, 150), (160, 100), (270, 280)] {
-        let part = grid(&format!("--model m.json --window {col} {row} 70 50"));
-        assert_eq!(part.cells, whole.cells.slice(s![row..300.min(row + 50), col..300.min(col + 70)]));
-        assert_eq!((part.transform[0], part.transform[3]), (col as f64, 300.0 - row as f64));
-    }
-    folder.fails("grid p.csv --cell-size 1 --window 400 0 9 9 -o o.tif", 2, &["--window", "300 × 300"]);
-}
+use crate::support::{Folder, assert_near, line, number, scatter};
 
 #[test]
 fn a_large_survey_is_accurate_sealed_and_alike_at_any_thread_count() {

@@ -14,4 +14,5 @@ mod roughness;
 mod sealing;
 mod support;
 mod validate;
+mod windows;
 mod zones;

@@ -1,5 +1,6 @@
 //! Writes inputs, runs the program and reads what it wrote.
 
+use std::ffi::CString;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
@@ -54,6 +55,38 @@ impl Folder {
         let rows: String =
             shapes.iter().enumerate().map(|(id, shape)| format!("{id},\"{}\"\n", shape.as_ref())).collect();
         self.write(name, format!("id,WKT\n{rows}"));
+    }
+
+    /// Writes a layer as ogr2ogr would with these options, from CSV text with a WKT column.
+    pub fn layer(&self, name: &str, csv: &str, options: &str) {
+        self.write("source.csv", csv);
+        let flags = ["AUTODETECT_TYPE=YES", "KEEP_GEOM_COLUMNS=NO", "QUOTED_FIELDS_AS_STRING=YES"];
+        let source = gdal::Dataset::open_ex(
+            self.path("source.csv"),
+            gdal::DatasetOptions { open_options: Some(&flags), ..Default::default() },
+        )
+        .unwrap();
+        let words: Vec<CString> =
+            options.split_whitespace().map(|word| CString::new(word).unwrap()).collect();
+        let mut list: Vec<_> =
+            words.iter().map(|word| word.as_ptr().cast_mut()).chain([std::ptr::null_mut()]).collect();
+        let path = CString::new(self.path(name).to_str().unwrap()).unwrap();
+        // SAFETY: the list ends in null, and everything outlives the calls.
+        unsafe {
+            use std::ptr::null_mut;
+            let options = gdal_sys::GDALVectorTranslateOptionsNew(list.as_mut_ptr(), null_mut());
+            let made = gdal_sys::GDALVectorTranslate(
+                path.as_ptr(),
+                null_mut(),
+                1,
+                &mut source.c_dataset(),
+                options,
+                null_mut(),
+            );
+            gdal_sys::GDALVectorTranslateOptionsFree(options);
+            assert!(!made.is_null(), "{name}");
+            gdal_sys::GDALClose(made);
+        }
     }
 
     /// A Float64 raster whose bottom-left corner is the origin.

@@ -12,7 +12,7 @@ use crate::pyramid::evidence::{Evidence, HeightLines};
 use crate::pyramid::grain::{self, Grain};
 use crate::pyramid::parameters::Parameters;
 use crate::pyramid::patch::Patch;
-use crate::pyramid::problem::{Constraints, Problem, Start};
+use crate::pyramid::problem::{Problem, Start};
 
 const FOLDS: u64 = 6;
 /// Of more samples, so many around the middle one stand for all.
@@ -39,8 +39,7 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     let spread = Evidence { lines: &HeightLines::new(&[], &[]), ..evidence }.spread();
     let lattice = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e5);
     let trial = Parameters { grain: TRIAL, ..*problem.parameters };
-    let plain =
-        Problem { evidence, parameters: &trial, constraints: Constraints::NONE, grain: None, ..*problem };
+    let plain = Problem::plain(evidence, &trial, problem.means, problem.effort);
 
     let fold = |fold: u64| {
         let part = |withheld: bool| {
@@ -52,8 +51,8 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
         };
         let kept: Vec<Sample> = part(false).collect();
         let (spline, converged) = plain.solve(lattice, &kept, Start::Nothing)?;
-        let first = Patch { spline, core: lattice.whole(), children: Vec::new(), converged };
-        let grain = Grain::of(&first, lattice);
+        let first = Patch { spline, core: lattice.whole(), tiles: Vec::new(), load: 0.0, converged };
+        let grain = Grain::of(&first, lattice, lattice.whole(), None);
         let (second, _) =
             Problem { grain: Some(&grain), ..plain }.solve(lattice, &kept, Start::Guess(&first.spline))?;
         let error_and_change = |sample: Sample| {

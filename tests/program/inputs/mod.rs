@@ -8,7 +8,6 @@ mod safety;
 mod text;
 mod vector;
 
-use std::ffi::CString;
 use std::io::Write;
 
 use crate::support::{Folder, Tiff};
@@ -60,38 +59,6 @@ impl Folder {
     #[track_caller]
     fn refuses(&self, words: &str, message: &[&str]) {
         self.fails(&format!("grid {words} -o refused.tif"), 1, message);
-    }
-
-    /// Writes a layer as ogr2ogr would with these options, from CSV text with a WKT column.
-    fn layer(&self, name: &str, csv: &str, options: &str) {
-        self.write("source.csv", csv);
-        let flags = ["AUTODETECT_TYPE=YES", "KEEP_GEOM_COLUMNS=NO", "QUOTED_FIELDS_AS_STRING=YES"];
-        let source = gdal::Dataset::open_ex(
-            self.path("source.csv"),
-            gdal::DatasetOptions { open_options: Some(&flags), ..Default::default() },
-        )
-        .unwrap();
-        let words: Vec<CString> =
-            options.split_whitespace().map(|word| CString::new(word).unwrap()).collect();
-        let mut list: Vec<_> =
-            words.iter().map(|word| word.as_ptr().cast_mut()).chain([std::ptr::null_mut()]).collect();
-        let path = CString::new(self.path(name).to_str().unwrap()).unwrap();
-        // SAFETY: the list ends in null, and everything outlives the calls.
-        unsafe {
-            use std::ptr::null_mut;
-            let options = gdal_sys::GDALVectorTranslateOptionsNew(list.as_mut_ptr(), null_mut());
-            let made = gdal_sys::GDALVectorTranslate(
-                path.as_ptr(),
-                null_mut(),
-                1,
-                &mut source.c_dataset(),
-                options,
-                null_mut(),
-            );
-            gdal_sys::GDALVectorTranslateOptionsFree(options);
-            assert!(!made.is_null(), "{name}");
-            gdal_sys::GDALClose(made);
-        }
     }
 
     fn survey_layer(&self, name: &str, options: &str) {
