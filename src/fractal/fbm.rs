@@ -1,8 +1,7 @@
 //! Fractional Brownian detail: each new node is drawn from its distribution given the known nodes
 //! that it sees. Unlike midpoint displacement, this continues the power law and leaves no creases.
 
-use std::collections::HashMap;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::Arc;
 
 use faer::Mat;
 use faer::linalg::solvers::Solve;
@@ -10,6 +9,7 @@ use geo_types::Coord;
 use ndarray::{Array2, Axis, Slice, Zip};
 
 use super::Roughness;
+use super::memo::Memo;
 use super::subdivide::{Scheme, Stage, spacing_at};
 use crate::simd::vectorised;
 
@@ -18,7 +18,11 @@ const REACH: usize = 3;
 /// The parities of row and column: old nodes, then square centres, x edges and y edges as drawn.
 const PARITIES: [(usize, usize); 4] = [(0, 0), (1, 1), (0, 1), (1, 0)];
 /// Bounds the memory that weights take along ragged barriers and holes.
-const MAX_CACHED: usize = 50_000;
+const MAX_DRAWS: usize = 50_000;
+/// Neighbouring windows share most nodes that are so many halvings from the end, and each has many
+/// segments in reach, so what they see is remembered.
+const SHARED_FROM: u32 = 3;
+const MAX_SIGHTS: usize = 200_000;
 
 /// Steps down and across.
 type Offset = (isize, isize);
@@ -31,7 +35,9 @@ pub struct Fbm {
     /// What a node starts from if barriers hide every known one.
     hidden: f64,
     /// By level, pass and the set of neighbours in use.
-    draws: RwLock<HashMap<(u32, usize, u64), Arc<Draw>>>,
+    draws: Memo<(u32, usize, u64), Arc<Draw>>,
+    /// The neighbours that barriers hide, by level and node.
+    sights: Memo<(u32, (usize, usize)), u64>,
 }
 
 /// A node's mean as weights on its neighbours, and its standard deviation.
@@ -62,21 +68,18 @@ impl Fbm {
 
     /// For a field about 0, which has a value even in zones too small to hold an old node.
     pub fn field(variance: impl Fn(Coord) -> f64 + Sync + 'static, spacing: Coord) -> Self {
-        Self { variance: Box::new(variance), spacing, hidden: 0.0, draws: RwLock::default() }
+        Self {
+            variance: Box::new(variance),
+            spacing,
+            hidden: 0.0,
+            draws: Memo::new(MAX_DRAWS),
+            sights: Memo::new(MAX_SIGHTS),
+        }
     }
 
     fn draw(&self, level: u32, pass: usize, neighbours: &[Offset], used: u64) -> Arc<Draw> {
-        let key = (level, pass, used);
-        if let Some(draw) = self.draws.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
-            return draw.clone();
-        }
         let offsets = neighbours.iter().enumerate().filter(|(i, _)| used >> i & 1 == 1).map(|(_, &at)| at);
-        let draw = Arc::new(self.krige(level, offsets.collect()));
-        let mut draws = self.draws.write().unwrap_or_else(PoisonError::into_inner);
-        if draws.len() < MAX_CACHED {
-            draws.insert(key, draw.clone());
-        }
-        draw
+        self.draws.get((level, pass, used), || Arc::new(self.krige(level, offsets.collect())))
     }
 
     fn variance_over(&self, level: u32, (down, across): Offset) -> f64 {
@@ -138,16 +141,21 @@ impl Fbm {
     ) -> f64 {
         let place =
             |(down, across): Offset| (node.0.wrapping_add_signed(down), node.1.wrapping_add_signed(across));
-        let seen = |offset: Offset| {
-            stage.nodes.get(place(offset)).filter(|_| !near_barrier || stage.sees(node, place(offset)))
+        let hidden = match (near_barrier, stage.halvings_left >= SHARED_FROM) {
+            (false, _) => 0,
+            (true, false) => stage.hidden(node, neighbours),
+            (true, true) => {
+                self.sights.get((stage.level, stage.in_raster(node)), || stage.hidden(node, neighbours))
+            }
         };
-        let (down, across) = (PARITIES[pass].0 as isize, PARITIES[pass].1 as isize);
-        let ends = [(down, across), (-down, -across), (down, -across), (-down, across)];
-        if ends.into_iter().filter_map(seen).any(|height| height.is_nan()) {
-            return f64::NAN;
+        let (own, mut used) = (PARITIES[pass], 0);
+        for (bit, &offset) in neighbours.iter().enumerate().filter(|(bit, _)| hidden >> bit & 1 == 0) {
+            match stage.nodes.get(place(offset)) {
+                Some(height) if !height.is_nan() => used |= 1 << bit,
+                Some(_) if (offset.0.unsigned_abs(), offset.1.unsigned_abs()) == own => return f64::NAN,
+                _ => {}
+            }
         }
-        let known = neighbours.iter().map(|&offset| seen(offset).is_some_and(|height| !height.is_nan()));
-        let used = known.enumerate().fold(0, |used, (i, known)| used | u64::from(known) << i);
         if used == 0 {
             return self.hidden + self.variance_over(stage.level, (1, 1)).sqrt() * stage.noise(node);
         }

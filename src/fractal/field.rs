@@ -10,7 +10,7 @@ use crate::model::{Grid, Raster, Window};
 use crate::zones::{Barriers, NUDGE, NodeBarriers};
 
 /// Places are looked up in tiles of so many cells a side.
-const TILE: usize = 128;
+const TILE: usize = 512;
 
 pub struct Field {
     grid: Grid,

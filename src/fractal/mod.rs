@@ -3,6 +3,7 @@
 mod fbm;
 mod field;
 pub mod ifs;
+mod memo;
 mod midpoint;
 mod roughness;
 mod scattered;

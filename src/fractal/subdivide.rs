@@ -24,6 +24,7 @@ pub trait Scheme: Sync {
 /// Nodes are named (row, column) within the window.
 pub struct Stage<'a> {
     pub level: u32,
+    pub halvings_left: u32,
     pub nodes: Array2<f64>,
     window: Window,
     barriers: &'a NodeBarriers,
@@ -36,9 +37,22 @@ impl Stage<'_> {
         self.barriers.mask(self.level, &self.window, reach)
     }
 
+    /// A node's column and row in the whole level.
+    pub fn in_raster(&self, (row, col): (usize, usize)) -> (usize, usize) {
+        (self.window.cols.start + col, self.window.rows.start + row)
+    }
+
     pub fn sees(&self, a: (usize, usize), b: (usize, usize)) -> bool {
-        let node = |(row, col): (usize, usize)| (self.window.cols.start + col, self.window.rows.start + row);
-        !self.barriers.separate(self.level, node(a), node(b))
+        !self.barriers.separate(self.level, self.in_raster(a), self.in_raster(b))
+    }
+
+    /// A bit for each of at most 64 steps down and across from a node, set if it crosses a barrier.
+    pub fn hidden(&self, node: (usize, usize), steps: &[(isize, isize)]) -> u64 {
+        self.barriers.hidden(
+            self.level,
+            self.in_raster(node),
+            steps.iter().map(|&(down, across)| (across, down)),
+        )
     }
 
     /// The node's own draw from the standard normal distribution.
@@ -112,7 +126,14 @@ impl<R: Raster, S: Scheme> Subdivided<R, S> {
         };
         let mut nodes = Array2::from_elem(window.shape(), f64::NAN);
         nodes.slice_mut(s![..;2, ..;2]).assign(&self.nodes(level - 1, &old)?);
-        let mut stage = Stage { level, nodes, window, barriers: &self.barriers, seed: self.seed };
+        let mut stage = Stage {
+            level,
+            halvings_left: self.levels - level,
+            nodes,
+            window,
+            barriers: &self.barriers,
+            seed: self.seed,
+        };
         self.scheme.fill(&mut stage);
         Ok(stage.nodes.slice(stage.window.slice_of(wanted)).to_owned())
     }

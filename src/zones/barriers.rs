@@ -72,6 +72,25 @@ impl Barriers {
                 .any(|&segment| crosses(segment, a, b))
     }
 
+    /// A bit for each of at most 64 near places, set if a barrier lies between it and `from`.
+    pub fn hidden(&self, from: Coord, places: &[Coord]) -> u64 {
+        let Some(area) = bounds(places.iter().copied().chain([from])) else { return 0 };
+        let reach = area.width() + area.height();
+        self.near(area).fold(0, |mut hidden, segment| {
+            let (start, end) = (segment.start - from, segment.end - from);
+            // A short segment lies to one side of most paths, by far more than rounding could explain.
+            let doubt = 1e-12 * (reach * (start.x.abs() + start.y.abs() + end.x.abs() + end.y.abs())).powi(2);
+            for (bit, &to) in places.iter().enumerate() {
+                let path = to - from;
+                let turn = |at: Coord| path.x * at.y - path.y * at.x;
+                if turn(start) * turn(end) <= doubt && hidden >> bit & 1 == 0 && crosses(segment, from, to) {
+                    hidden |= 1 << bit;
+                }
+            }
+            hidden
+        })
+    }
+
     /// Whether a barrier passes within `distance` of a place.
     pub fn touch(&self, at: Coord, distance: f64) -> bool {
         self.near(grown(Rect::new(at, at), distance)).any(|segment| gap(segment, at) <= distance)
@@ -171,7 +190,9 @@ mod tests {
         let inside = |at: Coord| !barriers.separate(at, coord! { x: 3.1, y: 2.9 });
         assert!(inside(coord! { x: 1.0, y: 2.0 }) && !inside(coord! { x: 5.0, y: 3.0 }));
         for &a in places.iter().filter(|&&a| inside(a)) {
-            for &b in &places {
+            let hidden = barriers.hidden(a, &places);
+            for (bit, &b) in places.iter().enumerate() {
+                assert_eq!(hidden >> bit & 1 == 1, !inside(b), "{a:?} to {b:?} among many");
                 assert_eq!(barriers.separate(a, b), !inside(b), "{a:?} to {b:?}");
                 assert_eq!(barriers.separate(b, a), !inside(b), "{b:?} to {a:?}");
             }

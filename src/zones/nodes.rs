@@ -39,6 +39,19 @@ impl NodeBarriers {
         self.0.separate(place(level, a), place(level, b))
     }
 
+    /// A bit for each of at most 64 steps across and down from a node, set if it crosses a barrier.
+    pub fn hidden(
+        &self,
+        level: u32,
+        from: (usize, usize),
+        steps: impl Iterator<Item = (isize, isize)>,
+    ) -> u64 {
+        let (from, step) = (place(level, from), 0.5f64.powi(level as i32));
+        let places: Vec<Coord> =
+            steps.map(|(across, down)| from + Coord { x: across as f64, y: -down as f64 } * step).collect();
+        self.0.hidden(from, &places)
+    }
+
     /// Marks at least those nodes of a window that have a barrier within `reach` steps on both
     /// axes. It is `None` if there is no barrier near the window.
     pub fn mask(&self, level: u32, window: &Window, reach: usize) -> Option<Array2<bool>> {
@@ -49,7 +62,7 @@ impl NodeBarriers {
             (reach + 1) as f64 * step,
         );
         let (rows, cols) = window.shape();
-        let mut mask = None;
+        let (mut mask, mut marked) = (None, (0..0, 0..0));
         for segment in self.0.near(area).filter_map(|segment| clip(segment, area)) {
             let mask = mask.get_or_insert_with(|| Array2::from_elem((rows, cols), false));
             let strides = (segment.dx().abs().max(segment.dy().abs()) / step).ceil().max(1.0);
@@ -60,7 +73,12 @@ impl NodeBarriers {
                     ((middle - margin).ceil() as usize).min(limit)
                         ..((middle + margin + 1.0) as usize).min(limit)
                 };
-                mask.slice_mut(s![around(-at.y, rows), around(at.x, cols)]).fill(true);
+                let block = (around(-at.y, rows), around(at.x, cols));
+                // Segments far shorter than a step mark the same nodes many times over.
+                if block != marked {
+                    mask.slice_mut(s![block.0.clone(), block.1.clone()]).fill(true);
+                    marked = block;
+                }
             }
         }
         mask
