@@ -13,6 +13,7 @@ mod validation;
 use std::sync::Arc;
 
 use geo_types::{LineString, Rect};
+use ndarray::Array2;
 
 use crate::classic::ClassicOptions;
 use crate::model::{Ground, Profile, Sample, bounds};
@@ -130,5 +131,14 @@ impl Recipe {
     /// cells, and this removes what little passes them in between.
     pub fn written(&self, fitted: f64) -> f64 {
         self.unfitted(fitted).clamp(self.min, self.max)
+    }
+
+    /// The same for many. Within one loop the compiler would take every `exp`, and then choose.
+    fn write(&self, cells: &mut Array2<f64>) {
+        if self.log {
+            cells.mapv_inplace(|fitted| self.written(fitted));
+        } else if self.min.is_finite() || self.max.is_finite() {
+            cells.mapv_inplace(|fitted| fitted.clamp(self.min, self.max));
+        }
     }
 }

@@ -155,7 +155,8 @@ impl Raster for Surface {
                 .and(&deviations)
                 .for_each(|cell, deviation| *cell += deviation * deviation / 2.0);
         }
-        Ok(cells.mapv_into(|value| self.recipe.written(value)))
+        self.recipe.write(&mut cells);
+        Ok(cells)
     }
 }
 

@@ -104,7 +104,10 @@ impl GeoTiff<'_> {
 fn compute(raster: &dyn Raster, band: &Window) -> Result<Vec<(Window, Vec<f32>)>> {
     let narrowed = |window: Window| {
         let cells = raster.read(&window)?;
-        if cells.iter().any(|value| value.abs() >= f32::MAX.into()) {
+        let cells = cells.as_standard_layout();
+        let cells = cells.as_slice().unwrap_or_default();
+        // Without an early exit, this vectorises.
+        if cells.iter().fold(false, |found, value| found | (value.abs() >= f32::MAX.into())) {
             return Err(Error::Data(
                 "the result has values too large for a Float32 raster; rescale the input's values".into(),
             ));

@@ -146,6 +146,10 @@ impl HeightLines {
         Self(RTree::bulk_load(segments.collect()))
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.size() == 0
+    }
+
     /// Both ends of every segment.
     pub fn vertices(&self) -> impl Iterator<Item = Sample> + '_ {
         self.0.iter().flat_map(|found| {

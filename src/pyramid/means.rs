@@ -5,7 +5,7 @@ use geo_types::Coord;
 use super::effort::Effort;
 use super::evidence::{Evidence, Spread};
 use super::parameters::Parameters;
-use super::solver::{Basis, Energy, Material, Solver, Tie, bspline, forces, pooled};
+use super::solver::{Energy, Hierarchy, Material, Relaxation, Solver, Tie, bspline, forces, pooled};
 use crate::error::{Error, Result};
 use crate::model::Sample;
 use crate::zones::{Partition, Zones};
@@ -28,7 +28,8 @@ impl ZoneMeans {
         parameters: &Parameters,
         effort: Effort,
     ) -> Result<Self> {
-        let zones = zones(evidence, spread);
+        let hierarchy = Hierarchy::new(partition(evidence, spread));
+        let Hierarchy { zones, basis, .. } = &hierarchy;
         let grid = zones.partition.grid;
         let step = evidence.step(&grid);
         let tie = |sample: &Sample| Tie {
@@ -48,19 +49,18 @@ impl ZoneMeans {
 
         // In a large survey, pooling by cells has already evened the clusters out.
         if !effort.is_full() {
-            return Ok(Self { zones, means });
+            return Ok(Self { zones: hierarchy.zones, means });
         }
 
         // That mean is also the surface's own average. The surface is linear in the values, so two
         // solves give it: one for the departures from the first guess, and one for a constant.
-        let basis = Basis::new(zones.pieces(0));
         let energy = Energy::uniform(Material { stiffness: 1.0, stretch: parameters.stretch() }, pull);
-        let solver = Solver::new(&zones, &basis, &energy, pull, &ties)?;
+        let solver = Solver::new(&hierarchy, &energy, pull, &ties, Relaxation::InBlocks)?;
         let solve = |value: &dyn Fn(&Tie) -> f64| {
             let ties: Vec<Tie> = ties.iter().map(|tie| Tie { value: value(tie), ..*tie }).collect();
             let mut solution = vec![0.0; basis.count];
             solver.solve(
-                &forces(&basis, &ties),
+                &forces(basis, &ties),
                 &mut solution,
                 1e-4 * ties.iter().fold(0.0, |most: f64, tie| most.max(tie.value.abs())),
             );
@@ -82,12 +82,12 @@ impl ZoneMeans {
             .zip(shifts)
             .filter(|(_, shift)| shift.is_finite())
             .for_each(|(mean, shift)| *mean += shift);
-        Ok(Self { zones, means })
+        Ok(Self { zones: hierarchy.zones, means })
     }
 
     /// Means that were found earlier among the same barriers.
     pub fn restored(evidence: &Evidence, spread: &Spread, means: &[f64]) -> Result<Self> {
-        let zones = zones(evidence, spread);
+        let zones = Zones::new(partition(evidence, spread), 2);
         if zones.count() == means.len() {
             Ok(Self { zones, means: means.into() })
         } else {
@@ -100,9 +100,9 @@ impl ZoneMeans {
     }
 }
 
-fn zones(evidence: &Evidence, spread: &Spread) -> Zones {
+fn partition(evidence: &Evidence, spread: &Spread) -> Partition {
     let grid = evidence.lattice(spread, spread.span / CELLS_ALONG, 8.0 * CELLS_ALONG * CELLS_ALONG);
-    Zones::new(Partition::new(grid, evidence.barriers), 2)
+    Partition::new(grid, evidence.barriers)
 }
 
 /// For each zone, the sum of its numerators over the sum of its denominators.

@@ -95,7 +95,7 @@ impl Grower<'_> {
                 let partition = Partition::new(tile.lattice, self.problem.evidence.cuts);
                 (Spline::restored(partition, &kept.coefficients)?, kept.converged)
             }
-            None => self.problem.solve(tile.lattice, samples, start)?,
+            None => self.problem.solve(&self.problem.lattice(tile.lattice), samples, start)?,
         };
         let parts: Vec<(Window, Option<&Kept>)> = match kept {
             Some(kept) => kept.tiles.iter().map(|(cells, kept)| (cells.clone(), kept.as_ref())).collect(),

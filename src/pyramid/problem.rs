@@ -9,16 +9,15 @@ use serde::{Deserialize, Serialize};
 use super::effort::Effort;
 use super::evidence::Evidence;
 use super::grain::Grain;
+use super::lattice::Lattice;
 use super::means::ZoneMeans;
 use super::parameters::Parameters;
-use super::solver::{Basis, Energy, Material, Pull, Solver, Tie, bspline, forces, pooled};
+use super::solver::{Energy, Material, Pull, Relaxation, Solver, Tie, forces, pooled};
 use super::spline::Spline;
 use crate::error::Result;
 use crate::model::{Grid, Sample};
-use crate::zones::{Partition, Piece, Zones};
+use crate::zones::{Partition, Piece};
 
-/// The variance, in the energy's unit, of a value that has no error of its own.
-const CERTAIN: f64 = 1e-8;
 /// A limit holds every cell of a flat, so each tie can be this much softer than a sample's.
 const LIMIT_SOFTNESS: f64 = 200.0;
 const MAX_LIMIT_ROUNDS: usize = 12;
@@ -56,64 +55,6 @@ pub enum Start<'a> {
     Within(&'a Spline),
 }
 
-/// A lattice cut into pieces, each with the mean of its zone.
-struct Lattice {
-    zones: Zones,
-    basis: Basis,
-    /// For each cell, then for each part.
-    means: Vec<f64>,
-}
-
-impl Lattice {
-    fn new(partition: Partition, zone_means: &ZoneMeans) -> Self {
-        let zones = Zones::new(partition, 2);
-        let of_zone: Vec<f64> = zones.places().into_iter().map(|at| zone_means.at(at)).collect();
-        let pieces = zones.pieces(0);
-        let mut means = Vec::with_capacity(pieces.slots());
-        for row in 0..pieces.rows {
-            // Whole cells side by side share a zone.
-            let mut from = 0;
-            for touched in pieces.parts_in(0..pieces.cols, row).map(Piece::col).chain([pieces.cols]) {
-                means.resize(
-                    row * pieces.cols + (touched + 1).min(pieces.cols),
-                    if from < touched { of_zone[zones.of(Piece::whole(from, row))] } else { f64::NAN },
-                );
-                from = touched + 1;
-            }
-        }
-        means.extend(pieces.parts().map(|part| of_zone[zones.of(part)]));
-        Self { basis: Basis::new(pieces), zones, means }
-    }
-
-    fn mean(&self, piece: Piece) -> f64 {
-        self.means[self.zones.partition.pieces.slot(piece)]
-    }
-
-    /// A tie to the value's departure from its zone's mean. There is none in a zone without data.
-    fn tie(&self, sample: &Sample, variance: f64) -> Option<Tie> {
-        let (col, row, within) = self.zones.partition.grid.cell_at(sample.at);
-        let piece = self.zones.partition.piece_in(col, row, within);
-        let value = sample.value - self.mean(piece);
-        value.is_finite().then(|| Tie { piece, within, value, weight: 1.0 / variance.max(CERTAIN) })
-    }
-
-    fn value(&self, departures: &[f64], tie: &Tie) -> f64 {
-        bspline::dot(
-            &self.basis.of(tie.piece).map(|unknown| departures[unknown]),
-            &bspline::at(tie.within, (0, 0)),
-        )
-    }
-
-    /// A place inside each piece of the cells that `wanted` picks by column and row.
-    fn places(&self, wanted: impl Fn(usize, usize) -> bool) -> impl Iterator<Item = Coord> {
-        let Partition { grid, pieces, .. } = &self.zones.partition;
-        let cells = (0..grid.rows)
-            .flat_map(|row| (0..grid.cols).map(move |col| (col, row)))
-            .filter(move |&(col, row)| wanted(col, row));
-        cells.flat_map(|(col, row)| pieces.of_cell(col, row)).map(|piece| self.zones.partition.inner(piece))
-    }
-}
-
 impl<'a> Problem<'a> {
     /// Without constraints or grain.
     pub fn plain(
@@ -125,9 +66,13 @@ impl<'a> Problem<'a> {
         Self { evidence, parameters, constraints: Constraints::NONE, means, grain: None, effort }
     }
 
+    pub fn lattice(&self, grid: Grid) -> Lattice {
+        Lattice::new(Partition::new(grid, self.evidence.cuts), self.means)
+    }
+
     /// The surface through `samples` and the lines on a lattice, and whether the solver converged.
-    pub fn solve(&self, grid: Grid, samples: &[Sample], start: Start) -> Result<(Spline, bool)> {
-        let lattice = Lattice::new(Partition::new(grid, self.evidence.cuts), self.means);
+    pub fn solve(&self, lattice: &Lattice, samples: &[Sample], start: Start) -> Result<(Spline, bool)> {
+        let grid = lattice.partition().grid;
         let step = self.evidence.step(&grid);
         let mut ties: Vec<Tie> = samples
             .iter()
@@ -135,20 +80,19 @@ impl<'a> Problem<'a> {
             .collect();
         ties.extend(self.evidence.line_samples(&grid).iter().filter_map(|sample| lattice.tie(sample, 0.0)));
         let mut departures = match start {
-            Start::Nothing => vec![0.0; lattice.basis.count],
-            Start::Guess(earlier) | Start::Within(earlier) => resampled(earlier, &lattice),
+            Start::Nothing => vec![0.0; lattice.levels.basis.count],
+            Start::Guess(earlier) | Start::Within(earlier) => lattice.resampled(earlier),
         };
         if let Start::Within(parent) = start {
-            ties.extend(rim(parent, &lattice));
+            ties.extend(lattice.rim(parent));
         }
 
         let pull = self.parameters.pull(step);
         let energy = self.energy(&grid, pull);
-        let (mut converged, mut limits) = (false, self.limit_ties(&lattice, &departures));
+        let (mut converged, mut limits) = (false, self.limit_ties(lattice, &departures));
         for _ in 0..MAX_LIMIT_ROUNDS {
-            converged =
-                self.relax(&lattice, &energy, ties.iter().chain(&limits).copied(), &mut departures)?;
-            let now = self.limit_ties(&lattice, &departures);
+            converged = self.relax(lattice, &energy, ties.iter().chain(&limits).copied(), &mut departures)?;
+            let now = self.limit_ties(lattice, &departures);
             let held: HashSet<Piece> = limits.iter().map(|tie| tie.piece).collect();
             let kept = now.iter().filter(|tie| held.contains(&tie.piece)).count();
             // A few cells at the edge of a flat come and go for ever.
@@ -157,9 +101,7 @@ impl<'a> Problem<'a> {
             }
             limits = now;
         }
-        let coefficients =
-            lattice.basis.map(0.0, |unknown| departures[unknown.index] + lattice.mean(unknown.owner));
-        Ok((Spline { partition: lattice.zones.partition, basis: lattice.basis, coefficients }, converged))
+        Ok((lattice.spline(&departures), converged))
     }
 
     fn energy(&self, grid: &Grid, pull: Pull) -> Energy {
@@ -182,15 +124,17 @@ impl<'a> Problem<'a> {
         ties: impl Iterator<Item = Tie>,
         departures: &mut [f64],
     ) -> Result<bool> {
-        let step = self.evidence.step(&lattice.zones.partition.grid);
+        let step = self.evidence.step(&lattice.partition().grid);
         let pull = self.parameters.pull(step);
         let exact = self.constraints.exact;
         let ties = pooled(
             ties,
-            lattice.zones.pieces(0),
+            &lattice.partition().pieces,
             pull.unresolved() * if exact.is_some() { 0.1 } else { 1.0 },
         );
-        let solver = Solver::new(&lattice.zones, &lattice.basis, energy, pull, &ties)?;
+        let is_hard = exact.is_some() || !self.evidence.lines.is_empty();
+        let relaxation = if is_hard { Relaxation::InBlocks } else { Relaxation::Singly };
+        let solver = Solver::new(&lattice.levels, energy, pull, &ties, relaxation)?;
         let largest = ties.iter().fold(0.0, |largest: f64, tie| largest.max(tie.value.abs()));
         let tolerance =
             (self.effort.precision() * self.parameters.amplitude * step * pull.unresolved().sqrt())
@@ -202,7 +146,7 @@ impl<'a> Problem<'a> {
 
         // To pass through the samples, move each tie's target by what the surface still misses.
         let mut targets = ties.clone();
-        let mut converged = solver.solve(&forces(&lattice.basis, &targets), departures, tolerance);
+        let mut converged = solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance);
         let mut earlier_worst = f64::INFINITY;
         for _ in 0..exact.map_or(0, |_| MAX_EXACT_ROUNDS) {
             let misses: Vec<f64> =
@@ -214,7 +158,7 @@ impl<'a> Problem<'a> {
             }
             earlier_worst = worst;
             targets.iter_mut().zip(misses).for_each(|(target, miss)| target.value += miss);
-            converged = solver.solve(&forces(&lattice.basis, &targets), departures, tolerance);
+            converged = solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance);
         }
         Ok(converged)
     }
@@ -225,7 +169,7 @@ impl<'a> Problem<'a> {
         if !min.is_finite() && !max.is_finite() {
             return Vec::new();
         }
-        let step = self.evidence.step(&lattice.zones.partition.grid);
+        let step = self.evidence.step(&lattice.partition().grid);
         let variance = LIMIT_SOFTNESS * self.parameters.pull(step).unresolved();
         let held = |at: Coord| {
             let tie = lattice.tie(&Sample::new(at, 0.0), variance)?;
@@ -234,35 +178,4 @@ impl<'a> Problem<'a> {
         };
         lattice.places(|_, _| true).filter_map(held).collect()
     }
-}
-
-/// An earlier surface's departures from the zone means, as coefficients on a lattice.
-fn resampled(earlier: &Spline, lattice: &Lattice) -> Vec<f64> {
-    let (partition, old) = (&lattice.zones.partition, &earlier.partition.grid);
-    lattice.basis.map(0.0, |unknown| {
-        let node = partition.grid.place(unknown.node.0 as f64 - 0.5, unknown.node.1 as f64 - 0.5);
-        let polynomial = earlier.polynomial_at(partition.inner(unknown.owner));
-        let departure = polynomial
-            .coefficient(old.position(node), partition.grid.cell_width / old.cell_width)
-            - lattice.mean(unknown.owner);
-        if departure.is_finite() { departure } else { 0.0 }
-    })
-}
-
-/// Ties to the parent in the two outer rings of cells, which fix height and slope. An edge that is
-/// the parent's own stays free.
-fn rim(parent: &Spline, lattice: &Lattice) -> Vec<Tie> {
-    let (grid, outer) = (&lattice.zones.partition.grid, &parent.partition.grid);
-    let (first, last) = (
-        outer.position(grid.place(0.0, 0.0)),
-        outer.position(grid.place(grid.cols as f64, grid.rows as f64)),
-    );
-    let on_rim = |index: usize, count: usize, from: f64, to: f64, limit: usize| {
-        (index < 2 && from > 0.5) || (index + 2 >= count && to < limit as f64 - 0.5)
-    };
-    let places = lattice.places(|col, row| {
-        on_rim(col, grid.cols, first.x, last.x, outer.cols)
-            || on_rim(row, grid.rows, first.y, last.y, outer.rows)
-    });
-    places.filter_map(|at| lattice.tie(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
 }

@@ -1,5 +1,7 @@
 //! A solved surface on one lattice, which can be read at any place.
 
+use std::sync::Arc;
+
 use geo_types::Coord;
 
 use super::solver::{Basis, bspline};
@@ -7,8 +9,8 @@ use crate::error::{Error, Result};
 use crate::zones::{Partition, Piece};
 
 pub struct Spline {
-    pub partition: Partition,
-    pub basis: Basis,
+    pub partition: Arc<Partition>,
+    pub basis: Arc<Basis>,
     /// They are NaN in zones without samples.
     pub coefficients: Vec<f64>,
 }
@@ -45,13 +47,18 @@ impl Spline {
         if basis.count != coefficients.len() {
             return Err(Error::unfit_model());
         }
-        Ok(Self { partition, basis, coefficients: coefficients.into() })
+        Ok(Self { partition: partition.into(), basis: basis.into(), coefficients: coefficients.into() })
     }
 
     #[inline]
     pub fn polynomial(&self, piece: Piece) -> Polynomial {
         let corner = Coord { x: piece.col() as f64, y: piece.row() as f64 };
-        Polynomial { coefficients: self.basis.of(piece).map(|unknown| self.coefficients[unknown]), corner }
+        Polynomial { coefficients: self.coefficients_of(piece), corner }
+    }
+
+    #[inline]
+    pub fn coefficients_of(&self, piece: Piece) -> [f64; 9] {
+        self.basis.of(piece).map(|unknown| self.coefficients[unknown])
     }
 
     #[inline]

@@ -1,10 +1,11 @@
 //! Barriers that stop just short of another, so that values leak through.
 
-use geo_types::{Coord, Line, LineString, Point};
+use geo_types::{Coord, Line, LineString, Point, Rect};
 use rayon::prelude::*;
-use rstar::{RTree, primitives::GeomWithData};
+use rstar::{AABB, RTree, primitives::GeomWithData};
 
 use super::barriers::nearest_on;
+use crate::model::grown;
 
 /// A stretch of barrier counts as another if the way along the line to it is this many times the gap.
 const DETOUR: f64 = 3.0;
@@ -24,8 +25,18 @@ pub fn gaps(lines: &[LineString], outline: &[LineString], reach: f64) -> Vec<Lin
             Some(GeomWithData::new(segment, (number, *along - length(segment))))
         })
     });
-    let index =
-        RTree::bulk_load(segments.filter(|segment| segment.geom().start != segment.geom().end).collect());
+    // Few segments lie near a free end, and an index of the ends finds them sooner than one of all is built.
+    let open = lines.iter().filter(|line| !line.is_closed());
+    let tips = RTree::bulk_load(
+        open.flat_map(|line| line.points().take(1).chain(line.points().next_back())).collect(),
+    );
+    let is_near_tip = |segment: Line| {
+        let area = grown(Rect::new(segment.start, segment.end), reach);
+        tips.locate_in_envelope(&AABB::from_corners(area.min().into(), area.max().into())).next().is_some()
+    };
+    let wanted =
+        segments.filter(|segment| segment.geom().start != segment.geom().end && is_near_tip(*segment.geom()));
+    let index = RTree::bulk_load(wanted.collect());
     let gap_at = |number: usize, tip: Coord, tip_along: f64, total: f64| {
         let near = index.locate_within_distance(Point(tip), reach * reach).filter_map(|found| {
             let (target, (other, start)) = (nearest_on(*found.geom(), tip), found.data);

@@ -20,6 +20,7 @@ mod whole_zones;
 
 pub use barriers::{Barriers, clip};
 pub use boundary::Boundary;
+pub use cell::Locator;
 pub use gaps::gaps;
 pub use merge::Parents;
 pub use nearest::Nearest;

@@ -73,6 +73,12 @@ impl Partition {
         Piece::part_of(col, row, numbers.start + locator.piece_at(within) as usize)
     }
 
+    /// What tells a cell's pieces apart, if it has several.
+    pub fn locator(&self, col: usize, row: usize) -> Option<&Locator> {
+        let numbers = self.pieces.numbers_in(col..col + 1, row);
+        (numbers.len() > 1).then(|| &self.locators[self.shapes[numbers.start].1])
+    }
+
     /// A place well inside a piece.
     pub fn inner(&self, piece: Piece) -> Coord {
         let within = piece.part().map_or(coord! { x: 0.5, y: 0.5 }, |part| self.shapes[part].0);

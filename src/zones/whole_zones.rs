@@ -1,5 +1,7 @@
 //! Zones: the regions that barriers close off from each other.
 
+use std::sync::Arc;
+
 use geo::Intersects;
 use geo_types::Coord;
 
@@ -8,7 +10,7 @@ use crate::model::Grid;
 
 /// A partition and its merged levels, up to the single cell whose pieces are the zones.
 pub struct Zones {
-    pub partition: Partition,
+    pub partition: Arc<Partition>,
     /// Ever coarser levels, each with the map to it from the level before.
     merged: Vec<(Pieces, Parents)>,
 }
@@ -19,7 +21,7 @@ impl Zones {
         loop {
             let last = merged.last().map_or(&partition.pieces, |level| &level.0);
             if last.cols * last.rows == 1 {
-                return Self { partition, merged };
+                return Self { partition: partition.into(), merged };
             }
             merged.push(last.merged(factor));
         }
@@ -84,7 +86,7 @@ impl Zones {
         if self.count() == 1 {
             return Vec::new();
         }
-        let Partition { grid, pieces, .. } = &self.partition;
+        let Partition { grid, pieces, .. } = &*self.partition;
         let mut sampled = vec![false; self.count()];
         samples.for_each(|at| sampled[self.of(self.partition.piece_at(at))] = true);
 

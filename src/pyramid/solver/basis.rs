@@ -42,7 +42,7 @@ impl Basis {
             special: Vec::new(),
             near_barriers: Vec::new(),
         };
-        basis.count = basis.index(0, rows + 2) + basis.guard();
+        basis.count = basis.first_extra();
         if pieces.parts().len() > 0 {
             basis.split_nodes(pieces);
         }
@@ -53,7 +53,11 @@ impl Basis {
         self.cols + 2
     }
 
-    pub fn guard(&self) -> usize {
+    pub fn first_extra(&self) -> usize {
+        self.index(0, self.rows + 2) + self.guard()
+    }
+
+    fn guard(&self) -> usize {
         2 * self.stride() + 2
     }
 
@@ -160,7 +164,7 @@ impl Basis {
             self.near_barriers.push(*unknown);
         }
 
-        let first_extra = self.index(0, self.rows + 2) as u32;
+        let first_extra = self.first_extra() as u32;
         for (piece, labels) in members.into_iter().zip(labels.chunks(9)) {
             let unknowns = std::array::from_fn(|slot| splines[labels[slot] as usize].1.index as u32);
             let is_special = piece.part().is_some() || unknowns.iter().any(|&index| index >= first_extra);

@@ -48,14 +48,20 @@ impl Pull {
 }
 
 /// For each cell, the weights of the products.
+#[derive(Clone)]
 pub enum Energy {
-    Uniform([f64; 10]),
+    /// With the matrix that they make.
+    Uniform([f64; 10], Box<Element>),
     Varying(Box<[Array2<f64>; 10]>),
 }
 
 impl Energy {
     pub fn uniform(material: Material, pull: Pull) -> Self {
-        Self::Uniform(weights(material, pull))
+        Self::everywhere(weights(material, pull))
+    }
+
+    fn everywhere(weights: [f64; 10]) -> Self {
+        Self::Uniform(weights, element(weights).into())
     }
 
     pub fn varying(materials: &Array2<Material>, pull: Pull) -> Self {
@@ -67,7 +73,9 @@ impl Energy {
     pub fn coarser(&self) -> Self {
         let scale = |term: usize| [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 4.0, 4.0, 4.0, 16.0][term];
         match self {
-            Self::Uniform(weights) => Self::Uniform(std::array::from_fn(|term| weights[term] * scale(term))),
+            Self::Uniform(weights, _) => {
+                Self::everywhere(std::array::from_fn(|term| weights[term] * scale(term)))
+            }
             Self::Varying(planes) => Self::Varying(Box::new(std::array::from_fn(|term| {
                 let (plane, (rows, cols)) = (&planes[term], planes[term].dim());
                 Array2::from_shape_fn((rows.div_ceil(2), cols.div_ceil(2)), |(row, col)| {
@@ -84,33 +92,23 @@ impl Energy {
     }
 
     pub fn element(&self, col: usize, row: usize) -> Element {
-        let mut element = [[0.0; 9]; 9];
-        for (term, product) in PRODUCTS.iter().enumerate() {
-            let weight = match self {
-                Self::Uniform(weights) => weights[term],
-                Self::Varying(planes) => planes[term][(row, col)],
-            };
-            element
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(product.as_flattened())
-                .for_each(|(sum, entry)| *sum += weight * entry);
+        match self {
+            Self::Uniform(_, element) => **element,
+            Self::Varying(planes) => element(planes.each_ref().map(|plane| plane[(row, col)])),
         }
-        element
     }
 
     /// Adds entry (`a`, `b`) of each cell's matrix in a row, times the cell's `share`, to `sums`.
     #[inline(always)]
     pub fn add_entries(&self, row: usize, (a, b): (usize, usize), share: &[f64], sums: &mut [f64]) {
-        let entries: [f64; 10] = std::array::from_fn(|term| PRODUCTS[term][a][b]);
         let sums = &mut sums[..share.len()];
         match self {
-            Self::Uniform(weights) => {
-                let entry: f64 = weights.iter().zip(entries).map(|(weight, entry)| weight * entry).sum();
+            Self::Uniform(_, element) => {
+                let entry = element[a][b];
                 sums.iter_mut().zip(share).for_each(|(sum, share)| *sum += share * entry);
             }
             Self::Varying(planes) => {
-                for (plane, entry) in planes.iter().zip(entries) {
+                for (plane, entry) in planes.iter().zip(PRODUCTS.iter().map(|product| product[a][b])) {
                     let weights = &plane.as_slice().unwrap_or_default()[row * share.len()..];
                     for ((sum, share), weight) in sums.iter_mut().zip(share).zip(weights) {
                         *sum += share * weight * entry;
@@ -119,6 +117,15 @@ impl Energy {
             }
         }
     }
+}
+
+fn element(weights: [f64; 10]) -> Element {
+    let mut element = [[0.0; 9]; 9];
+    for (weight, product) in weights.into_iter().zip(&*PRODUCTS) {
+        let entries = element.as_flattened_mut().iter_mut().zip(product.as_flattened());
+        entries.for_each(|(sum, entry)| *sum += weight * entry);
+    }
+    element
 }
 
 /// With T the stretch's tensor and H the Hessian, bending is trace(T H T H) and tension ∇uᵀ T ∇u.

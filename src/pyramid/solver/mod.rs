@@ -4,12 +4,20 @@
 //! One solve uses one thread, so its rounding never depends on how many there are.
 
 mod basis;
+mod blocks;
 pub mod bspline;
 mod energy;
+mod extras;
+mod hierarchy;
 mod operator;
+mod stencil;
+mod table;
 #[cfg(test)]
 mod tests;
 mod ties;
+mod transfer;
+
+use std::borrow::Cow;
 
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::Llt;
@@ -20,29 +28,41 @@ use crate::error::{Error, Result};
 use crate::zones::Zones;
 pub use basis::Basis;
 pub use energy::{Energy, Material, Pull};
+pub use hierarchy::Hierarchy;
 use operator::Operator;
+pub use operator::Relaxation;
 pub use ties::{Tie, pooled};
+use transfer::Transfer;
 
-/// A level with no more cells than this is solved directly.
-const DIRECT_CELLS: usize = 150;
 const MAX_ITERATIONS: usize = 300;
 /// The share of the detail lost at a coarser level that weakens its ties. It affects only the speed.
 const COARSE_SOFTENING: f64 = 0.3;
-/// A spline is this mix of the nearest, two side and one diagonal spline of the coarser level.
-const SUBDIVISION: [f64; 4] = [9.0 / 16.0, 3.0 / 16.0, 3.0 / 16.0, 1.0 / 16.0];
 
-pub struct Solver {
-    /// From the finest, each with the coarser unknowns that make up each of its own.
-    levels: Vec<(Operator, Vec<[u32; 4]>)>,
+pub struct Solver<'a> {
+    /// From the finest, each with the way to the next.
+    levels: Vec<(Operator, &'a Transfer)>,
     coarsest: Operator,
     factor: Llt<usize, f64>,
 }
 
-impl Solver {
-    /// `zones` halves at each level, and `basis` and the pooled `ties` are those of its finest.
-    pub fn new(zones: &Zones, basis: &Basis, energy: &Energy, pull: Pull, ties: &[Tie]) -> Result<Self> {
-        let mut levels = Vec::new();
-        let coarsest = descend(zones, basis, energy, pull, ties, &mut levels);
+impl<'a> Solver<'a> {
+    /// The `ties` are pooled on the finest level.
+    pub fn new(
+        hierarchy: &'a Hierarchy,
+        energy: &Energy,
+        mut pull: Pull,
+        ties: &[Tie],
+        relaxation: Relaxation,
+    ) -> Result<Self> {
+        let (mut levels, mut coarsest) =
+            (Vec::new(), Operator::new(&hierarchy.basis, energy, ties, relaxation));
+        let (mut energy, mut ties) = (Cow::Borrowed(energy), Cow::Borrowed(ties));
+        for (depth, (basis, transfer)) in hierarchy.coarser.iter().enumerate() {
+            ties = raised(&ties, &hierarchy.zones, depth, pull).into();
+            (energy, pull) = (Cow::Owned(energy.coarser()), pull.coarser());
+            let operator = Operator::new(basis, &energy, &ties, relaxation);
+            levels.push((std::mem::replace(&mut coarsest, operator), transfer));
+        }
         // The shift keeps guards and zones without ties solvable. It only touches the preconditioner.
         let shifted = |(i, j, entry): (usize, usize, f64)| {
             Triplet::new(i, j, if i == j { entry * (1.0 + 1e-11) } else { entry })
@@ -58,23 +78,28 @@ impl Solver {
 
     /// Improves `x` until no coefficient moves by more than `tolerance`. Returns whether it got there.
     pub fn solve(&self, rhs: &[f64], x: &mut [f64], tolerance: f64) -> bool {
-        let operator = self.levels.first().map_or(&self.coarsest, |level| &level.0);
-        let mut product = vec![0.0; x.len()];
-        operator.times(x, &mut product);
-        let mut residual: Vec<f64> = rhs.iter().zip(&product).map(|(rhs, product)| rhs - product).collect();
-        let (mut direction, mut previous) = (vec![0.0; x.len()], f64::INFINITY);
+        let operators = || self.levels.iter().map(|level| &level.0).chain([&self.coarsest]);
+        let mut work: Vec<Vectors> = operators().map(|operator| Vectors::new(operator.len())).collect();
+        let mut residual = self.levels.first().map_or(&self.coarsest, |level| &level.0).residual(x, rhs);
+        let (mut direction, mut product, mut previous) =
+            (vec![0.0; x.len()], vec![0.0; x.len()], f64::INFINITY);
         for _ in 0..MAX_ITERATIONS {
-            let step = self.cycle(0, &residual, &mut product);
-            let energy = dot(&step, &residual);
+            work[0].rhs.copy_from_slice(&residual);
+            self.cycle(0, &mut work);
+            let Vectors { x: step, rhs: left, .. } = &work[0];
+            let energy = dot(step, &residual);
             if energy <= 0.0 {
                 return true;
             }
             let kept = energy / previous;
             direction
                 .iter_mut()
-                .zip(&step)
+                .zip(step)
                 .for_each(|(direction, step)| *direction = step + kept * *direction);
-            operator.times(&direction, &mut product);
+            // What the step takes from the residual is the matrix times the step.
+            for ((product, residual), left) in product.iter_mut().zip(&residual).zip(left) {
+                *product = (residual - left) + kept * *product;
+            }
             let length = energy / dot(&direction, &product);
             x.iter_mut().zip(&direction).for_each(|(x, direction)| *x += length * direction);
             if direction.iter().all(|direction| (length * direction).abs() <= tolerance) {
@@ -86,61 +111,41 @@ impl Solver {
         false
     }
 
-    /// An approximate solution from one V-cycle down from `depth`. `scratch` has this level's size.
-    fn cycle(&self, depth: usize, rhs: &[f64], scratch: &mut [f64]) -> Vec<f64> {
-        let Some((operator, parents)) = self.levels.get(depth) else {
-            let mut x = rhs.to_vec();
-            self.factor.solve_in_place(faer::MatMut::from_column_major_slice_mut(&mut x, rhs.len(), 1));
-            return x;
+    /// An approximate solution from one V-cycle down from `depth`, whose vectors come first in `work`.
+    /// At the finest level, the right-hand side becomes the solution's residual.
+    fn cycle(&self, depth: usize, work: &mut [Vectors]) {
+        let [Vectors { x, rhs, residual }, below @ ..] = work else { return };
+        let Some((operator, transfer)) = self.levels.get(depth) else {
+            x.copy_from_slice(rhs);
+            self.factor.solve_in_place(faer::MatMut::from_column_major_slice_mut(x, rhs.len(), 1));
+            if depth == 0 {
+                *rhs = self.coarsest.residual(x, rhs);
+            }
+            return;
         };
-        let mut x = vec![0.0; rhs.len()];
-        operator.start(&mut x, rhs, scratch);
-        let mut coarse_rhs =
-            vec![0.0; self.levels.get(depth + 1).map_or(&self.coarsest, |level| &level.0).len()];
-        for ((parents, rhs), product) in parents.iter().zip(rhs).zip(&*scratch) {
-            parents
-                .iter()
-                .zip(SUBDIVISION)
-                .for_each(|(&parent, share)| coarse_rhs[parent as usize] += share * (rhs - product));
-        }
-        // Bending is measured in each level's own cells, and is four times as much in the coarser.
-        let correction = self.cycle(depth + 1, &coarse_rhs, &mut vec![0.0; coarse_rhs.len()]);
-        for (x, parents) in x.iter_mut().zip(parents) {
-            *x += 4.0
-                * parents
-                    .iter()
-                    .zip(SUBDIVISION)
-                    .map(|(&parent, share)| share * correction[parent as usize])
-                    .sum::<f64>();
-        }
-        operator.relax(&mut x, rhs, false);
-        x
+        operator.relax_forward(x, rhs, residual);
+        transfer.restrict(residual, &mut below[0].rhs);
+        self.cycle(depth + 1, below);
+        transfer.correct(&below[0].x, x);
+        if depth == 0 { operator.relax_back::<true>(x, rhs) } else { operator.relax_back::<false>(x, rhs) }
     }
 }
 
-/// Adds the levels from this one down to `levels`, and returns the coarsest.
-fn descend(
-    zones: &Zones,
-    basis: &Basis,
-    energy: &Energy,
-    pull: Pull,
-    ties: &[Tie],
-    levels: &mut Vec<(Operator, Vec<[u32; 4]>)>,
-) -> Operator {
-    let depth = levels.len();
-    let operator = Operator::new(basis, energy, ties);
-    if basis.cols * basis.rows <= DIRECT_CELLS || basis.cols % 2 + basis.rows % 2 > 0 {
-        return operator;
+/// One level's working memory.
+struct Vectors {
+    x: Vec<f64>,
+    rhs: Vec<f64>,
+    residual: Vec<f64>,
+}
+
+impl Vectors {
+    fn new(len: usize) -> Self {
+        Self { x: vec![0.0; len], rhs: vec![0.0; len], residual: vec![0.0; len] }
     }
-    let coarse = Basis::new(zones.pieces(depth + 1));
-    let parents = basis.map([0; 4], |unknown| {
-        let parent = zones.parent(depth, unknown.owner);
-        let pair = |node: usize, cell: usize| [node / 2 + node % 2 - cell, node / 2 + 1 - node % 2 - cell];
-        let (x, y, unknowns) =
-            (pair(unknown.node.0, parent.col()), pair(unknown.node.1, parent.row()), coarse.of(parent));
-        [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| unknowns[3 * y[j] + x[i]] as u32)
-    });
-    levels.push((operator, parents));
+}
+
+/// The ties of level `depth`, whose pull is `pull`, on the next coarser one.
+fn raised(ties: &[Tie], zones: &Zones, depth: usize, pull: Pull) -> Vec<Tie> {
     let raised = ties.iter().map(|tie| Tie {
         piece: zones.parent(depth, tie.piece),
         within: (tie.within + Coord { x: (tie.piece.col() % 2) as f64, y: (tie.piece.row() % 2) as f64 })
@@ -149,8 +154,7 @@ fn descend(
         ..*tie
     });
     let newly_unresolved = (pull.coarser().unresolved() - pull.unresolved() / 4.0) * COARSE_SOFTENING;
-    let ties = pooled(raised, zones.pieces(depth + 1), newly_unresolved);
-    descend(zones, &coarse, &energy.coarser(), pull.coarser(), &ties, levels)
+    pooled(raised, zones.pieces(depth + 1), newly_unresolved)
 }
 
 /// The right-hand side that pulls the surface towards the ties' values.

@@ -45,9 +45,14 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
         LineString::from(vec![(2.0, 14.0), (8.4, 15.0), (5.0, 21.7), (2.0, 14.0)]),
     ];
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    for lines in [&lines[..0], &lines[..]] {
-        let zones = Zones::new(Partition::new(grid, &Barriers::new(lines, grid.extent())), 2);
-        let basis = Basis::new(zones.pieces(0));
+    let cases = [
+        (&lines[..0], Relaxation::Singly),
+        (&lines[..], Relaxation::Singly),
+        (&lines[..], Relaxation::InBlocks),
+    ];
+    for (lines, relaxation) in cases {
+        let hierarchy = Hierarchy::new(Partition::new(grid, &Barriers::new(lines, grid.extent())));
+        let Hierarchy { zones, basis, .. } = &hierarchy;
         let pull = Pull { tension: 0.01, reversion: 1e-5 };
         let materials = ndarray::Array2::from_shape_fn((24, 32), |(row, col)| Material {
             stiffness: 1.0 + row as f64 / 24.0,
@@ -65,16 +70,16 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
         });
         let ties = pooled(ties, zones.pieces(0), pull.unresolved());
 
-        let solver = Solver::new(&zones, &basis, &energy, pull, &ties).unwrap();
+        let solver = Solver::new(&hierarchy, &energy, pull, &ties, relaxation).unwrap();
         let mut solution = vec![0.0; basis.count];
         assert_eq!(solver.levels.len(), 2);
-        assert!(solver.solve(&forces(&basis, &ties), &mut solution, 1e-10));
+        assert!(solver.solve(&forces(basis, &ties), &mut solution, 1e-10));
         let worst = solution
             .iter()
-            .zip(direct(&zones, &basis, &energy, &ties))
+            .zip(direct(zones, basis, &energy, &ties))
             .map(|(a, b)| (a - b).abs())
             .fold(0.0, f64::max);
         assert!(worst < 1e-7, "{worst} with {} barriers", lines.len());
-        assert!(!solver.solve(&forces(&basis, &ties), &mut vec![f64::NAN; basis.count], 1e-10));
+        assert!(!solver.solve(&forces(basis, &ties), &mut vec![f64::NAN; basis.count], 1e-10));
     }
 }

@@ -40,6 +40,7 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     let lattice = evidence.lattice(&spread, spread.spacing * grain::CELL, 1e5);
     let trial = Parameters { grain: TRIAL, ..*problem.parameters };
     let plain = Problem::plain(evidence, &trial, problem.means, problem.effort);
+    let pieces = plain.lattice(lattice);
 
     let fold = |fold: u64| {
         let part = |withheld: bool| {
@@ -50,11 +51,11 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
                 .map(|(_, sample)| *sample)
         };
         let kept: Vec<Sample> = part(false).collect();
-        let (spline, converged) = plain.solve(lattice, &kept, Start::Nothing)?;
+        let (spline, converged) = plain.solve(&pieces, &kept, Start::Nothing)?;
         let first = Patch { spline, core: lattice.whole(), tiles: Vec::new(), load: 0.0, converged };
         let grain = Grain::of(&first, lattice, lattice.whole(), None);
         let (second, _) =
-            Problem { grain: Some(&grain), ..plain }.solve(lattice, &kept, Start::Guess(&first.spline))?;
+            Problem { grain: Some(&grain), ..plain }.solve(&pieces, &kept, Start::Guess(&first.spline))?;
         let error_and_change = |sample: Sample| {
             (
                 sample.value - first.spline.value_at(sample.at),
