@@ -110,13 +110,29 @@ class Bench:
                 self.grid(100_000, f"--barriers faults{segments}.shp"),
                 ("none", plain),
             )
+        jobs.write_parcels(Path("mesh.shp"), 100)
+        self.time("  10000 parcels as barriers", self.grid(100_000, "--barriers mesh.shp"), ("none", plain))
+        rough = self.time("  --fractal", self.grid(100_000, "--fractal"), ("smooth", plain))
+        flags = "--fractal --barriers faults100000.shp"
+        self.time("  --fractal, 100000 barrier segments", self.grid(100_000, flags), ("none", rough))
 
     def large(self) -> None:
         self.time("20000 × 20000 cells, 1000000 points", self.grid(1_000_000, side=20_000))
-        for words in ("roughness out.tif", "area out.tif"):
+        jobs.write_parcels(Path("parcels.shp"), 317)
+        for words in ("roughness out.tif", "area out.tif", "zones out.tif --zones parcels.shp -o out.csv"):
             self.time(f"  {words.split()[0]} of that", self.fracdem(words))
+        jobs.write_raster(Path("coarse.tif"), self.truth[:2501, :2501], PACKED)
+        self.time("refine to 20001 × 20001 cells", self.fracdem("refine coarse.tif --levels 3 -o out.tif"))
         self.time("31623 × 31623 cells, 1000000 points", self.grid(1_000_000, side=31_623))
         self.time("10000000 points", self.grid(10_000_000), result="out.tif")
+
+    def windows(self) -> None:
+        points = Path(self.samples(1_000_000))
+        subprocess.run(["ogrinfo", "-q", points, "-sql", f"CREATE SPATIAL INDEX ON {points.stem}"], check=True)
+        whole = self.time("1000000 points, saving the model", self.grid(1_000_000, "--save-model model.json"))
+        window = self.grid(1_000_000, "--model model.json --window 1792 1792 512 512")
+        self.time("  a window of 512 × 512 cells", window, ("the whole", whole))
+        points.with_suffix(".qix").unlink()
 
 
 if __name__ == "__main__":
@@ -124,5 +140,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         bench = Bench(sys.argv[1])
-        for part in sys.argv[2:] or ["peers", "others", "scaling", "large"]:
+        for part in sys.argv[2:] or ["peers", "others", "scaling", "large", "windows"]:
             getattr(bench, part)()
