@@ -37,20 +37,36 @@ impl Opening {
 }
 
 /// Finds the piece that holds a place in the cell.
-pub struct Locator(Vec<Trapezoid>);
+pub struct Locator(Box<[Floor]>);
+
+/// What a locator keeps of a trapezoid: its slab, and the depth of its lower edge at both ends.
+struct Floor {
+    x: Range<f64>,
+    depths: (f64, f64),
+    piece: u32,
+}
 
 impl Locator {
+    fn new(trapezoids: &[Trapezoid]) -> Self {
+        let floor = |Trapezoid { x, left, right, piece, .. }: &Trapezoid| Floor {
+            x: x.clone(),
+            depths: (left.end, right.end),
+            piece: *piece,
+        };
+        Self(trapezoids.iter().map(floor).collect())
+    }
+
     pub fn piece_at(&self, at: Coord) -> u32 {
         let Some(last) = self.0.len().checked_sub(1) else { return 0 };
-        let from = self.0.partition_point(|trapezoid| trapezoid.x.end <= at.x);
+        let from = self.0.partition_point(|floor| floor.x.end <= at.x);
         let Some(first) = self.0.get(from) else {
             return self.piece_at(coord! { x: self.0[last].x.start, y: at.y });
         };
         let mut piece = first.piece;
-        for trapezoid in self.0[from..].iter().take_while(|trapezoid| trapezoid.x == first.x) {
-            piece = trapezoid.piece;
-            let along = (at.x - trapezoid.x.start) / length(&trapezoid.x);
-            if at.y < trapezoid.left.end + along * (trapezoid.right.end - trapezoid.left.end) {
+        for floor in self.0[from..].iter().take_while(|floor| floor.x == first.x) {
+            piece = floor.piece;
+            let along = (at.x - floor.x.start) / length(&floor.x);
+            if at.y < floor.depths.0 + along * (floor.depths.1 - floor.depths.0) {
                 break;
             }
         }
@@ -99,7 +115,7 @@ pub fn cut(segments: impl Iterator<Item = Line>) -> (Vec<Shape>, Vec<Opening>, L
         }
     }
     let openings = openings(&trapezoids, &walls);
-    (shapes, openings, Locator(if count > 1 { trapezoids } else { Vec::new() }))
+    (shapes, openings, Locator::new(if count > 1 { &trapezoids } else { &[] }))
 }
 
 fn height_at(segment: &Line, x: f64) -> f64 {
