@@ -1,5 +1,6 @@
 """The Dask script on a real local cluster of two workers. The program under test is the first on PATH."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -49,3 +50,17 @@ def test_a_failed_tile_is_reported_and_the_next_run_does_only_that_one(tmp_path)
         whole.GetSpatialRef()
     )
     assert "another job" in run("--seed", "1").stderr
+
+
+def test_tiles_of_a_large_survey_come_from_its_saved_coarse_levels_and_join_exactly(tmp_path):
+    x, y = np.random.default_rng(1).uniform(0, 300, (2, 17_000))
+    table = np.c_[x, y, np.sin(x / 9) * np.cos(y / 14) + x / 50]
+    np.savetxt(tmp_path / "points.csv", table, "%.4f", ",", header="x,y,z", comments="")
+    job = ["points.csv", "--cell-size", "1"]
+    script = [sys.executable, ROOT / "scripts/grid_on_dask.py", "tiles", "--tile", "160", "--"]
+    subprocess.run([*script, *job], cwd=tmp_path, check=True)
+    subprocess.run(["fracdem", "grid", *job, "-o", "whole.tif"], cwd=tmp_path, check=True)
+
+    assert "digest" in json.loads((tmp_path / "tiles/model.json").read_text())
+    joined, whole = (gdal.Open(str(tmp_path / name)) for name in ("tiles/mosaic.vrt", "whole.tif"))
+    assert np.array_equal(joined.ReadAsArray(), whole.ReadAsArray())
