@@ -128,7 +128,8 @@ class Bench:
 
     def windows(self) -> None:
         points = Path(self.samples(1_000_000))
-        subprocess.run(["ogrinfo", "-q", points, "-sql", f"CREATE SPATIAL INDEX ON {points.stem}"], check=True)
+        indexing = f"CREATE SPATIAL INDEX ON {points.stem}"
+        subprocess.run(["ogrinfo", "-q", points, "-sql", indexing], check=True)
         whole = self.time("1000000 points, saving the model", self.grid(1_000_000, "--save-model model.json"))
         window = self.grid(1_000_000, "--model model.json --window 1792 1792 512 512")
         self.time("  a window of 512 × 512 cells", window, ("the whole", whole))
