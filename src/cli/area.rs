@@ -31,13 +31,13 @@ pub struct Flags {
     /// Measure each of these polygons instead of the whole DEM
     #[arg(long, value_name = "POLYGONS")]
     zones: Option<Source>,
-    /// What counts at a zone's edge
+    /// Whether squares at a polygon's edge are clipped exactly, or counted by their nodes as published
     #[arg(long, value_enum, default_value = "exact")]
     rule: RuleName,
-    /// With --rule nodes, a square counts half if at least so many of its nodes are inside [default: 1]
+    /// Where nodes are counted, a square counts half if at least so many of them are inside (with --rule nodes) [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=4))]
     min_nodes: Option<u8>,
-    /// A CSV file or GeoPackage to write the areas to, with the zones' attributes
+    /// Write the areas, with the polygons' attributes (to a GeoPackage or CSV file)
     #[arg(short, long, value_name = "TABLE")]
     output: Option<PathBuf>,
     #[command(flatten)]

@@ -19,7 +19,7 @@ const SLIP_SHARE: f64 = 0.005;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct BarrierFlags {
-    /// Lines or polygons that values do not cross (repeatable)
+    /// Lines or polygons that values do not cross, such as faults, cliffs, rivers and railways (repeatable)
     #[arg(long = "barriers", value_name = "SRC")]
     pub sources: Vec<Source>,
     /// Join a barrier's free end to another barrier within this distance, in the output's CRS

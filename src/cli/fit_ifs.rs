@@ -9,7 +9,7 @@ use super::Outcome;
 use super::console::Console;
 use super::ifs::SeamsName;
 use super::layers::{BandFlag, Layers, ReadFlags};
-use super::output::{CreationFlags, Product, stage};
+use super::output::{CreationFlags, Product, commit, stage};
 use super::points::PointFlags;
 use crate::error::{Error, Result};
 use crate::fractal::ifs::{self, Factors, Ifs, Points};
@@ -42,10 +42,13 @@ pub struct Flags {
     /// The GeoTIFF to write the fitted surface to
     #[arg(short, long, value_name = "OUT.tif")]
     output: Option<PathBuf>,
+    /// A file to write the scaling factors to, for refining a DEM with them (as --json prints them)
+    #[arg(long, value_name = "F.json")]
+    factors: Option<PathBuf>,
     /// How many times to map the surface into its cells [default: enough for 250 cells a side]
     #[arg(long, value_name = "N", requires = "output", value_parser = clap::value_parser!(u32).range(1..))]
     levels: Option<u32>,
-    /// How cells meet
+    /// Whether the cells join without a tear, or are averaged along their edges as published
     #[arg(long, value_enum, default_value = "continuous")]
     seams: SeamsName,
     #[command(flatten)]
@@ -101,8 +104,10 @@ fn node_grid(extent: Rect, cols: usize, rows: usize) -> Grid {
 
 pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let (cols, rows, seams) = (usize::from(flags.cells[0]), usize::from(flags.cells[1]), flags.seams.into());
-    let staged =
-        flags.output.as_deref().map(|path| stage(path, [flags.input.as_ref()], console)).transpose()?;
+    let claim = |path: &Option<PathBuf>| {
+        path.as_deref().map(|path| stage(path, [flags.input.as_ref()], console)).transpose()
+    };
+    let (raster_file, factor_file) = (claim(&flags.output)?, claim(&flags.factors)?);
     let (samples, dem, crs) = flags.read(console)?;
     let extent = bounds(samples.iter().map(|sample| sample.at))
         .filter(|extent| extent.width().min(extent.height()) > 0.0);
@@ -138,7 +143,7 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         rounded(fit.rmse, 4),
         rounded(fit.bilinear_rmse, 4)
     );
-    if let Some(staged) = staged {
+    if let Some(staged) = &raster_file {
         let surface = Ifs::new(
             nodes,
             NodeBarriers::new(&[], &grid),
@@ -150,13 +155,18 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         let parameters =
             json!({ "levels": levels, "block": [cols, rows], "seams": seams, "factors": file.factors });
         let written = flags.raster.write(
-            &staged,
+            staged,
             Product { raster: &surface, crs: crs.as_ref(), method: "ifs", parameters },
             console,
         )?;
-        staged.commit()?;
-        ["output", "width", "height"].into_iter().for_each(|key| json[key] = written.json[key].clone());
+        ["output", "width", "height", "min", "max"]
+            .into_iter()
+            .for_each(|key| json[key] = written.json[key].clone());
         text = format!("{text}\n{}", written.text);
     }
+    if let Some(staged) = &factor_file {
+        std::fs::write(staged.draft(), format!("{json:#}\n")).map_err(|error| staged.failure(error))?;
+    }
+    commit([raster_file, factor_file])?;
     Ok(Outcome { json, text })
 }

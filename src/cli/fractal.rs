@@ -5,10 +5,10 @@ use super::numbers::{between, not_negative};
 #[derive(clap::Args, Clone, Copy, Default, PartialEq)]
 #[command(next_help_heading = "Fractal detail")]
 pub struct FractalFlags {
-    /// The same seed gives the same detail
+    /// The same seed gives the same detail, and another seed another
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
-    /// The Hurst exponent, between 0 (rough) and 1 (smooth) [default: measured]
+    /// The Hurst exponent, between 0 for rough ground and 1 for smooth [default: measured]
     #[arg(long, value_name = "H", value_parser = between(0.0, 1.0))]
     pub hurst: Option<f64>,
     /// The standard deviation of height differences one ground unit apart [default: measured]

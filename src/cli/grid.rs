@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::console::Console;
+use super::contours::ContourFlags;
 use super::fractal::FractalFlags;
 use super::job::JobFlags;
 use super::numbers::positive;
@@ -29,7 +30,7 @@ const ALWAYS_SCREENED: usize = 20_000;
 pub struct Flags {
     #[command(flatten)]
     output: RasterFlags,
-    /// Also write the standard deviation of a new observation's error, in the fitted scale
+    /// Also write the standard deviation of a new observation's error at each cell. With --log it is a share of the value
     #[arg(long, value_name = "SD.tif")]
     uncertainty: Option<PathBuf>,
     /// Also write a report with maps and cross-validated errors, as one HTML file
@@ -48,7 +49,9 @@ pub struct Flags {
     hull: bool,
     #[command(flatten)]
     window: WindowFlag,
-    /// Write the fitted parameters to a file for --model, with what a --window needs of a large survey
+    #[command(flatten)]
+    lines: ContourFlags,
+    /// Write the fitted parameters to a file, to use them again (for --model, with what a --window needs of a large survey)
     #[arg(long, value_name = "M.json", help_heading = "Model")]
     save_model: Option<PathBuf>,
     /// Add detail as rough as the samples are. It is plausible, not surveyed, and raises the error at any one place
@@ -89,9 +92,13 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let output = flags.output.stage(flags.job.inputs(), console)?;
     let (deviations, report, model) =
         (claim(&flags.uncertainty)?, claim(&flags.report)?, claim(&flags.save_model)?);
+    let lines = flags.lines.stage(flags.job.inputs(), console)?;
     let nearby = flags.window.read_nearby(&flags.job, &recipe, flags.max_distance.unwrap_or(0.0), console);
     let mut job = nearby.map_or_else(|| flags.job.read(&recipe, (&[], None), console), Ok)?;
     let (grid, window) = (job.site.grid, flags.window.cells(&job.site.grid)?);
+    if lines.is_some() && !recipe.log {
+        flags.lines.interval(job.site.value_range())?;
+    }
     job.site.window = Some(window.clone());
     recipe.blunders |= !flags.window.is_set() && job.site.samples.len() <= ALWAYS_SCREENED;
     let (surface, parameters) = job.surface(&recipe, console)?;
@@ -113,6 +120,13 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         parameters: parameters.clone(),
     };
     let mut outcome = flags.output.creation.write(&output, product, console)?;
+    if let Some(staged) = &lines {
+        let range = outcome.json["min"].as_f64().zip(outcome.json["max"].as_f64());
+        let written =
+            flags.lines.write((&output, range), &job.site.barriers, job.crs.as_ref(), staged, console)?;
+        outcome.text += &format!("\n{}", written.text);
+        outcome.json["contours"] = written.json;
+    }
     if let Some((staged, raster)) = deviations.as_ref().zip(spread.as_ref()) {
         let product = Product { raster, crs: job.crs.as_ref(), method: "uncertainty", parameters };
         outcome.text =
@@ -141,7 +155,8 @@ pub(super) fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         let (crs, nodata) = (job.crs.as_ref().map(Crs::wkt), f64::from(NO_DATA));
         outcome.json["full_grid"] = json!({ "width": grid.cols, "height": grid.rows, "transform": transform, "crs": crs, "nodata": nodata });
     }
-    commit([Some(output), deviations, report, model])?;
+    commit([Some(output), lines, deviations, report, model])?;
     (outcome.json["samples"], outcome.json["blunders"]) = (job.samples(), job.blunders(&surface, &recipe));
+    outcome.json["field"] = json!(job.origins.field);
     Ok(outcome)
 }

@@ -38,13 +38,13 @@ pub struct IfsFlags {
     /// The surface's dimension, between 2 and 3
     #[arg(long, value_name = "D", value_parser = between(2.0, 3.0), conflicts_with = "factors")]
     dimension: Option<f64>,
-    /// A factor for each cell, as fit-ifs --json prints them
+    /// A file with a fitted scaling factor for each cell (as fit-ifs writes it)
     #[arg(long, value_name = "F.json")]
     pub factors: Option<PathBuf>,
     /// The cells along each side of a block that is mapped onto its own cells [default: 4]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..))]
     block: Option<u16>,
-    /// How cells meet [default: continuous]
+    /// Whether the cells join without a tear, or are averaged along their edges as published [default: continuous]
     #[arg(long, value_enum)]
     seams: Option<SeamsName>,
 }

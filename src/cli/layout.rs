@@ -18,13 +18,13 @@ pub struct LayoutFlags {
     /// The side of a cell, in the output's CRS [default: a round size that suits the samples]
     #[arg(long, value_name = "SIZE", value_parser = positive)]
     cell_size: Option<f64>,
-    /// The raster's outer edges, in the output's CRS [default: the boundary's, else the samples']
+    /// The raster's outer edges. Samples beyond them still count (in the output's CRS) [default: the boundary's, else the samples']
     #[arg(long, num_args = 4, value_names = ["XMIN", "YMIN", "XMAX", "YMAX"], value_parser = finite, allow_hyphen_values = true, action = clap::ArgAction::Set)]
     extent: Option<Vec<f64>>,
     /// Take the cells, extent and CRS of this raster
     #[arg(long, value_name = "RASTER", conflicts_with_all = ["cell_size", "extent", "crs"])]
     pub like: Option<Source>,
-    /// The output's CRS [default: the first input's]
+    /// The coordinate system of the output, which every input is moved into [default: the first input's]
     #[arg(long, value_name = "CRS")]
     crs: Option<String>,
 }

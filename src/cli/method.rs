@@ -24,10 +24,10 @@ enum MethodName {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodFlags {
-    /// How to grid
+    /// Whether to solve for the best surface, or to make one pass of the published pyramid
     #[arg(long, value_enum, default_value = "pyramid")]
     method: MethodName,
-    /// Fit ln(value) and write the median, for prices and concentrations
+    /// Fit the values' logarithms, as suits prices and concentrations, which differ by ratios
     #[arg(long)]
     log: bool,
     /// With --log, write the median, or the mean so that sums over parcels are unbiased [default: median]
@@ -54,7 +54,7 @@ pub struct MethodFlags {
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Model")]
 struct ModelFlags {
-    /// Take the parameters from a file that --save-model wrote, instead of fitting them
+    /// Take the parameters from a saved model, instead of fitting them (see --save-model)
     #[arg(long, value_name = "M.json")]
     model: Option<PathBuf>,
     /// One over the ground distance beyond which slopes die away; 0 for none [default: fitted]

@@ -2,7 +2,9 @@
 
 mod area;
 mod barriers;
+mod command_line;
 mod console;
+mod contours;
 mod fit_ifs;
 mod fractal;
 mod grid;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::Outcome;
 use super::console::Console;
+use super::{Outcome, command_line};
 use crate::error::Result;
 use crate::io::{Crs, GeoTiff, Staged, TableFormat};
 use crate::model::Raster;
@@ -82,11 +82,11 @@ impl CreationFlags {
         let metadata = vec![
             ("FRACDEM_FORMAT", METADATA_FORMAT.to_string()),
             ("FRACDEM_VERSION", env!("CARGO_PKG_VERSION").into()),
-            ("FRACDEM_COMMAND", command_line()),
+            ("FRACDEM_COMMAND", command_line::portable()),
             ("FRACDEM_METHOD", method.into()),
             ("FRACDEM_PARAMETERS", parameters.to_string()),
         ];
-        GeoTiff { crs, metadata, options: &self.options, overviews: self.overviews }
+        let range = GeoTiff { crs, metadata, options: &self.options, overviews: self.overviews }
             .write(raster, staged, console)?;
         let (grid, path) = (raster.grid(), staged.target().display().to_string());
 
@@ -102,22 +102,11 @@ impl CreationFlags {
                 "width": grid.cols,
                 "height": grid.rows,
                 "cell_size": grid.cell_width,
+                "min": range.map(|range| range.0),
+                "max": range.map(|range| range.1),
                 "method": method,
                 "parameters": parameters,
             }),
         })
     }
-}
-
-/// The command that repeats this run, quoted for a POSIX shell.
-pub fn command_line() -> String {
-    let quoted = |word: std::ffi::OsString| {
-        let word = word.to_string_lossy();
-        let plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c));
-        if plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-    };
-    std::iter::once("fracdem".into())
-        .chain(std::env::args_os().skip(1).map(quoted))
-        .collect::<Vec<_>>()
-        .join(" ")
 }

@@ -35,7 +35,7 @@ pub struct Flags {
     /// How many times to halve the cells, or with ifs to divide them by the block's size
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     levels: u32,
-    /// How to refine
+    /// How the detail between the cells is made
     #[arg(long, value_enum, default_value = "fbm")]
     method: Method,
     /// Use one roughness for all directions

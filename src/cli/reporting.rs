@@ -1,8 +1,8 @@
 //! Gathers what a run found into its HTML report.
 
+use super::command_line;
 use super::console::Console;
 use super::job::Job;
-use super::output::command_line;
 use crate::error::{Error, Result};
 use crate::gridding::{Folds, Recipe, Surface};
 use crate::io::{Crs, Staged};
@@ -65,7 +65,7 @@ pub fn write(
         test,
         suspects: surface.blunders.as_ref().map(|blunders| blunders.iter().map(suspect).collect()),
         warnings: console.warnings(),
-        command: command_line(),
+        command: command_line::as_called(),
     };
     std::fs::write(output.draft(), report.to_html(console)?).map_err(|error| output.failure(error))
 }

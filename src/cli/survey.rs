@@ -12,7 +12,7 @@ use crate::zones::Boundary;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct SurveyFlags {
-    /// Files of sample points: a path, or 'path|layername=NAME'. A polygon counts as one point
+    /// The points that have values. A polygon counts as one point (a path, or 'path|layername=NAME')
     #[arg(value_name = "POINTS", required_unless_present_any = ["contours", "breaklines"])]
     points: Vec<Source>,
     /// Polygons outside which there is no data; their outline is a barrier (repeatable)

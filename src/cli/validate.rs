@@ -39,7 +39,7 @@ pub struct Flags {
     /// The same seed gives the same folds
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// A GeoPackage or CSV file to write each point's error to
+    /// Write each point's error (to a GeoPackage or CSV file)
     #[arg(long, value_name = "OUT.gpkg")]
     residuals: Option<PathBuf>,
     /// Write a report with maps and charts, as one HTML file

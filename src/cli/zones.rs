@@ -17,13 +17,13 @@ use crate::phrases::{counted, rounded};
 #[group(skip)]
 #[command(after_help = "Example:\n  fracdem zones prices.tif --zones parcels.shp -o values.gpkg")]
 pub struct Flags {
-    /// The raster of values
+    /// The raster of values, such as a price grid
     #[arg(value_name = "GRID")]
     grid: Source,
-    /// The parcels
+    /// The polygons that each get a value, such as parcels
     #[arg(long, value_name = "POLYGONS")]
     zones: Source,
-    /// A CSV file or GeoPackage to write the values to, with the parcels' attributes
+    /// Write the values, with the parcels' attributes (to a GeoPackage or CSV file)
     #[arg(short, long, value_name = "TABLE")]
     output: Option<PathBuf>,
     #[command(flatten)]

@@ -10,7 +10,8 @@ use ndarray::{Array2, Axis};
 
 use super::diagnostics::{cause, damaged};
 use super::heights::{Heights, sentinel_warning};
-use super::{Crs, Source};
+use super::staged::stop_if_interrupted;
+use super::{Crs, Source, Staged};
 use crate::error::{Error, Result};
 use crate::model::{Grid, Ground, Raster, Window};
 
@@ -31,8 +32,13 @@ pub struct Dem {
 impl Dem {
     /// The cells and the CRS of a raster whose values are not needed.
     pub fn layout(source: &Source) -> Result<(Grid, Option<Crs>)> {
-        Self::open(source, None, Heights { nodata: Vec::new(), factor: 1.0 })
-            .map(|(dem, crs)| (dem.grid, crs))
+        Self::open(source, None, Heights::AS_STORED).map(|(dem, crs)| (dem.grid, crs))
+    }
+
+    /// A raster that this run has written, and not yet put in place.
+    pub fn draft(output: &Staged) -> Result<Self> {
+        let source = Source { path: output.draft().display().to_string(), layer: None };
+        Ok(Self::open(&source, None, Heights::AS_STORED)?.0)
     }
 
     pub fn open(source: &Source, band: Option<usize>, heights: Heights) -> Result<(Self, Option<Crs>)> {
@@ -159,6 +165,7 @@ impl Raster for Dem {
     }
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        stop_if_interrupted()?;
         let damaged = |cause: String| Error::file(&self.source, damaged(cause));
         let values = self.values(window).map_err(|error| damaged(cause(error)))?;
         let mut cells =

@@ -1,5 +1,6 @@
 //! GDAL's own error reports, which several of its calls make without failing.
 
+use std::ffi::CStr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use gdal::config;
@@ -15,13 +16,11 @@ fn failure() -> MutexGuard<'static, Option<String>> {
 /// Routes GDAL's messages here instead of to the terminal, and bounds its cache. It must be called
 /// before any thread starts.
 pub fn start_gdal() {
-    // QGIS points these at its own data, which would override the database that is linked in.
-    for name in ["PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"]
-        .into_iter()
-        .filter(|_| cfg!(feature = "bundled"))
-    {
-        // SAFETY: no other thread exists yet that could be reading the environment.
-        unsafe { std::env::remove_var(name) };
+    if cfg!(feature = "bundled") {
+        // QGIS points these at its own data, which would override the database that is linked in.
+        [c"PROJ_DATA", c"PROJ_LIB", c"PROJ_AUX_DB", c"GDAL_DATA"].into_iter().for_each(unset);
+        // Any driver on the machine was built for another GDAL.
+        let _ = config::set_config_option("GDAL_DRIVER_PATH", "disable");
     }
     config::set_error_handler(|kind, _, message| {
         if matches!(kind, CplErrType::Failure | CplErrType::Fatal) {
@@ -31,6 +30,20 @@ pub fn start_gdal() {
     // The default is a share of the machine's memory, which streaming would fill for nothing.
     if std::env::var_os("GDAL_CACHEMAX").is_none() {
         let _ = config::set_config_option("GDAL_CACHEMAX", "256");
+    }
+}
+
+fn unset(variable: &CStr) {
+    // SAFETY: no other thread exists yet that could be reading the environment.
+    unsafe { std::env::remove_var(&*variable.to_string_lossy()) };
+    // GDAL and PROJ ask the C library, which on Windows keeps a copy of its own.
+    #[cfg(windows)]
+    {
+        unsafe extern "C" {
+            fn _putenv_s(name: *const std::ffi::c_char, value: *const std::ffi::c_char) -> std::ffi::c_int;
+        }
+        // SAFETY: both strings end in a zero. An empty value removes the variable.
+        unsafe { _putenv_s(variable.as_ptr(), c"".as_ptr()) };
     }
 }
 

@@ -1,11 +1,14 @@
 //! Writes a raster as a tiled, compressed Float32 GeoTIFF, a strip of tiles at a time.
 
+use std::ffi::{c_char, c_int, c_void};
+
 use gdal::errors::GdalError;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DriverManager, Metadata};
 use rayon::prelude::*;
 
 use super::diagnostics::{cause, take_failure};
+use super::staged::{is_interrupted, stop_if_interrupted};
 use super::{Crs, Staged};
 use crate::error::{Error, Result};
 use crate::model::{Progress, Raster, Window};
@@ -26,13 +29,19 @@ pub struct GeoTiff<'a> {
 }
 
 impl GeoTiff<'_> {
-    pub fn write(&self, raster: &dyn Raster, output: &Staged, progress: &dyn Progress) -> Result<()> {
+    /// Returns the lowest and the highest value, if any cell has one.
+    pub fn write(
+        &self,
+        raster: &dyn Raster,
+        output: &Staged,
+        progress: &dyn Progress,
+    ) -> Result<Option<(f64, f64)>> {
         let grid = raster.grid();
         let failed = |error| output.failure(cause(error));
         take_failure();
         let mut dataset = self.create(raster, output).map_err(failed)?;
         let bands = grid.whole().tiles(grid.cols, TILE);
-        let mut ready = Vec::new();
+        let (mut ready, mut range) = (Vec::new(), NO_RANGE);
         // Each band is computed while the one before it is compressed and written.
         for band in bands.iter().map(Some).chain([None]) {
             let (next, written) = rayon::join(
@@ -40,7 +49,9 @@ impl GeoTiff<'_> {
                 || store(&mut dataset, ready),
             );
             written.map_err(failed)?;
+            stop_if_interrupted()?;
             ready = next?.unwrap_or_default();
+            range = ready.iter().fold(range, |range, tile| joined(range, tile.range));
             band.inspect(|band| progress.advance("Writing", band.rows.start as f64 / grid.rows as f64));
         }
         let factors: Vec<i32> = (1..20)
@@ -49,13 +60,13 @@ impl GeoTiff<'_> {
             .collect();
         if self.overviews && !factors.is_empty() {
             progress.advance("Adding overviews", 0.0);
-            dataset.build_overviews("AVERAGE", &factors, &[]).map_err(failed)?;
+            add_overviews(&mut dataset, &factors);
         }
         dataset.close().map_err(failed)?;
         // Before GDAL 3.7, closing reports success even when the disk is full.
         take_failure().map_or(Ok(()), |cause| Err(output.failure(cause)))?;
         progress.advance("Writing", 1.0);
-        Ok(())
+        Ok((range.0 <= range.1).then_some((range.0.into(), range.1.into())))
     }
 
     fn create(&self, raster: &dyn Raster, output: &Staged) -> Result<Dataset, GdalError> {
@@ -101,25 +112,76 @@ impl GeoTiff<'_> {
     }
 }
 
-fn compute(raster: &dyn Raster, band: &Window) -> Result<Vec<(Window, Vec<f32>)>> {
+/// Cells as they are stored, with the lowest and the highest of those that have a value.
+struct Tile {
+    window: Window,
+    cells: Vec<f32>,
+    range: (f32, f32),
+}
+
+const NO_RANGE: (f32, f32) = (f32::INFINITY, f32::NEG_INFINITY);
+
+/// A NaN in `other` changes nothing.
+fn joined((low, high): (f32, f32), other: (f32, f32)) -> (f32, f32) {
+    (if other.0 < low { other.0 } else { low }, if other.1 > high { other.1 } else { high })
+}
+
+fn range_of(cells: &[f64]) -> (f32, f32) {
+    // Separate lanes let this vectorise.
+    const LANES: usize = 16;
+    let (mut lows, mut highs) = ([NO_RANGE.0; LANES], [NO_RANGE.1; LANES]);
+    let (chunks, rest) = cells.as_chunks::<LANES>();
+    for chunk in chunks {
+        for ((low, high), &value) in lows.iter_mut().zip(&mut highs).zip(chunk) {
+            (*low, *high) = joined((*low, *high), (value as f32, value as f32));
+        }
+    }
+    let rest = rest.iter().map(|&value| (value as f32, value as f32));
+    lows.into_iter().zip(highs).chain(rest).fold(NO_RANGE, joined)
+}
+
+fn compute(raster: &dyn Raster, band: &Window) -> Result<Vec<Tile>> {
     let narrowed = |window: Window| {
         let cells = raster.read(&window)?;
         let cells = cells.as_standard_layout();
         let cells = cells.as_slice().unwrap_or_default();
-        // Without an early exit, this vectorises.
-        if cells.iter().fold(false, |found, value| found | (value.abs() >= f32::MAX.into())) {
+        let range = range_of(cells);
+        if range.0 <= f32::MIN || range.1 >= f32::MAX {
             return Err(Error::Data(
                 "the result has values too large for a Float32 raster; rescale the input's values".into(),
             ));
         }
-        Ok((window, cells.iter().map(|&value| if value.is_nan() { NO_DATA } else { value as f32 }).collect()))
+        let cells = cells.iter().map(|&value| if value.is_nan() { NO_DATA } else { value as f32 }).collect();
+        Ok(Tile { window, cells, range })
     };
     band.tiles(TASK_COLS, TILE).into_par_iter().map(narrowed).collect()
 }
 
-fn store(dataset: &mut Dataset, tiles: Vec<(Window, Vec<f32>)>) -> Result<(), GdalError> {
+/// Unlike the gdal crate's call, this one can be interrupted. A failure reaches the error handler.
+fn add_overviews(dataset: &mut Dataset, factors: &[i32]) {
+    unsafe extern "C" fn goes_on(_: f64, _: *const c_char, _: *mut c_void) -> c_int {
+        (!is_interrupted()).into()
+    }
+    let (count, factors) = (factors.len() as c_int, factors.as_ptr().cast_mut());
+    // SAFETY: the dataset is alive, GDAL only reads the factors, and no list of bands means all.
+    unsafe {
+        let all_bands = std::ptr::null_mut();
+        gdal_sys::GDALBuildOverviews(
+            dataset.c_dataset(),
+            c"AVERAGE".as_ptr(),
+            count,
+            factors,
+            0,
+            all_bands,
+            Some(goes_on),
+            std::ptr::null_mut(),
+        )
+    };
+}
+
+fn store(dataset: &mut Dataset, tiles: Vec<Tile>) -> Result<(), GdalError> {
     let mut band = dataset.rasterband(1)?;
-    for (Window { cols, rows }, cells) in tiles {
+    for Tile { window: Window { cols, rows }, cells, .. } in tiles {
         let size = (cols.len(), rows.len());
         band.write((cols.start as isize, rows.start as isize), size, &mut Buffer::new(size, cells))?;
     }

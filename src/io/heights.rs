@@ -25,6 +25,8 @@ pub struct Heights {
 }
 
 impl Heights {
+    pub const AS_STORED: Self = Self { nodata: Vec::new(), factor: 1.0 };
+
     /// The value of a number, or NaN if it is missing. A sentinel may have been stored in single precision.
     #[inline]
     pub fn of(&self, number: f64) -> f64 {

@@ -2,6 +2,7 @@
 
 mod collector;
 mod columns;
+mod contours;
 mod crs;
 mod delimited;
 mod dem;
@@ -26,6 +27,7 @@ mod vector;
 mod virtual_file;
 mod workbook;
 
+pub use contours::trace as trace_contours;
 pub use crs::Crs;
 pub use dem::Dem;
 pub use diagnostics::{gdal_version, start_gdal};

@@ -2,7 +2,9 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
@@ -11,6 +13,9 @@ const STALE_SUFFIXES: [&str; 5] = [".aux.xml", ".ovr", ".msk", "-wal", "-shm"];
 /// Files that belong to a shapefile of the same name.
 const SHAPEFILE_PARTS: [&str; 4] = ["dbf", "shx", "prj", "cpg"];
 
+/// How long Ctrl-C waits for the drafts to be closed.
+const PATIENCE: Duration = Duration::from_secs(30);
+
 /// The temporary folders in use, for a signal handler to remove.
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -18,13 +23,49 @@ fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
     FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// Work that holds a draft open asks this now and then, so that it lets go of it.
+pub(super) fn stop_if_interrupted() -> Result<()> {
+    if is_interrupted() { Err(Error::Data("interrupted".into())) } else { Ok(()) }
+}
+
 /// Removes every unfinished output and then calls `exit`, during which none can appear or land.
 pub fn discard_staged_files(exit: impl FnOnce()) {
-    let folders = folders();
+    let (folders, start) = (folders(), Instant::now());
+    INTERRUPTED.store(true, Ordering::Relaxed);
     for folder in folders.iter() {
-        let _ = fs::remove_dir_all(folder);
+        // Windows removes no file until its writer has closed it.
+        while fs::remove_dir_all(folder).is_err() && folder.exists() && start.elapsed() < PATIENCE {
+            std::thread::sleep(Duration::from_millis(20));
+        }
     }
     exit();
+}
+
+/// Why an existing file cannot be replaced, on a system where more than its folder has a say.
+#[cfg(windows)]
+fn obstacle(path: &Path) -> Option<&'static str> {
+    use std::os::windows::fs::OpenOptionsExt;
+    // The access right DELETE, which a rename needs, and the error ERROR_SHARING_VIOLATION.
+    let (delete, in_use) = (0x1_0000, 32);
+    if File::options().access_mode(delete).open(path).is_err_and(|error| error.raw_os_error() == Some(in_use))
+    {
+        return Some(
+            "is open in another program, so it cannot be replaced; close it there (in QGIS, remove its layers), or choose another name",
+        );
+    }
+    let is_protected = fs::metadata(path).ok()?.permissions().readonly();
+    is_protected.then_some("is read-only; clear that in its properties, or choose another name")
+}
+
+#[cfg(not(windows))]
+fn obstacle(_: &Path) -> Option<&'static str> {
+    None
 }
 
 /// An output that is not in place yet. Dropping it leaves nothing behind.
@@ -62,6 +103,7 @@ impl Staged {
             if !overwrite {
                 return Err(refuse("already exists; add --overwrite to replace it, or choose another name"));
             }
+            obstacle(&existing).map_or(Ok(()), |problem| Err(refuse(problem)))?;
         }
         let mut folders = folders();
         let claimed = |folder: &PathBuf| {
@@ -116,7 +158,10 @@ impl Staged {
             .and_then(|file| file.sync_all())
             .map_err(|error| self.failure(error))?;
         let _no_signal_meanwhile = folders();
-        fs::rename(&self.draft, &self.target).map_err(|error| self.failure(error))?;
+        fs::rename(&self.draft, &self.target).map_err(|error| {
+            obstacle(&self.target)
+                .map_or(self.failure(error), |problem| Error::file(self.target.display(), problem))
+        })?;
         for suffix in STALE_SUFFIXES {
             let mut stale = self.target.clone().into_os_string();
             stale.push(suffix);

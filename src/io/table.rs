@@ -10,8 +10,10 @@ use gdal::vector::{
 use geo_types::Coord;
 
 use super::diagnostics::{cause, take_failure};
+use super::staged::is_interrupted;
 use super::{Crs, Staged};
 use crate::error::{Error, Result};
+use crate::model::Contour;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum TableFormat {
@@ -37,6 +39,8 @@ pub struct Table {
     pub(super) columns: Vec<(String, OGRFieldType::Type)>,
     pub(super) records: Vec<Record>,
     pub(super) crs: Option<Crs>,
+    /// The geometry's type, if it is known without any record.
+    pub(super) kind: Option<OGRwkbGeometryType::Type>,
 }
 
 #[derive(Clone, Default)]
@@ -58,7 +62,20 @@ impl Table {
             shape: Some([&[1, 1, 0, 0, 0][..], &at.x.to_le_bytes(), &at.y.to_le_bytes()].concat()),
             values: Vec::new(),
         };
-        Self { records: places.map(record).collect(), crs, columns: Vec::new() }
+        Self { records: places.map(record).collect(), crs, ..Self::default() }
+    }
+
+    /// Lines with their levels as Z, which is where CAD programs look for them.
+    pub fn contours(contours: &[Contour], crs: Option<Crs>) -> Self {
+        let record = |Contour { level, line }: &Contour| {
+            // Well-known binary: little-endian, the type of a line with Z, and the number of vertices.
+            let header =
+                [1].into_iter().chain([1002, line.0.len() as u32].into_iter().flat_map(u32::to_le_bytes));
+            let vertices = line.coords().flat_map(|at| [at.x, at.y, *level]).flat_map(f64::to_le_bytes);
+            Record { shape: Some(header.chain(vertices).collect()), values: Vec::new() }
+        };
+        let kind = Some(OGRwkbGeometryType::wkbLineString25D);
+        Self { records: contours.iter().map(record).collect(), crs, kind, columns: Vec::new() }
     }
 
     pub fn add_texts<'a>(&mut self, name: &str, values: impl Iterator<Item = &'a str>) {
@@ -142,7 +159,7 @@ impl Table {
         let mut kinds: Vec<_> = shapes().flatten().flatten().map(|shape| shape.geometry_type()).collect();
         kinds.dedup();
         let kind = match kinds[..] {
-            [] => OGRwkbGeometryType::wkbNone,
+            [] => self.kind.unwrap_or(OGRwkbGeometryType::wkbNone),
             [only] => only,
             _ => OGRwkbGeometryType::wkbUnknown,
         };
@@ -162,7 +179,7 @@ impl Table {
         for (name, kind) in &self.columns {
             FieldDefn::new(name, *kind)?.add_to_layer(&layer)?;
         }
-        for (record, shape) in self.records.iter().zip(shapes()) {
+        for (record, shape) in self.records.iter().zip(shapes()).take_while(|_| !is_interrupted()) {
             let mut feature = Feature::new(layer.defn())?;
             shape?.map(|shape| feature.set_geometry(shape)).transpose()?;
             for (column, value) in record.values.iter().enumerate() {

@@ -10,4 +10,4 @@ pub use grid::{Grid, Window, round_size};
 pub use ground::Ground;
 pub use progress::Progress;
 pub use raster::{Cells, Part, Raster};
-pub use sample::{Profile, Sample, bounds, grown, hold, swapped};
+pub use sample::{Contour, Profile, Sample, bounds, grown, hold, swapped};

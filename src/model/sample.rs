@@ -1,6 +1,6 @@
 //! Measured values at places, and the rectangles that hold them.
 
-use geo_types::{Coord, Rect, coord};
+use geo_types::{Coord, LineString, Rect, coord};
 
 /// A value measured at a place.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +26,12 @@ impl Sample {
 
 /// A line with a value at each vertex: a breakline or a contour.
 pub type Profile = Vec<Sample>;
+
+/// A line along which a raster has one value.
+pub struct Contour {
+    pub level: f64,
+    pub line: LineString,
+}
 
 /// The smallest rectangle that holds every place, if there is one.
 pub fn bounds(places: impl IntoIterator<Item = Coord>) -> Option<Rect> {

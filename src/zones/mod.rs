@@ -7,6 +7,7 @@
 mod barriers;
 mod boundary;
 mod cell;
+mod cut;
 mod gaps;
 mod merge;
 mod nearest;
@@ -21,6 +22,7 @@ mod whole_zones;
 pub use barriers::{Barriers, clip};
 pub use boundary::Boundary;
 pub use cell::Locator;
+pub use cut::uncut_parts;
 pub use gaps::gaps;
 pub use merge::Parents;
 pub use nearest::Nearest;

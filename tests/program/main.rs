@@ -3,6 +3,7 @@
 mod area;
 mod classic;
 mod constraints;
+mod contours;
 mod conventions;
 mod detail;
 mod ifs;
