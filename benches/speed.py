@@ -1,6 +1,7 @@
 """Times whole processes side by side, and prints each one's time, peak memory and RMSE. See benches/run."""
 
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -135,11 +136,18 @@ class Bench:
         self.time("  a window of 512 × 512 cells", window, ("the whole", whole))
         points.with_suffix(".qix").unlink()
 
+    def plugin(self) -> None:
+        self.samples(500_000)
+        script = Path(__file__).with_name("in_qgis.py")
+        subprocess.run(
+            [*shlex.split(os.environ["QGIS_PYTHON"]), script, self.program, "scattered500000.shp"], check=True
+        )
+
 
 if __name__ == "__main__":
     gdal.UseExceptions()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         bench = Bench(sys.argv[1])
-        for part in sys.argv[2:] or ["peers", "others", "scaling", "large", "windows"]:
+        for part in sys.argv[2:] or ["peers", "others", "scaling", "large", "windows", "plugin"]:
             getattr(bench, part)()

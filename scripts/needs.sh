@@ -46,3 +46,29 @@ need_python_tools() {
   [[ -d $tools ]] || tools=$PWD/$folder/Scripts
   "$tools/python" -m pip install --quiet --disable-pip-version-check "$@"
 }
+
+# need_conda NAME ARGUMENT... installs packages from conda-forge, and sets $prefix to their folder.
+need_conda() {
+  prefix=$PWD/target/$1
+  shift
+  [[ -f $prefix/complete ]] && return
+  if ! command -v micromamba >/dev/null; then
+    echo "Install micromamba (https://mamba.readthedocs.io), then run this again. It is needed for: $*" >&2
+    exit 1
+  fi
+  echo "Installing $*" >&2
+  rm -rf "$prefix"
+  micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "$@" >&2
+  touch "$prefix/complete"
+}
+
+# The system's QGIS, and the current long-term release.
+need_both_qgis() {
+  need qgis python3-qgis python3-pytest
+  need_conda qgis-3.44.7 qgis=3.44.7 pytest
+  current_qgis=$prefix
+}
+
+# These run the Python that has each QGIS.
+in_system_qgis() { /usr/bin/python3 "$@"; }
+in_current_qgis() { micromamba run --prefix "$current_qgis" python "$@"; }

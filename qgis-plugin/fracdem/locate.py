@@ -2,38 +2,34 @@
 
 from __future__ import annotations
 
-import configparser
 import os
 import re
 import shutil
-import subprocess
+import stat
 import sys
 import sysconfig
+from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsProcessingException, QgsSettings
+from qgis.core import QgsSettings
 
-from .process import start
+from .process import short_answer
+from .shipped import PACKAGE, plugin_version
 from .translation import tr
 
 SETTING = "FRACDEM_PROGRAM"
 SETTING_KEY = f"Processing/Configuration/{SETTING}"
 
 
-class ProgramMissing(QgsProcessingException):
+class ProgramMissing(Exception):
     def __init__(self, cause: str) -> None:
         remedy = tr(
-            "Install it with 'pip install FILE' from the wheel that comes with this plugin's zip, or with "
-            "'cargo install --locked --path .' in fracdem's source folder. If it is installed already, give "
-            "its path under Settings > Options > Processing > Providers > fracdem."
+            "Install the plugin from the zip that is named for your system, which holds the program. Or "
+            "install the program with 'pip install FILE' from its wheel, or with 'cargo install --locked "
+            "--path .' from its source. To choose a program, or to clear an old choice, go to Settings > "
+            "Options > Processing > Providers > fracdem."
         )
         super().__init__(f"{cause} {remedy}")
-
-
-def plugin_version() -> str:
-    metadata = configparser.ConfigParser()
-    metadata.read(Path(__file__).parent / "metadata.txt", encoding="utf-8")
-    return metadata["general"]["version"]
 
 
 def remember_program(path: str) -> None:
@@ -63,31 +59,39 @@ def installers_folders() -> list[Path]:
     ]
 
 
+def shipped_programs() -> list[str]:
+    programs = sorted((PACKAGE / "bin").glob("fracdem*"))
+    for program in programs:
+        # QGIS unpacks a zip without its permissions.
+        with suppress(OSError):
+            if not os.access(program, os.X_OK):
+                program.chmod(program.stat().st_mode | stat.S_IXUSR)
+    return list(map(str, programs))
+
+
 def find_program() -> str:
-    """The setting's program, else the one on PATH, else the one that an installer left."""
+    """The setting's program. Else the first that suits: the zip's own, that on PATH, or an installer's."""
     chosen = str(QgsSettings().value(SETTING_KEY, "") or "").strip()
     elsewhere = os.pathsep.join(map(str, installers_folders()))
-    program = chosen or shutil.which("fracdem") or shutil.which("fracdem", path=elsewhere)
-    if not program:
-        raise ProgramMissing(tr("The fracdem program was not found."))
-    try:
-        with start([program, "--version"]) as process:
-            try:
-                answer = b"".join(process.communicate(timeout=30)).decode(errors="replace").strip()
-            finally:
-                process.kill()
-    except (OSError, subprocess.TimeoutExpired) as error:
-        answer = str(error)
+    found = [*shipped_programs(), shutil.which("fracdem"), shutil.which("fracdem", path=elsewhere)]
+    faults = []
+    for program in [chosen] if chosen else filter(None, found):
+        faults.append(fault_of(program))
+        if not faults[-1]:
+            return program
+    raise ProgramMissing(faults[0] if faults else tr("The fracdem program was not found."))
+
+
+def fault_of(program: str) -> str:
+    """Why a program does not suit, or nothing if it does."""
+    answer = short_answer([program, "--version"])
     version = re.match(r"fracdem (\d+\.\d+\.\d+)", answer)
     if not version:
-        raise ProgramMissing(
-            tr("{program} is not a working fracdem program ({answer}).").format(
-                program=program, answer=answer[:300]
-            )
-        )
+        message = tr("{program} is not a working fracdem program ({answer}).")
+        return message.format(program=program, answer=answer[:300])
     # A later program keeps every flag and key, so only an earlier one is a mismatch.
     found, needed = version[1], plugin_version()
     if list(map(int, found.split("."))) < list(map(int, needed.split("."))):
         message = tr("{program} is version {found}, but this plugin needs {needed} or later.")
-        raise ProgramMissing(message.format(program=program, found=found, needed=needed))
-    return program
+        return message.format(program=program, found=found, needed=needed)
+    return ""

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingParameterBoolean,
@@ -28,12 +30,13 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from .call import Call
+from .call import Call, crs_text, is_empty
 from .translation import tr
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_SHAPES = QgsProcessing.SourceType.TypeVectorAnyGeometry
 
 
 @dataclass
@@ -41,6 +44,8 @@ class Option:
     parameter: QgsProcessingParameterDefinition
     # Is called only if the parameter has a value.
     apply: Callable[[Call], None]
+    # The flag whose help it shows, if that has another name.
+    flag: str = ""
 
 
 def advanced(*options: Option) -> list[Option]:
@@ -53,7 +58,18 @@ def advanced(*options: Option) -> list[Option]:
 
 def features(name: str, label: str, kinds: list[int], optional: bool = True) -> Option:
     parameter = QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional)
-    return Option(parameter, lambda call: call.add_features(name, call.get("Source", name)))
+    return Option(parameter, lambda call: call.add_source(name))
+
+
+class UsualSource(QgsProcessingParameterFeatureSource):
+    """Dialogs ask for it, and offer the active layer, while scripts and models may leave it out."""
+
+    def checkValueIsAcceptable(self, value: Any, context: QgsProcessingContext | None = None) -> bool:
+        return is_empty(value) or bool(super().checkValueIsAcceptable(value, context))
+
+
+def usual_features(name: str, label: str, kinds: list[int]) -> Option:
+    return Option(UsualSource(name, label, kinds), lambda call: call.add_source(name))
 
 
 def more_features(name: str, label: str) -> Option:
@@ -61,10 +77,11 @@ def more_features(name: str, label: str) -> Option:
 
     def apply(call: Call) -> None:
         for layer in call.get("LayerList", f"MORE_{name}"):
-            call.add_features(name, QgsProcessingFeatureSource(layer, call.context))
+            call.add_features(name, QgsProcessingFeatureSource(layer, call.context), layer)
 
-    kind = QgsProcessing.SourceType.TypeVectorAnyGeometry
-    return Option(QgsProcessingParameterMultipleLayers(f"MORE_{name}", label, kind, optional=True), apply)
+    return Option(
+        QgsProcessingParameterMultipleLayers(f"MORE_{name}", label, ANY_SHAPES, optional=True), apply, name
+    )
 
 
 def raster(name: str, label: str, optional: bool = False) -> Option:
@@ -78,7 +95,7 @@ def points_or_raster(name: str, label: str) -> Option:
         if isinstance(layer, QgsRasterLayer):
             call.add_raster(name, layer)
         else:
-            call.add_features(name, call.get("Source", name))
+            call.add_source(name)
 
     kinds = [POINTS, QgsProcessing.SourceType.TypeRaster]
     return Option(QgsProcessingParameterMapLayer(name, label, types=kinds), apply)
@@ -109,8 +126,7 @@ def switch(name: str, label: str) -> Option:
 
 
 def choice(name: str, label: str, labels: dict[str, str]) -> Option:
-    """The first choice is the program's default, and needs no flag. Models store the index, so only "
-    "append."""
+    """The first choice is the program's default, with no flag. Models store the index, so only append."""
 
     def apply(call: Call) -> None:
         index = call.get("Enum", name)
@@ -125,14 +141,12 @@ def crs(name: str, label: str) -> Option:
         chosen = call.get("Crs", name)
         if chosen.isValid():
             call.crs = chosen
-            call.add(name, chosen.authid() if chosen.authid().startswith("EPSG:") else chosen.toWkt())
+            call.add(name, crs_text(chosen))
 
     return Option(QgsProcessingParameterCrs(name, label, optional=True), apply)
 
 
 def extent(name: str, label: str) -> Option:
-    """It must follow the layers and the CRS, which decide what it is measured in."""
-
     def apply(call: Call) -> None:
         box = call.get("Extent", name, call.crs)
         call.add(name, box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
@@ -166,9 +180,11 @@ def file_output(name: str, label: str, kinds: str, by_default: bool = False) -> 
     return Option(QgsProcessingParameterFileDestination(name, label, kinds, None, True, by_default), apply)
 
 
-def table_output(name: str, label: str, optional: bool = True) -> Option:
+def table_output(
+    name: str, label: str, kind: int = ANY_SHAPES, optional: bool = True, by_default: bool = True
+) -> Option:
     def apply(call: Call) -> None:
-        call.tables[name] = call.spare_path("gpkg")
+        call.tables[name] = call.spare_path(name.lower(), "gpkg")
         call.add(name, call.tables[name])
 
-    return Option(QgsProcessingParameterFeatureSink(name, label, optional=optional), apply)
+    return Option(QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default), apply)

@@ -1,4 +1,4 @@
-"""What QGIS loads: it registers the provider, and helps to find the program."""
+"""What QGIS loads: it registers the provider and the menu, and helps to find the program."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QObject, Qt, pyqtSlot
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from .locate import remember_program
+from .menu import Menu
 from .provider import Provider
 from .translation import install_translator, tr
 
@@ -19,6 +20,7 @@ class Plugin(QObject):
         self.iface = iface
         self.translator = install_translator()
         self.provider: Provider | None = None
+        self.menu: Menu | None = None
         self.offer: QMessageBox | None = None
 
     def initProcessing(self) -> None:
@@ -28,10 +30,14 @@ class Plugin(QObject):
 
     def initGui(self) -> None:
         self.initProcessing()
-        assert self.provider is not None
-        self.provider.program_missing.connect(self.offer_to_choose)
+        if self.provider is not None:
+            self.provider.program_missing.connect(self.offer_to_choose)
+            self.menu = Menu(self.iface, self.provider) if self.iface else None
 
     def unload(self) -> None:
+        if self.menu is not None:
+            self.menu.remove()
+            self.menu = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None

@@ -5,24 +5,28 @@ from __future__ import annotations
 import json
 import os
 import shutil
-import subprocess
+import subprocess  # nosec B404
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import Empty, Queue
-from typing import IO, Any
+from typing import IO, Any, cast
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback
-
+from .progress import Bar
 from .translation import tr
 
 # These point at QGIS's own GDAL and PROJ, whose data and drivers the program's versions cannot read.
-QGIS_VARIABLES = ("PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH")
+QGIS_VARIABLES = ("PROJ_LIB", "PROJ_DATA", "PROJ_AUX_DB", "GDAL_DATA", "GDAL_DRIVER_PATH")
+
+
+class Failure(Exception):
+    """The program failed, for the reason given in its own words."""
 
 
 def start(command: list[str]) -> subprocess.Popen[bytes]:
     # QgsBlockingProcess could not leave variables out, nor hide the console on Windows.
-    return subprocess.Popen(
+    # The command is a list of words, which no shell sees.
+    return subprocess.Popen(  # nosec B603
         command,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -32,13 +36,43 @@ def start(command: list[str]) -> subprocess.Popen[bytes]:
     )
 
 
+def short_answer(command: list[str]) -> str:
+    """All that a quick command prints, or why it does not run."""
+    try:
+        with start(command) as process:
+            try:
+                return b"".join(process.communicate(timeout=30)).decode(errors="replace").strip()
+            finally:
+                process.kill()
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return str(error)
+
+
+def stage_name(stage: str) -> str:
+    return {
+        "Tuning": tr("Tuning"),
+        "Finding blunders": tr("Finding blunders"),
+        "Finding the grain": tr("Finding the grain"),
+        "Solving": tr("Solving"),
+        "Measuring": tr("Measuring"),
+        "Measuring roughness": tr("Measuring roughness"),
+        "Fitting factors": tr("Fitting factors"),
+        "Validating": tr("Validating"),
+        "Writing": tr("Writing"),
+        "Adding overviews": tr("Adding overviews"),
+        "Contouring": tr("Contouring"),
+        "Reporting": tr("Reporting"),
+    }.get(stage, stage)
+
+
 class Messages:
     """The lines of `--progress json`. Anything else on standard error is part of a failure."""
 
-    def __init__(self, feedback: QgsProcessingFeedback, reword: Callable[[str], str]) -> None:
-        self.feedback, self.reword = feedback, reword
+    def __init__(self, bar: Bar, reword: Callable[[str], str]) -> None:
+        self.bar, self.reword = bar, reword
         self.failure: list[str] = []
-        self.stage, self.stage_start = "", 0.0
+        # Whether the program got past reading its inputs.
+        self.has_begun = False
 
     def take(self, line: str) -> None:
         try:
@@ -46,21 +80,15 @@ class Messages:
         except (ValueError, TypeError):
             message = {"error": line.rstrip()}
         if "stage" in message:
-            self.advance(message["stage"], message["fraction"])
+            self.has_begun = True
+            share = 0.8 if message["stage"] == "Writing" else 0.35
+            self.bar.advance(stage_name(message["stage"]), message["fraction"], share)
         if "note" in message:
-            self.feedback.pushInfo(self.reword(message["note"]))
+            self.bar.feedback.pushInfo(self.reword(message["note"]))
         if "warning" in message:
-            self.feedback.pushWarning(self.reword(message["warning"]))
+            self.bar.feedback.pushWarning(self.reword(message["warning"]))
         if "error" in message:
-            self.failure.append(self.reword(message["error"]))
-
-    def advance(self, stage: str, fraction: float) -> None:
-        """How many stages follow is unknown, so each takes a share of what is left of the bar."""
-        if stage != self.stage:
-            self.stage, self.stage_start = stage, self.feedback.progress()
-            self.feedback.setProgressText(stage)
-        share = 0.9 if stage == "Writing" else 0.35
-        self.feedback.setProgress(self.stage_start + (100 - self.stage_start) * share * fraction)
+            self.failure.append(message["error"])
 
 
 def forward(stream: IO[bytes], lines: Queue[str | None]) -> None:
@@ -72,12 +100,11 @@ def forward(stream: IO[bytes], lines: Queue[str | None]) -> None:
 def run(command: list[str], outputs: list[str], messages: Messages) -> dict[str, Any]:
     """The program's JSON. A failure or a cancel raises, and leaves none of the outputs."""
     lines: Queue[str | None] = Queue()
-    with start(command) as process, ThreadPoolExecutor(2) as readers:
-        assert process.stdout and process.stderr
-        result = readers.submit(process.stdout.read)
-        readers.submit(forward, process.stderr, lines)
+    with start([*command, "--json", "--progress=json"]) as process, ThreadPoolExecutor(2) as readers:
+        result = readers.submit(cast(IO[bytes], process.stdout).read)
+        readers.submit(forward, cast(IO[bytes], process.stderr), lines)
         while True:
-            if messages.feedback.isCanceled():
+            if messages.bar.feedback.isCanceled():
                 process.terminate()
             try:
                 line = lines.get(timeout=0.1)
@@ -92,9 +119,6 @@ def run(command: list[str], outputs: list[str], messages: Messages) -> dict[str,
     for output in outputs:
         for draft in Path(output).parent.glob(f".fracdem-{process.pid}-*.tmp"):
             shutil.rmtree(draft, ignore_errors=True)
-    if messages.feedback.isCanceled():
-        raise QgsProcessingException(tr("Cancelled."))
-    ended = tr("fracdem stopped with code {code}, perhaps for lack of memory.").format(
-        code=process.returncode
-    )
-    raise QgsProcessingException("\n".join(messages.failure).strip() or ended)
+    messages.bar.stop_if_cancelled()
+    ended = tr("fracdem stopped with code {code}, perhaps for lack of memory.")
+    raise Failure("\n".join(messages.failure).strip() or ended.format(code=process.returncode))

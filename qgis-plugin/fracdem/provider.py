@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms import ALGORITHMS
-from .locate import SETTING, plugin_version
+from .locate import SETTING
+from .shipped import PACKAGE, plugin_version
 from .translation import tr
 
 try:
@@ -32,7 +31,7 @@ class Provider(QgsProcessingProvider):
         return plugin_version()
 
     def svgIconPath(self) -> str:
-        return str(Path(__file__).parent / "icon.svg")
+        return str(PACKAGE / "icon.svg")
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())

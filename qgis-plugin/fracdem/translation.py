@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+
+from .shipped import PACKAGE
 
 SIMPLIFIED_CHINESE = ("zh-Hans", "zh_Hans", "zh_CN", "zh_SG")
 
@@ -18,6 +18,6 @@ def install_translator() -> QTranslator:
     """The translator works for as long as the caller keeps it."""
     translator, locale = QTranslator(), QgsApplication.locale()
     if locale == "zh" or locale.startswith(SIMPLIFIED_CHINESE):
-        translator.load(str(Path(__file__).parent / "i18n" / "fracdem_zh-Hans.qm"))
+        translator.load(str(PACKAGE / "i18n" / "fracdem_zh-Hans.qm"))
         QCoreApplication.installTranslator(translator)
     return translator

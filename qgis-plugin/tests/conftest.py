@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PROFILE = tempfile.TemporaryDirectory()
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["QGIS_CUSTOM_CONFIG_PATH"] = os.environ["XDG_CONFIG_HOME"] = PROFILE.name
-sys.path[:0] = [str(ROOT / "qgis-plugin"), "/usr/share/qgis/python/plugins"]
+sys.path.insert(0, str(ROOT / "qgis-plugin"))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -20,6 +20,7 @@ def plugin():
 
     application = QgsApplication([], True)
     application.initQgis()
+    sys.path.append(str(Path(application.pkgDataPath()) / "python/plugins"))
     from processing.core.Processing import Processing
 
     import fracdem
@@ -30,3 +31,11 @@ def plugin():
     yield plugin
     plugin.unload()
     application.exitQgis()
+
+
+@pytest.fixture
+def project():
+    from qgis.core import QgsProject
+
+    yield QgsProject.instance()
+    QgsProject.instance().clear()

@@ -1,10 +1,13 @@
 """Runs algorithms and reads what they made."""
 
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
 
 ROOT = Path(__file__).resolve().parents[2]
 POINTS, FAULT, DEM, CHECK = (
@@ -17,11 +20,36 @@ TEMPORARY = "TEMPORARY_OUTPUT"
 class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.warnings, self.steps = [], []
+        self.warnings, self.steps, self.commands, self.errors = [], [], [], []
         self.progressChanged.connect(self.steps.append)
 
     def pushWarning(self, warning):
         self.warnings.append(warning)
+
+    def pushCommandInfo(self, command):
+        self.commands.append(command)
+
+    def reportError(self, error, fatalError=False):
+        self.errors.append(error)
+
+
+def algorithms():
+    return QgsApplication.processingRegistry().providerById("fracdem").algorithms()
+
+
+def program(*words):
+    """Runs it without this QGIS's variables, as the plugin does."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("GDAL", "PROJ"))}
+    return subprocess.check_output(["fracdem", *words], env=environment, text=True)
+
+
+def qgis_process(folder, *words, **variables):
+    """Runs this QGIS's own qgis_process, with its profiles in `folder`."""
+    programs = str(Path(QgsApplication.prefixPath()) / "bin")
+    # Debian's wrapper passes a flag that the program rejects.
+    path = shutil.which("qgis_process.bin", path=programs) or shutil.which("qgis_process", path=programs)
+    environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(folder), **variables}
+    return subprocess.check_output([path, *words], env=environment, cwd=folder).decode()
 
 
 def run(name, feedback=None, **parameters):

@@ -1,20 +1,21 @@
 """Every algorithm runs the real program, and its results are usable in QGIS."""
 
+import html
 import json
+import re
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import (
     NULL,
-    QgsApplication,
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterDefinition,
     QgsProject,
 )
 from support import (
@@ -27,45 +28,15 @@ from support import (
     TRACTS,
     Log,
     cells,
-    dividing_line,
     grid,
+    levels,
     memory_layer,
+    program,
     run,
     two_sides,
 )
 
-
-def algorithms():
-    return QgsApplication.processingRegistry().providerById("fracdem").algorithms()
-
-
-def program(*words):
-    return subprocess.run(["fracdem", *words], check=True, capture_output=True, text=True).stdout
-
-
-def test_each_command_has_an_algorithm_whose_parameters_are_its_flags():
-    commands = [
-        line.split()[0] for line in program("--help").split("Commands:\n")[1].split("\n\n")[0].splitlines()
-    ]
-    assert {algorithm.command for algorithm in algorithms()} == set(commands) - {"help", "completions"}
-    for algorithm in algorithms():
-        flags = program(algorithm.command, "--help")
-        names = {parameter.name() for parameter in algorithm.parameterDefinitions()} - {
-            "INPUT",
-            "MORE_BARRIERS",
-            "CELLS_Y",
-            "FACTORS",
-        }
-        assert [name for name in names if f"--{name.lower().replace('_', '-')}" not in flags] == []
-        assert len(algorithm.shortHelpString()) > 200
-
-
-def test_the_grid_dialog_shows_only_the_essentials():
-    parameters = QgsApplication.processingRegistry().algorithmById("fracdem:grid").parameterDefinitions()
-    shown = [
-        p.name() for p in parameters if not p.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
-    ]
-    assert shown == ["INPUT", "FIELD", "BARRIERS", "BOUNDARY", "CELL_SIZE", "FRACTAL", "OUTPUT"]
+from fracdem.shell import for_command_prompt
 
 
 def test_grid_gives_the_programs_cells_with_a_moving_bar(tmp_path):
@@ -113,18 +84,6 @@ def test_area_of_the_whole_and_of_zones():
     (zone,) = run("area", INPUT=DEM, ZONES=zones, OUTPUT=TEMPORARY)["OUTPUT"].getFeatures()
     assert (zone["fid"], zone["planar_area"], zone.geometry().area()) == ("林地", pytest.approx(1e6), 1e6)
     assert zone["surface_area"] > 1.001e6
-
-
-def test_a_result_loads_with_a_name_and_colours():
-    import processing
-
-    processing.runAndLoadResults(
-        "fracdem:grid", {"INPUT": two_sides(), "BARRIERS": dividing_line(), "OUTPUT": TEMPORARY}
-    )
-    (layer,) = QgsProject.instance().mapLayers().values()
-    assert (layer.name(), layer.renderer().type()) == ("Surface (survey)", "singlebandpseudocolor")
-    assert layer.renderer().classificationMax() == pytest.approx(200, abs=1)
-    QgsProject.instance().clear()
 
 
 def test_a_model_passes_a_raster_and_a_number_on():
@@ -177,3 +136,48 @@ def test_a_batch_row_gives_what_is_left_empty_as_null_or_an_empty_destination():
     result = grid(INPUT=two_sides(), FIELD=NULL, MODEL=NULL, UNCERTAINTY=empty, REPORT="")
     assert result["SAMPLES_USED"] == 8 and "UNCERTAINTY" not in result
     assert "OUTPUT" not in run("area", INPUT=DEM, OUTPUT=empty)
+
+
+def test_a_model_may_leave_out_the_points():
+    contours = memory_layer(
+        "LineStringZ?crs=EPSG:32616", [(f"LINESTRING Z (0 {y} 7, 9 {y} 7)",) for y in (0, 9)]
+    )
+    child = QgsProcessingModelChildAlgorithm("fracdem:grid")
+    child.setChildId("grid")
+    child.addParameterSources("CONTOURS", [QgsProcessingModelChildParameterSource.fromStaticValue(contours)])
+    model = QgsProcessingModelAlgorithm("contours")
+    model.addChildAlgorithm(child)
+    results, succeeded = model.run({}, QgsProcessingContext(), Log())
+    assert succeeded and levels(results["CHILD_RESULTS"]["grid"]) == {7}
+    # The designer saves a parameter that was left empty as this.
+    child.addParameterSources("INPUT", [QgsProcessingModelChildParameterSource.fromStaticValue(None)])
+    model.setChildAlgorithm(child)
+    assert not any("INPUT" in issue for issue in model.validate()[1])
+    assert levels(run("gridcontours", CONTOURS=contours, OUTPUT=TEMPORARY)) == {7}
+
+
+@pytest.mark.parametrize("is_copied", [False, True])
+def test_the_commands_in_the_log_and_the_report_run_in_a_shell(is_copied, tmp_path):
+    folder = tmp_path / "it's 测量 & $HOME"
+    folder.mkdir()
+    points = (
+        two_sides() if is_copied else gdal.VectorTranslate(str(folder / "a b.gpkg"), CHECK).GetDescription()
+    )
+    log, output = Log(), folder / "o.tif"
+    result = grid(
+        feedback=log, INPUT=points, CELL_SIZE=5 if is_copied else 500, OUTPUT=str(output), REPORT=TEMPORARY
+    )
+    made = cells(str(output))
+    in_report = html.unescape(re.search("<pre>(.*)</pre>", Path(result["REPORT"]).read_text())[1])
+    for command in (*log.commands, in_report):
+        output.unlink()
+        subprocess.run(["/bin/sh", "-c", command], check=True, env={"PATH": ""})
+        assert np.array_equal(made, cells(str(output)))
+    assert len(log.commands) == 1
+
+
+def test_the_command_prompt_gets_each_word_as_text():
+    assert for_command_prompt(r"C:\测量\a.tif") == r"C:\测量\a.tif"
+    assert for_command_prompt("a b.gpkg|layername=c") == '"a b.gpkg|layername=c"'
+    assert for_command_prompt("my folder\\") == r'"my folder\\"'
+    assert for_command_prompt('a" & %PATH%') == r'^"a\^" ^& ^%PATH^%^"'

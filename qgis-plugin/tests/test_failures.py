@@ -4,9 +4,10 @@ import os
 import shutil
 
 import pytest
-from qgis.core import QgsProcessingException
-from support import DEM, POINTS, Log, grid, levels, memory_layer, run, two_sides
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException
+from support import DEM, POINTS, TEMPORARY, Log, grid, levels, memory_layer, run, two_sides
 
+from fracdem import vector_copy
 from fracdem.locate import find_program, remember_program
 
 
@@ -83,3 +84,41 @@ def test_an_older_program_is_refused(setting, tmp_path):
     setting(str(old))
     with pytest.raises(QgsProcessingException, match="version 0.0.9, but this plugin needs"):
         grid(INPUT=two_sides())
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        (None, "is not a working"),
+        ("echo fracdem 9.0.0", "does not answer as fracdem does"),
+        (
+            '[ $1 = --version ] && echo fracdem 9.0.0 && exit; echo "error: unexpected argument" >&2; exit 2',
+            "older",
+        ),
+    ],
+)
+def test_a_program_that_does_not_suit_gives_the_remedy_and_no_traceback(script, cause, setting, tmp_path):
+    path = tmp_path / "fracdem"
+    path.write_text(f"#!/bin/sh\n{script}\n" if script else "MZ")
+    path.chmod(0o755)
+    setting(str(path))
+    log, algorithm = Log(), QgsApplication.processingRegistry().algorithmById("fracdem:grid")
+    _, succeeded = algorithm.run({"INPUT": POINTS, "OUTPUT": TEMPORARY}, QgsProcessingContext(), log)
+    (error,) = log.errors
+    assert (
+        not succeeded and cause in error and "Install the plugin from" in error and "Traceback" not in error
+    )
+
+
+def test_messages_name_parameters_instead_of_flags():
+    with pytest.raises(QgsProcessingException, match="give “Value field” one of: a, b"):
+        grid(INPUT=memory_layer("Point?field=a:double&field=b:double", [("POINT (0 0)", 1, 2)]))
+
+
+def test_copying_a_layer_shows_progress_and_can_be_cancelled(monkeypatch):
+    monkeypatch.setattr(vector_copy, "BATCH", 2)
+    log = Log()
+    log.progressChanged.connect(lambda _: log.cancel() if len(log.steps) == 2 else None)
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        grid(feedback=log, INPUT=two_sides())
+    assert 0 < log.steps[0] < log.steps[1] and log.commands == []

@@ -2,7 +2,7 @@
 
 from .area import Area, Zones
 from .fractal import FitIfs, Refine, Roughness
-from .grid import Grid
+from .grid import Grid, GridContours
 from .validate import Validate
 
-ALGORITHMS = (Grid, Validate, Zones, Roughness, Refine, FitIfs, Area)
+ALGORITHMS = (Grid, GridContours, Validate, Zones, Roughness, Refine, FitIfs, Area)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from .. import styles
 from ..options import POLYGONS, Option, advanced, choice, count, features, raster, table_output
 from ..translation import tr
 from . import shared
@@ -36,6 +39,9 @@ class Area(Command):
             table_output("OUTPUT", tr("Areas")),
         ]
 
+    def looks(self, answer: dict[str, Any]) -> dict[str, styles.Look]:
+        return {"OUTPUT": styles.results("ratio")}
+
     def numbers(self) -> dict[str, tuple[str, str]]:
         return {
             "SURFACE_AREA": (tr("Surface area"), "surface_area"),
@@ -47,6 +53,7 @@ class Area(Command):
 
 class Zones(Command):
     command = "zones"
+    page = "docs/valuation"
 
     def displayName(self) -> str:
         return tr("Values for parcels")
@@ -56,7 +63,7 @@ class Zones(Command):
             "Gives each parcel the mean, minimum and maximum of a grid, its area, the share of it that has "
             "data, and its <b>total</b>: value times area. Each cell counts by exactly the part that the "
             "parcel covers, so small parcels are right too.\n"
-            "For totals of prices, make the grid with <b>Work in logarithms</b> and <b>Mean</b>. Medians "
+            "For totals of prices, make the grid with <b>Values are prices</b> and <b>Mean</b>. Medians "
             "add up too low."
         )
 
@@ -67,6 +74,9 @@ class Zones(Command):
             *advanced(shared.band()),
             table_output("OUTPUT", tr("Parcel values"), optional=False),
         ]
+
+    def looks(self, answer: dict[str, Any]) -> dict[str, styles.Look]:
+        return {"OUTPUT": styles.results("mean")}
 
     def numbers(self) -> dict[str, tuple[str, str]]:
         return {"TOTAL": (tr("Total of all parcels"), "total")}

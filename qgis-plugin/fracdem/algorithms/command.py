@@ -2,29 +2,37 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
-from pathlib import Path
+import json
 from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
-    QgsProcessingUtils,
 )
 from qgis.PyQt.QtGui import QIcon
 
+from .. import styles
 from ..call import Call
+from ..help import explain, with_labels
 from ..locate import ProgramMissing, find_program
 from ..options import Option
-from ..process import Messages, run
-from ..styles import TERRAIN, Style
+from ..process import Failure, Messages, run
+from ..progress import Bar
+from ..shell import pasteable
+from ..shipped import manual_url
+from ..translation import tr
+
+# The first of these that has a CRS sets the output's, which the other parameters must know.
+SETS_CRS = ("LIKE", "CRS", "INPUT", "CONTOURS", "BREAKLINES")
 
 
 class Command(QgsProcessingAlgorithm):
     command = ""
+    # Its page in the manual.
+    page = "docs/fractal"
 
     def options(self) -> list[Option]:
         raise NotImplementedError
@@ -33,14 +41,18 @@ class Command(QgsProcessingAlgorithm):
         """For each numeric output, its label and its path in the program's JSON, such as `all.hurst`."""
         return {}
 
-    def colours(self, output: str, call: Call) -> tuple[str, ...]:
-        return TERRAIN
-
-    def finish(self, call: Call, answer: dict[str, Any]) -> None:
-        """Does what is left once the program has answered."""
+    def looks(self, answer: dict[str, Any]) -> dict[str, styles.Look]:
+        """The style of each output that is a layer."""
+        return {"OUTPUT": styles.terrain(answer.get("min"), answer.get("max"), tr("Height"))}
 
     def name(self) -> str:
         return self.command.replace("-", "")
+
+    def shortDescription(self) -> str:
+        return explain(self.command)
+
+    def helpUrl(self) -> str:
+        return manual_url(self.page)
 
     def createInstance(self) -> Command:
         return type(self)()
@@ -49,7 +61,11 @@ class Command(QgsProcessingAlgorithm):
         return self.provider().icon() if self.provider() else super().icon()
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
-        for option in self.options():
+        options = self.options()
+        labels = {option.parameter.name(): option.parameter.description() for option in options}
+        for option in options:
+            text = explain(self.command, option.flag or option.parameter.name())
+            option.parameter.setHelp(with_labels(text, labels))
             self.addParameter(option.parameter)
         for name, (label, _) in self.numbers().items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
@@ -60,45 +76,66 @@ class Command(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        feedback = feedback or QgsProcessingFeedback()
+        # QGIS shows a traceback for any exception but its own.
+        bar = Bar(feedback or QgsProcessingFeedback())
         try:
-            program = find_program()
+            call, answer = self.run_program(find_program(), Call(self, parameters, context, bar, False))
+            results = call.collect()
         except ProgramMissing as error:
             self.provider().program_missing.emit(str(error))
-            raise
-        scratch = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
-        try:
-            call = Call(self, parameters, context, feedback, scratch)
-            for option in self.options():
-                if call.is_set(option.parameter.name()):
-                    option.apply(call)
-            command = [program, self.command, *call.words, "--json", "--overwrite", "--progress=json"]
-            feedback.pushCommandInfo(call.reword(" ".join(command)))
-            answer = run(command, list(call.files.values()), Messages(feedback, call.reword))
-            self.finish(call, answer)
-            results = call.collect()
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-        self.subject = call.subject
-        self.layers = {name: (layer, self.colours(name, call)) for name, layer in results.items()}
+            raise QgsProcessingException(str(error)) from None
+        except OSError as error:
+            raise QgsProcessingException(str(error)) from None
+        self.subject, looks = call.subject, self.looks(answer)
+        self.layers = {name: (results[name], look) for name, look in looks.items() if name in results}
         for name, (label, path) in self.numbers().items():
             results[name] = look_up(answer, path)
             if results[name] is not None:
-                feedback.pushInfo(f"{label}: {results[name]:.7g}")
-        feedback.setProgress(100)
+                bar.feedback.pushInfo(f"{label}: {results[name]:.7g}")
+        bar.feedback.setProgress(100)
         return results
+
+    def run_program(self, program: str, call: Call) -> tuple[Call, dict[str, Any]]:
+        """The call that succeeded, and the program's JSON."""
+        order = [*SETS_CRS, *(each.name() for each in self.parameterDefinitions())]
+        for option in sorted(self.options(), key=lambda option: order.index(option.parameter.name())):
+            if call.is_set(option.parameter.name()):
+                option.apply(call)
+        command, feedback = [program, self.command, *call.words, "--overwrite"], call.bar.feedback
+        feedback.pushCommandInfo(pasteable(command))
+        if call.copies:
+            note = tr("This command reads copies of {layers}, which last until QGIS closes.")
+            feedback.pushInfo(note.format(layers=", ".join(call.copies)))
+        messages = Messages(call.bar, call.reword)
+        try:
+            return call, run(command, list(call.files.values()), messages)
+        except json.JSONDecodeError:
+            raise ProgramMissing(
+                tr("{program} does not answer as fracdem does.").format(program=program)
+            ) from None
+        except Failure as failure:
+            cause = str(failure)
+        if cause.startswith("error: unexpected argument"):
+            message = tr("{program} is older than this plugin ({answer}).")
+            raise ProgramMissing(message.format(program=program, answer=cause.splitlines()[0]))
+        if messages.has_begun or not call.blames_own_file(cause):
+            raise QgsProcessingException(call.reword(cause))
+        note = tr("{cause}\nTrying again with the layers as QGIS reads them.")
+        feedback.pushWarning(note.format(cause=call.reword(cause)))
+        return self.run_program(program, Call(self, call.parameters, call.context, call.bar, True))
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         """Runs on the main thread, where post-processors must be made."""
-        for name, (layer, colours) in self.layers.items():
+        stack = styles.Stack()
+        for name, (layer, look) in self.layers.items():
             if context.willLoadLayerOnCompletion(layer):
                 details = context.layerToLoadOnCompletionDetails(layer)
                 # A model names its own outputs.
                 if details.name == self.parameterDefinition(name).description():
                     details.name = f"{details.name} ({self.subject})"
-                details.setPostProcessor(Style(colours))
+                details.setPostProcessor(styles.Style(look, stack))
         return {}
 
 

@@ -2,12 +2,6 @@
 
 from __future__ import annotations
 
-import json
-from pathlib import Path
-from typing import Any
-
-from qgis.core import QgsProcessingException
-
 from ..call import Call
 from ..options import (
     Option,
@@ -139,21 +133,13 @@ class FitIfs(Command):
             points_or_raster("INPUT", tr("Points or DEM")),
             shared.value_field(),
             Option(count("CELLS", tr("Cells along x"), 2, 4).parameter, cells),
-            Option(count("CELLS_Y", tr("Cells along y (not set: as many)"), 2).parameter, lambda _: None),
+            Option(
+                count("CELLS_Y", tr("Cells along y (not set: as many)"), 2).parameter, lambda _: None, "CELLS"
+            ),
             *advanced(count("LEVELS", tr("Levels"), 1), seams()),
             raster_output("OUTPUT", tr("Fitted surface")),
-            Option(
-                file_output("FACTORS", tr("Scaling factors"), "JSON (*.json)", True).parameter, lambda _: None
-            ),
+            file_output("FACTORS", tr("Scaling factors"), "JSON (*.json)", by_default=True),
         ]
-
-    def finish(self, call: Call, answer: dict[str, Any]) -> None:
-        if call.is_set("FACTORS"):
-            call.files["FACTORS"] = path = call.get("FileOutput", "FACTORS")
-            try:
-                Path(path).write_text(json.dumps(answer, indent=2), encoding="utf-8")
-            except OSError as error:
-                raise QgsProcessingException(str(error)) from error
 
     def numbers(self) -> dict[str, tuple[str, str]]:
         return {

@@ -1,21 +1,40 @@
-"""Samples to a raster."""
+"""Samples or contours to a raster."""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from qgis.core import QgsProcessingContext
 
-from ..call import Call
-from ..options import Option, advanced, crs, extent, file_output, number, raster, raster_output, switch
-from ..styles import DOUBT, TERRAIN, VALUES
+from .. import styles
+from ..call import Call, is_empty
+from ..options import (
+    LINES,
+    Option,
+    advanced,
+    crs,
+    extent,
+    features,
+    file_output,
+    number,
+    raster,
+    raster_output,
+    switch,
+    table_output,
+    usual_features,
+)
 from ..translation import tr
 from . import shared
 from .command import Command
 
+# A field with such a name holds no heights, with or without logarithms.
+MONEY = re.compile("price|value|cost|rent|preis|prix|precio|价|租", re.IGNORECASE)
+
 
 class Grid(Command):
     command = "grid"
+    page = "docs/dem"
 
     def displayName(self) -> str:
         return tr("Grid points (DEM or price surface)")
@@ -26,43 +45,62 @@ class Grid(Command):
     def shortHelpString(self) -> str:
         return tr(
             "Makes a DEM or a price grid from points. Choose the points and press Run: everything else is "
-            "fitted to them. Polygons, such as parcels with prices, count as one point each.\n"
+            "fitted to them. Point at any setting for its help.\n"
             "<b>Separating zones</b> are lines or polygons that values do not cross, such as faults, "
             "cliffs, rivers and railways. A zone that they close off with no sample in it stays empty.\n"
-            "<b>Cell size</b> is in the units of the points' CRS.\n"
-            "<b>Fractal detail</b> makes the ground between the samples as rough as the samples are. It is "
-            "plausible, not surveyed: leave it off for volumes and levels.\n"
-            "For prices, tick <b>Work in logarithms</b> under Advanced. Breaklines and contours are there "
-            "too, and need no points."
+            "For prices, tick <b>Values are prices</b>.\n"
+            "<b>Fractal detail</b> is plausible, not surveyed: leave it off for volumes and levels.\n"
+            "With no points at all, use <i>Grid contours</i>."
         )
+
+    def sources(self) -> list[Option]:
+        return [
+            usual_features("INPUT", tr("Sample points"), shared.SAMPLES),
+            shared.value_field(),
+            *advanced(*shared.contours()),
+        ]
+
+    def contour_interval(self) -> Option:
+        option = number("CONTOUR_INTERVAL", tr("Interval of the contour lines (not set: chosen)"), 0)
+
+        def apply(call: Call) -> None:
+            if call.is_set("CONTOUR_OUTPUT"):
+                option.apply(call)
+            else:
+                call.bar.feedback.pushWarning(
+                    tr("No contour lines are made, because that output is skipped.")
+                )
+
+        return Option(option.parameter, apply)
 
     def options(self) -> list[Option]:
         return [
-            *shared.survey(points_optional=True),
+            *self.sources(),
+            *shared.decisions(),
             shared.cell_size(),
+            self.contour_interval(),
             switch("FRACTAL", tr("Add fractal detail")),
             *advanced(
-                *shared.lines_and_method(),
                 number("MAX_DISTANCE", tr("No data farther than this from a sample"), 0),
                 switch("HULL", tr("No data outside the samples' convex hull")),
                 crs("CRS", tr("CRS of the result (empty: the points')")),
                 extent("EXTENT", tr("Extent")),
                 raster("LIKE", tr("Take cells, extent and CRS from this raster"), optional=True),
+                *shared.refinements(),
                 switch("OVERVIEWS", tr("Build overviews (for a large raster)")),
                 *shared.randomness(),
                 *shared.model(),
             ),
             raster_output("OUTPUT", tr("Surface")),
-            *advanced(
-                raster_output("UNCERTAINTY", tr("Uncertainty"), optional=True),
-                shared.report(by_default=False),
-                file_output("SAVE_MODEL", tr("Saved model"), "JSON (*.json)"),
-            ),
+            table_output("CONTOUR_OUTPUT", tr("Contour lines"), LINES, by_default=False),
+            raster_output("UNCERTAINTY", tr("Uncertainty"), optional=True),
+            shared.report(by_default=False),
+            *advanced(file_output("SAVE_MODEL", tr("Saved model"), "JSON (*.json)")),
         ]
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
-        if not any(parameters.get(name) is not None for name in ("INPUT", "CONTOURS", "BREAKLINES")):
-            return False, tr("Choose the sample points, or contours under Advanced.")
+        if all(is_empty(parameters.get(name)) for name in ("INPUT", "CONTOURS", "BREAKLINES")):
+            return False, tr("Choose the sample points, or contours.")
         return super().checkParameterValues(parameters, context)
 
     def numbers(self) -> dict[str, tuple[str, str]]:
@@ -72,5 +110,41 @@ class Grid(Command):
             "OUTPUT_CELL_SIZE": (tr("Cell size"), "cell_size"),
         }
 
-    def colours(self, output: str, call: Call) -> tuple[str, ...]:
-        return DOUBT if output == "UNCERTAINTY" else VALUES if "--log" in call.words else TERRAIN
+    def looks(self, answer: dict[str, Any]) -> dict[str, styles.Look]:
+        title, in_logs = answer["field"] or tr("Height"), answer["parameters"]["log"]
+        is_terrain = not (in_logs or MONEY.search(title))
+        return {
+            "OUTPUT": styles.terrain(answer["min"], answer["max"], title)
+            if is_terrain
+            else styles.classes(title),
+            "UNCERTAINTY": styles.doubt(tr("Typical error, as a share") if in_logs else tr("Typical error")),
+            "CONTOUR_OUTPUT": styles.contours(),
+        }
+
+
+class GridContours(Grid):
+    """The same command, for a dialog that asks for contours instead of points."""
+
+    def name(self) -> str:
+        return "gridcontours"
+
+    def displayName(self) -> str:
+        return tr("Grid contours (DEM)")
+
+    def shortDescription(self) -> str:
+        return tr("Turn contour lines into a raster")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes a DEM from contour lines, whose heights are their Z or a field. Spot heights are "
+            "optional, and help on summits and in hollows.\n"
+            "<b>Separating zones</b> are lines or polygons that heights do not cross, such as faults and "
+            "cliffs. <b>Breaklines</b> have heights of their own, and crease the surface."
+        )
+
+    def sources(self) -> list[Option]:
+        return [
+            *shared.contours(optional=False),
+            features("INPUT", tr("Spot heights"), shared.SAMPLES),
+            shared.value_field(),
+        ]

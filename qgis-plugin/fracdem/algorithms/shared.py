@@ -19,6 +19,8 @@ from ..options import (
 )
 from ..translation import tr
 
+SAMPLES = [POINTS, POLYGONS]
+
 
 def barriers() -> Option:
     return features("BARRIERS", tr("Separating zones (faults, cliffs, rivers)"), [LINES, POLYGONS])
@@ -32,34 +34,37 @@ def value_field() -> Option:
     return field("FIELD", tr("Value field (empty: Z, or the one height field)"))
 
 
-def survey(points_optional: bool) -> list[Option]:
-    label = tr("Sample points (needed unless you give contours)") if points_optional else tr("Sample points")
+def contours(optional: bool = True) -> list[Option]:
     return [
-        features("INPUT", label, [POINTS, POLYGONS], points_optional),
-        value_field(),
-        barriers(),
-        features("BOUNDARY", tr("Boundary (no data outside)"), [POLYGONS]),
+        features("CONTOURS", tr("Contours"), [LINES], optional),
+        field("CONTOUR_FIELD", tr("Contours' height field"), "CONTOURS"),
     ]
 
 
-def lines_and_method() -> list[Option]:
+def decisions() -> list[Option]:
+    """What a surveyor or a valuer decides, and so stands in front."""
     averages = {"median": tr("Median (a typical value)"), "mean": tr("Mean (for totals)")}
+    return [
+        switch("LOG", tr("Values are prices (or concentrations: work in logarithms)")),
+        choice("BACK_TRANSFORM", tr("Kind of price"), averages),
+        barriers(),
+        features("BREAKLINES", tr("Breaklines (3D lines that crease the surface)"), [LINES, POLYGONS]),
+        features("BOUNDARY", tr("Boundary (no data outside)"), [POLYGONS]),
+        switch("EXACT", tr("Pass exactly through the samples")),
+        switch("ROBUST", tr("Weigh down suspected blunders")),
+    ]
+
+
+def refinements() -> list[Option]:
     methods = {
         "pyramid": tr("Converged pyramid (most accurate)"),
         "classic": tr("Classic pyramid (one pass)"),
     }
     return [
-        switch("LOG", tr("Work in logarithms (for prices and concentrations)")),
-        choice("BACK_TRANSFORM", tr("With logarithms, write the"), averages),
-        switch("ROBUST", tr("Weigh down suspected blunders")),
-        field("SIGMA_FIELD", tr("Field of each sample's standard deviation")),
-        *heights(),
         more_barriers(),
         snap(),
-        features("BREAKLINES", tr("Breaklines (3D lines that crease the surface)"), [LINES, POLYGONS]),
-        features("CONTOURS", tr("Contours"), [LINES]),
-        field("CONTOUR_FIELD", tr("Contours' height field"), "CONTOURS"),
-        switch("EXACT", tr("Pass exactly through the samples")),
+        field("SIGMA_FIELD", tr("Field of each sample's standard deviation")),
+        *heights(),
         number("MIN", tr("Lowest value allowed")),
         number("MAX", tr("Highest value allowed")),
         choice("METHOD", tr("Method"), methods),

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from ..options import POINTS, POLYGONS, Option, advanced, count, features, field, number, table_output
+from typing import Any
+
+from .. import styles
+from ..options import Option, advanced, count, features, field, number, table_output
 from ..translation import tr
 from . import shared
 from .command import Command
@@ -10,6 +13,7 @@ from .command import Command
 
 class Validate(Command):
     command = "validate"
+    page = "docs/accuracy"
 
     def displayName(self) -> str:
         return tr("Check accuracy")
@@ -21,25 +25,31 @@ class Validate(Command):
             "survey instead.\n"
             "<b>RMSE</b> is the typical error, and <b>bias</b> the mean of predicted less observed. Use the "
             "same settings as for the grid.\n"
-            "For prices, tick <b>Work in logarithms</b> under Advanced, which adds a ratio study (median "
+            "For prices, tick <b>Values are prices</b>, which adds a ratio study (median "
             "ratio, COD, PRD and PRB)."
         )
 
     def options(self) -> list[Option]:
         return [
-            *shared.survey(points_optional=False),
-            features("CHECK", tr("Check points"), [POINTS, POLYGONS]),
+            features("INPUT", tr("Sample points"), shared.SAMPLES, optional=False),
+            shared.value_field(),
+            *shared.decisions(),
+            features("CHECK", tr("Check points"), shared.SAMPLES),
+            field("CHECK_FIELD", tr("Check points' value field"), "CHECK"),
             *advanced(
-                field("CHECK_FIELD", tr("Check points' value field"), "CHECK"),
                 count("FOLDS", tr("Parts to withhold in turn (not set: 10)"), 2),
                 number("BLOCKS", tr("Withhold whole squares of this size"), 0),
                 shared.cell_size(),
-                *shared.lines_and_method(),
+                *shared.contours(),
+                *shared.refinements(),
                 *shared.model(),
             ),
             shared.report(by_default=True),
             table_output("RESIDUALS", tr("Residuals")),
         ]
+
+    def looks(self, answer: dict[str, Any]) -> dict[str, styles.Look]:
+        return {"RESIDUALS": styles.results("residual", signed=True)}
 
     def numbers(self) -> dict[str, tuple[str, str]]:
         return {

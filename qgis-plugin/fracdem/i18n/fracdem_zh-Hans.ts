@@ -16,6 +16,10 @@
   <translation>添加分形细节</translation>
 </message>
 <message>
+  <source>Adding overviews</source>
+  <translation>正在建立金字塔概览</translation>
+</message>
+<message>
   <source>Anisotropy ratio (not set: fitted)</source>
   <translation>各向异性比（未设置：自动拟合）</translation>
 </message>
@@ -96,8 +100,8 @@
   <translation>选择程序…</translation>
 </message>
 <message>
-  <source>Choose the sample points, or contours under Advanced.</source>
-  <translation>请选择采样点，或在高级参数中选择等高线。</translation>
+  <source>Choose the sample points, or contours.</source>
+  <translation>请选择采样点或等高线。</translation>
 </message>
 <message>
   <source>Classic pyramid (one pass)</source>
@@ -116,6 +120,14 @@
   <translation>连续</translation>
 </message>
 <message>
+  <source>Contour lines</source>
+  <translation>等值线</translation>
+</message>
+<message>
+  <source>Contouring</source>
+  <translation>正在生成等值线</translation>
+</message>
+<message>
   <source>Contours</source>
   <translation>等高线</translation>
 </message>
@@ -126,6 +138,10 @@
 <message>
   <source>Converged pyramid (most accurate)</source>
   <translation>收敛金字塔（最精确）</translation>
+</message>
+<message>
+  <source>Copying {layer}</source>
+  <translation>正在复制 {layer}</translation>
 </message>
 <message>
   <source>Count nodes, as published</source>
@@ -142,12 +158,28 @@ The result imitates the relief, and is not a survey. Its error is reported besid
   <translation>各向异性的方向，自北起算的度数</translation>
 </message>
 <message>
+  <source>Enable the Processing plugin under Plugins &gt; Manage and Install Plugins.</source>
+  <translation>请在“插件 &gt; 管理并安装插件”中启用“数据处理”（Processing）插件。</translation>
+</message>
+<message>
   <source>Extent</source>
   <translation>范围</translation>
 </message>
 <message>
+  <source>Fault</source>
+  <translation>断层</translation>
+</message>
+<message>
   <source>Field of each sample's standard deviation</source>
   <translation>各采样点标准差的字段</translation>
+</message>
+<message>
+  <source>Finding blunders</source>
+  <translation>正在查找粗差</translation>
+</message>
+<message>
+  <source>Finding the grain</source>
+  <translation>正在确定山脊和山谷的走向</translation>
 </message>
 <message>
   <source>Fit a fractal interpolation surface</source>
@@ -160,6 +192,10 @@ The result imitates the relief, and is not a survey. Its error is reported besid
 <message>
   <source>Fitted surface</source>
   <translation>拟合的曲面</translation>
+</message>
+<message>
+  <source>Fitting factors</source>
+  <translation>正在拟合压缩因子</translation>
 </message>
 <message>
   <source>Following of ridges and valleys, 0 to 3 (not set: fitted)</source>
@@ -183,21 +219,33 @@ The result imitates the relief, and is not a survey. Its error is reported besid
 </message>
 <message>
   <source>Gives each parcel the mean, minimum and maximum of a grid, its area, the share of it that has data, and its &lt;b&gt;total&lt;/b&gt;: value times area. Each cell counts by exactly the part that the parcel covers, so small parcels are right too.
-For totals of prices, make the grid with &lt;b&gt;Work in logarithms&lt;/b&gt; and &lt;b&gt;Mean&lt;/b&gt;. Medians add up too low.</source>
+For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; and &lt;b&gt;Mean&lt;/b&gt;. Medians add up too low.</source>
   <translation>为每块宗地给出格网的平均值、最小值、最大值，以及宗地面积、有数据部分的比例和&lt;b&gt;总值&lt;/b&gt;（数值乘以面积）。每个像元严格按宗地覆盖的部分计入，因此小宗地的结果同样准确。
-如需价格总值，生成格网时请选择&lt;b&gt;按对数计算&lt;/b&gt;和&lt;b&gt;均值&lt;/b&gt;。中位数相加会偏低。</translation>
+如需价格总值，生成格网时请选择&lt;b&gt;数值为价格&lt;/b&gt;和&lt;b&gt;均值&lt;/b&gt;。中位数相加会偏低。</translation>
 </message>
 <message>
   <source>Grid</source>
   <translation>格网</translation>
 </message>
 <message>
+  <source>Grid contours (DEM)</source>
+  <translation>等高线插值为格网（DEM）</translation>
+</message>
+<message>
   <source>Grid points (DEM or price surface)</source>
   <translation>点插值为格网（DEM 或价格表面）</translation>
 </message>
 <message>
+  <source>Height</source>
+  <translation>高程</translation>
+</message>
+<message>
   <source>Height difference over one ground unit (not set: measured)</source>
   <translation>一个地面单位上的高差（未设置：自动测量）</translation>
+</message>
+<message>
+  <source>Heights</source>
+  <translation>高程点</translation>
 </message>
 <message>
   <source>Highest value allowed</source>
@@ -208,12 +256,24 @@ For totals of prices, make the grid with &lt;b&gt;Work in logarithms&lt;/b&gt; a
   <translation>Hurst 指数，0 粗糙至 1 光滑（未设置：自动测量）</translation>
 </message>
 <message>
-  <source>Install it with 'pip install FILE' from the wheel that comes with this plugin's zip, or with 'cargo install --locked --path .' in fracdem's source folder. If it is installed already, give its path under Settings &gt; Options &gt; Processing &gt; Providers &gt; fracdem.</source>
-  <translation>请用本插件压缩包随附的 wheel 文件执行“pip install 文件名”来安装，或在 fracdem 源码目录中执行“cargo install --locked --path .”。如已安装，请在“设置 &gt; 选项 &gt; 数据处理 &gt; 提供者 &gt; fracdem”中指定其路径。</translation>
+  <source>Install the plugin from the zip that is named for your system, which holds the program. Or install the program with 'pip install FILE' from its wheel, or with 'cargo install --locked --path .' from its source. To choose a program, or to clear an old choice, go to Settings &gt; Options &gt; Processing &gt; Providers &gt; fracdem.</source>
+  <translation>请安装以您的操作系统命名的插件压缩包，其中已含该程序。也可用 wheel 文件执行“pip install 文件名”，或在源码目录中执行“cargo install --locked --path .”来安装程序。如需指定程序或清除原先的指定，请前往“设置 &gt; 选项 &gt; 数据处理 &gt; 提供者 &gt; fracdem”。</translation>
+</message>
+<message>
+  <source>Interval of the contour lines (not set: chosen)</source>
+  <translation>等值线间距（未设置：自动选择）</translation>
+</message>
+<message>
+  <source>Kind of price</source>
+  <translation>价格类型</translation>
 </message>
 <message>
   <source>Levels</source>
   <translation>级数</translation>
+</message>
+<message>
+  <source>Loading the results</source>
+  <translation>正在载入结果</translation>
 </message>
 <message>
   <source>Longest distance to measure roughness over, in cells</source>
@@ -224,16 +284,22 @@ For totals of prices, make the grid with &lt;b&gt;Work in logarithms&lt;/b&gt; a
   <translation>允许的最小值</translation>
 </message>
 <message>
-  <source>Makes a DEM or a price grid from points. Choose the points and press Run: everything else is fitted to them. Polygons, such as parcels with prices, count as one point each.
+  <source>Makes a DEM from contour lines, whose heights are their Z or a field. Spot heights are optional, and help on summits and in hollows.
+&lt;b&gt;Separating zones&lt;/b&gt; are lines or polygons that heights do not cross, such as faults and cliffs. &lt;b&gt;Breaklines&lt;/b&gt; have heights of their own, and crease the surface.</source>
+  <translation>由等高线生成 DEM，高程取自其 Z 值或某个字段。高程点可选，对山顶和洼地很有帮助。
+&lt;b&gt;阻隔带&lt;/b&gt;是高程不能跨越的线或多边形，如断层和陡坎。&lt;b&gt;断裂线&lt;/b&gt;自带高程，并使表面产生折痕。</translation>
+</message>
+<message>
+  <source>Makes a DEM or a price grid from points. Choose the points and press Run: everything else is fitted to them. Point at any setting for its help.
 &lt;b&gt;Separating zones&lt;/b&gt; are lines or polygons that values do not cross, such as faults, cliffs, rivers and railways. A zone that they close off with no sample in it stays empty.
-&lt;b&gt;Cell size&lt;/b&gt; is in the units of the points' CRS.
-&lt;b&gt;Fractal detail&lt;/b&gt; makes the ground between the samples as rough as the samples are. It is plausible, not surveyed: leave it off for volumes and levels.
-For prices, tick &lt;b&gt;Work in logarithms&lt;/b&gt; under Advanced. Breaklines and contours are there too, and need no points.</source>
-  <translation>由采样点生成 DEM 或价格格网。选择采样点后单击“运行”即可，其余参数均自动拟合。多边形（如带价格的宗地）各计为一个点。
+For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;.
+&lt;b&gt;Fractal detail&lt;/b&gt; is plausible, not surveyed: leave it off for volumes and levels.
+With no points at all, use &lt;i&gt;Grid contours&lt;/i&gt;.</source>
+  <translation>由采样点生成 DEM 或价格格网。选择采样点后单击“运行”即可，其余参数均自动拟合。将鼠标指向任一设置可查看其说明。
 &lt;b&gt;阻隔带&lt;/b&gt;是数值不能跨越的线或多边形，如断层、陡坎、河流和铁路。被其封闭且没有采样点的区域保持为空。
-&lt;b&gt;像元大小&lt;/b&gt;使用采样点坐标系的单位。
-&lt;b&gt;分形细节&lt;/b&gt;使采样点之间的地面与采样点同样粗糙。它只是合理的模拟，并非实测：计算土方和标高时请勿启用。
-处理价格时，请在高级参数中勾选&lt;b&gt;按对数计算&lt;/b&gt;。断裂线和等高线也在其中，且无需采样点即可使用。</translation>
+处理价格时，请勾选&lt;b&gt;数值为价格&lt;/b&gt;。
+&lt;b&gt;分形细节&lt;/b&gt;只是合理的模拟，并非实测：计算土方和标高时请勿启用。
+完全没有采样点时，请使用&lt;i&gt;等高线插值为格网&lt;/i&gt;。</translation>
 </message>
 <message>
   <source>Makes a DEM's cells smaller, and fills them with detail that continues its measured roughness. The old heights stay as they are, and nothing crosses a separating zone.
@@ -242,6 +308,10 @@ The detail is plausible, not surveyed. If it looks too rough, raise the Hurst ex
   <translation>缩小 DEM 的像元，并填入延续其实测粗糙度的细节。原有高程保持不变，任何数值都不跨越阻隔带。
 每一&lt;b&gt;级&lt;/b&gt;将像元减半；使用 IFS 时则按块的大小细分。
 细节只是合理的模拟，并非实测。若显得过于粗糙，请在高级参数中调高 Hurst 指数。</translation>
+</message>
+<message>
+  <source>Manual</source>
+  <translation>手册</translation>
 </message>
 <message>
   <source>Mean (for totals)</source>
@@ -266,6 +336,14 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 &lt;b&gt;收敛阶&lt;/b&gt;接近 2 表示 DEM 已足够精细；接近或小于 0 时，更精细的 DEM 会得到更大的面积。</translation>
 </message>
 <message>
+  <source>Measuring</source>
+  <translation>正在量算</translation>
+</message>
+<message>
+  <source>Measuring roughness</source>
+  <translation>正在测量粗糙度</translation>
+</message>
+<message>
   <source>Median (a typical value)</source>
   <translation>中位数（典型值）</translation>
 </message>
@@ -288,6 +366,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Multiply heights by (0.3048 from feet to metres)</source>
   <translation>高程乘数（英尺转米为 0.3048）</translation>
+</message>
+<message>
+  <source>No contour lines are made, because that output is skipped.</source>
+  <translation>已跳过等值线输出，因此不生成等值线。</translation>
 </message>
 <message>
   <source>No data farther than this from a sample</source>
@@ -346,6 +428,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>多边形（留空：整个 DEM）</translation>
 </message>
 <message>
+  <source>Prices</source>
+  <translation>价格</translation>
+</message>
+<message>
   <source>RMSE of the bilinear surface</source>
   <translation>双线性表面的均方根误差</translation>
 </message>
@@ -362,6 +448,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>报告</translation>
 </message>
 <message>
+  <source>Reporting</source>
+  <translation>正在生成报告</translation>
+</message>
+<message>
   <source>Residuals</source>
   <translation>残差</translation>
 </message>
@@ -376,10 +466,6 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Sample points</source>
   <translation>采样点</translation>
-</message>
-<message>
-  <source>Sample points (needed unless you give contours)</source>
-  <translation>采样点（未提供等高线时必选）</translation>
 </message>
 <message>
   <source>Samples skipped</source>
@@ -414,8 +500,20 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>阻隔带（断层、陡坎、河流）</translation>
 </message>
 <message>
+  <source>Shaded relief of {layer}</source>
+  <translation>{layer} 的地貌晕渲</translation>
+</message>
+<message>
   <source>Share inside the 95% band</source>
   <translation>落在 95% 区间内的比例</translation>
+</message>
+<message>
+  <source>Solving</source>
+  <translation>正在求解</translation>
+</message>
+<message>
+  <source>Spot heights</source>
+  <translation>高程点</translation>
 </message>
 <message>
   <source>Standard deviation of a sample's error (not set: fitted)</source>
@@ -440,10 +538,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Tells how wrong a grid from these points would be. Each tenth of the samples is withheld in turn and predicted from the rest. Give &lt;b&gt;check points&lt;/b&gt; to compare with an independent survey instead.
 &lt;b&gt;RMSE&lt;/b&gt; is the typical error, and &lt;b&gt;bias&lt;/b&gt; the mean of predicted less observed. Use the same settings as for the grid.
-For prices, tick &lt;b&gt;Work in logarithms&lt;/b&gt; under Advanced, which adds a ratio study (median ratio, COD, PRD and PRB).</source>
+For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study (median ratio, COD, PRD and PRB).</source>
   <translation>评估由这些采样点生成的格网会有多大误差。每次留出十分之一的采样点，用其余的点来预测。若提供&lt;b&gt;检查点&lt;/b&gt;，则改为与独立测量的数据比较。
 &lt;b&gt;RMSE&lt;/b&gt; 是典型误差，&lt;b&gt;偏差&lt;/b&gt;是预测值减观测值的平均。请使用与生成格网时相同的设置。
-处理价格时，请在高级参数中勾选&lt;b&gt;按对数计算&lt;/b&gt;，结果将附带比率研究（比率中位数、COD、PRD 和 PRB）。</translation>
+处理价格时，请勾选&lt;b&gt;数值为价格&lt;/b&gt;，结果将附带比率研究（比率中位数、COD、PRD 和 PRB）。</translation>
 </message>
 <message>
   <source>Tension, per ground unit (not set: fitted)</source>
@@ -458,20 +556,60 @@ For prices, tick &lt;b&gt;Work in logarithms&lt;/b&gt; under Advanced, which add
   <translation>未找到 fracdem 程序。</translation>
 </message>
 <message>
+  <source>This command reads copies of {layers}, which last until QGIS closes.</source>
+  <translation>此命令读取的是 {layers} 的副本，副本保留到 QGIS 关闭为止。</translation>
+</message>
+<message>
   <source>Total of all parcels</source>
   <translation>全部宗地的总值</translation>
+</message>
+<message>
+  <source>Tracts</source>
+  <translation>普查区</translation>
 </message>
 <message>
   <source>True surface area</source>
   <translation>真实表面积</translation>
 </message>
 <message>
+  <source>Try the price example…</source>
+  <translation>试用价格示例…</translation>
+</message>
+<message>
+  <source>Try the terrain example…</source>
+  <translation>试用地形示例…</translation>
+</message>
+<message>
+  <source>Tuning</source>
+  <translation>正在拟合参数</translation>
+</message>
+<message>
+  <source>Turn contour lines into a raster</source>
+  <translation>将等高线转为栅格</translation>
+</message>
+<message>
+  <source>Typical error</source>
+  <translation>典型误差</translation>
+</message>
+<message>
+  <source>Typical error, as a share</source>
+  <translation>典型误差（比例）</translation>
+</message>
+<message>
   <source>Uncertainty</source>
   <translation>不确定度</translation>
 </message>
 <message>
+  <source>Validating</source>
+  <translation>正在检验</translation>
+</message>
+<message>
   <source>Value field (empty: Z, or the one height field)</source>
   <translation>数值字段（留空：Z 值或唯一的高程字段）</translation>
+</message>
+<message>
+  <source>Values are prices (or concentrations: work in logarithms)</source>
+  <translation>数值为价格（或浓度：按对数计算）</translation>
 </message>
 <message>
   <source>Values for parcels</source>
@@ -482,44 +620,385 @@ For prices, tick &lt;b&gt;Work in logarithms&lt;/b&gt; under Advanced, which add
   <translation>降低疑似粗差的权重</translation>
 </message>
 <message>
-  <source>With logarithms, write the</source>
-  <translation>按对数计算时输出</translation>
-</message>
-<message>
   <source>Withhold whole squares of this size</source>
   <translation>按此边长的方块整体留出</translation>
 </message>
 <message>
-  <source>Work in logarithms (for prices and concentrations)</source>
-  <translation>按对数计算（用于价格和浓度）</translation>
+  <source>Writing</source>
+  <translation>正在写入</translation>
 </message>
 <message>
   <source>fracdem stopped with code {code}, perhaps for lack of memory.</source>
   <translation>fracdem 以代码 {code} 退出，可能是内存不足。</translation>
 </message>
 <message>
-  <source>{layer} could not be copied for fracdem ({cause}).</source>
-  <translation>无法为 fracdem 复制图层 {layer}（{cause}）。</translation>
+  <source>the copy differs in the field '{field}'</source>
+  <translation>副本的字段“{field}”与原图层不一致</translation>
 </message>
 <message>
-  <source>{layer} has several NoData values that were set by hand. Save it as a GeoTIFF first.</source>
-  <translation>{layer} 有多个手动设置的无数据值。请先将其另存为 GeoTIFF。</translation>
+  <source>the copy lacks features</source>
+  <translation>副本缺少要素</translation>
+</message>
+<message>
+  <source>{cause}
+Trying again with the layers as QGIS reads them.</source>
+  <translation>{cause}
+现按 QGIS 读取的图层内容重试。</translation>
+</message>
+<message>
+  <source>{layer} could not be copied for fracdem ({cause}). Export it, and use that file.</source>
+  <translation>无法为 fracdem 复制图层 {layer}（{cause}）。请先导出该图层，再使用导出的文件。</translation>
 </message>
 <message>
   <source>{layer} is not a raster file. Save it as a GeoTIFF first.</source>
   <translation>{layer} 不是栅格文件。请先将其另存为 GeoTIFF。</translation>
 </message>
 <message>
+  <source>{layer}: feature {id} cannot be moved to {crs}. Check the layer's CRS.</source>
+  <translation>{layer}：要素 {id} 无法转换到 {crs}。请检查图层的坐标系。</translation>
+</message>
+<message>
+  <source>{layer}: the datum shift to {crs} is only approximate, and may be off by metres or more. To choose one, go to Project &gt; Properties &gt; Transformations.</source>
+  <translation>{layer}：到 {crs} 的基准转换只是近似的，偏差可能达数米或更多。如需选择转换方法，请前往“工程 &gt; 属性 &gt; 变换”。</translation>
+</message>
+<message>
   <source>{path}: fracdem writes GeoTIFF. End the name in .tif.</source>
   <translation>{path}：fracdem 只输出 GeoTIFF。文件名请以 .tif 结尾。</translation>
+</message>
+<message>
+  <source>{program} does not answer as fracdem does.</source>
+  <translation>{program} 的输出与 fracdem 不符。</translation>
 </message>
 <message>
   <source>{program} is not a working fracdem program ({answer}).</source>
   <translation>{program} 不是可用的 fracdem 程序（{answer}）。</translation>
 </message>
 <message>
+  <source>{program} is older than this plugin ({answer}).</source>
+  <translation>{program} 比本插件旧（{answer}）。</translation>
+</message>
+<message>
   <source>{program} is version {found}, but this plugin needs {needed} or later.</source>
   <translation>{program} 的版本为 {found}，而本插件需要 {needed} 或更高版本。</translation>
+</message>
+</context>
+<context>
+<name>help</name>
+<message>
+  <source>3D lines that the surface follows and creases along, such as kerbs and ditches.</source>
+  <translation>表面沿其延伸并产生折痕的三维线，如路缘和沟渠。</translation>
+</message>
+<message>
+  <source>A file to write the scaling factors to, for refining a DEM with them.</source>
+  <translation>保存压缩因子的文件，可用于加密 DEM。</translation>
+</message>
+<message>
+  <source>A file with a fitted scaling factor for each cell.</source>
+  <translation>含每个单元已拟合压缩因子的文件。</translation>
+</message>
+<message>
+  <source>A number that stands for a missing value, such as -9999.</source>
+  <translation>表示缺失的数值，如 -9999。</translation>
+</message>
+<message>
+  <source>Add detail as rough as the samples are. It is plausible, not surveyed, and raises the error at any one place.</source>
+  <translation>添加与采样点同样粗糙的细节。它只是合理的模拟，并非实测，且会增大各处的误差。</translation>
+</message>
+<message>
+  <source>Add fractal detail between a DEM's cells</source>
+  <translation>在 DEM 的像元之间添加分形细节</translation>
+</message>
+<message>
+  <source>Add overviews, so that a large raster opens at once.</source>
+  <translation>建立金字塔概览，使大栅格能立即打开。</translation>
+</message>
+<message>
+  <source>Also write a report with maps and cross-validated errors, as one HTML file.</source>
+  <translation>另外输出一份含地图和交叉验证误差的报告（单个 HTML 文件）。</translation>
+</message>
+<message>
+  <source>Also write contour lines of the surface, which stop at barriers.</source>
+  <translation>另外输出表面的等值线，等值线在阻隔带处断开。</translation>
+</message>
+<message>
+  <source>Also write the standard deviation of a new observation's error at each cell. With --log it is a share of the value.</source>
+  <translation>另外输出每个像元上新观测值误差的标准差。选择 --log 时，它是相对于数值的比例。</translation>
+</message>
+<message>
+  <source>Compare with these independent points instead of withholding any.</source>
+  <translation>与这些独立的点比较，而不留出采样点。</translation>
+</message>
+<message>
+  <source>Find a raster's mean, extremes and total in each parcel</source>
+  <translation>求栅格在每块宗地内的平均值、极值和总值</translation>
+</message>
+<message>
+  <source>Fit a fractal interpolation surface's scaling factors to points or a DEM</source>
+  <translation>由采样点或 DEM 拟合分形插值曲面的压缩因子</translation>
+</message>
+<message>
+  <source>Fit the values' logarithms, as suits prices and concentrations, which differ by ratios.</source>
+  <translation>对数值的对数进行拟合，适用于按比例变化的价格和浓度。</translation>
+</message>
+<message>
+  <source>How many cells the surface has along x and along y.</source>
+  <translation>曲面沿 x 和 y 方向的单元数。</translation>
+</message>
+<message>
+  <source>How many times longer features are along --azimuth than across; 1 for none. By default: fitted.</source>
+  <translation>地物沿 --azimuth 的长度是其横向长度的几倍；1 表示各向同性。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>How many times to halve the cells, or with ifs to divide them by the block's size. By default: 1.</source>
+  <translation>将像元减半的次数；使用 IFS 时则为按块的大小细分的次数。默认：1。</translation>
+</message>
+<message>
+  <source>How many times to map the surface into its cells. By default: enough for 250 cells a side.</source>
+  <translation>将曲面映射到其各单元的次数。默认：使每边达到 250 个像元。</translation>
+</message>
+<message>
+  <source>How strongly to follow ridges and valleys, from 0 to 3. By default: fitted.</source>
+  <translation>沿山脊和山谷延伸的强度，0 至 3。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>How the detail between the cells is made.</source>
+  <translation>像元之间细节的生成方式。</translation>
+</message>
+<message>
+  <source>Join a barrier's free end to another barrier within this distance, in the output's CRS.</source>
+  <translation>将阻隔带的自由端连接到此距离内的另一条阻隔带，距离使用输出坐标系的单位。</translation>
+</message>
+<message>
+  <source>Leave NoData in cells farther than this from any sample, in ground units.</source>
+  <translation>与所有采样点的距离都超过此值（地面单位）的像元设为无数据。</translation>
+</message>
+<message>
+  <source>Leave NoData outside the samples' convex hull.</source>
+  <translation>采样点凸包之外设为无数据。</translation>
+</message>
+<message>
+  <source>Lines of constant height, usable with or without points.</source>
+  <translation>高程相同的线，可单独使用，也可与采样点一起使用。</translation>
+</message>
+<message>
+  <source>Lines or polygons that values do not cross, such as faults, cliffs, rivers and railways.</source>
+  <translation>数值不能跨越的线或多边形，如断层、陡坎、河流和铁路。</translation>
+</message>
+<message>
+  <source>Measure a DEM's roughness in each direction</source>
+  <translation>测量 DEM 各方向的粗糙度</translation>
+</message>
+<message>
+  <source>Measure a DEM's true surface area</source>
+  <translation>量算 DEM 的真实表面积</translation>
+</message>
+<message>
+  <source>Measure each of these polygons instead of the whole DEM.</source>
+  <translation>分别量算这些多边形，而不是整个 DEM。</translation>
+</message>
+<message>
+  <source>Measure the errors at withheld samples or check points</source>
+  <translation>在留出的采样点或检查点上测定误差</translation>
+</message>
+<message>
+  <source>Multiply heights by this as they are read, such as 0.3048 from feet to metres.</source>
+  <translation>读取时将高程乘以此数，如英尺转米为 0.3048。</translation>
+</message>
+<message>
+  <source>One over the ground distance beyond which slopes die away; 0 for none. By default: fitted.</source>
+  <translation>坡度衰减所经地面距离的倒数；0 表示不衰减。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>One over the ground distance beyond which values return to the mean; 0 for none. By default: fitted.</source>
+  <translation>数值回到均值所经地面距离的倒数；0 表示不回归。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>One vertical scaling factor, between -1 and 1. By default: from the DEM's measured dimension.</source>
+  <translation>统一的纵向压缩因子，介于 -1 和 1 之间。默认：由 DEM 的实测维数求得。</translation>
+</message>
+<message>
+  <source>Pass through every sample, or the mean of those in a cell, within 0.01% of the values' range.</source>
+  <translation>使表面通过每个采样点（同一像元内取平均），偏差不超过数值范围的 0.01%。</translation>
+</message>
+<message>
+  <source>Polygons outside which there is no data; their outline is a barrier.</source>
+  <translation>这些多边形之外没有数据；其轮廓也是阻隔带。</translation>
+</message>
+<message>
+  <source>Sample points, or a raster of heights.</source>
+  <translation>采样点，或高程栅格。</translation>
+</message>
+<message>
+  <source>Take the cells, extent and CRS of this raster.</source>
+  <translation>采用此栅格的像元、范围和坐标系。</translation>
+</message>
+<message>
+  <source>Take the parameters from a saved model, instead of fitting them.</source>
+  <translation>使用已保存模型中的参数，不再拟合。</translation>
+</message>
+<message>
+  <source>The GeoTIFF to write the fitted surface to.</source>
+  <translation>保存拟合曲面的 GeoTIFF。</translation>
+</message>
+<message>
+  <source>The GeoTIFF to write.</source>
+  <translation>要写入的 GeoTIFF。</translation>
+</message>
+<message>
+  <source>The Hurst exponent, between 0 for rough ground and 1 for smooth. By default: measured.</source>
+  <translation>Hurst 指数，介于 0（粗糙）和 1（光滑）之间。默认：自动测量。</translation>
+</message>
+<message>
+  <source>The cells along each side of a block that is mapped onto its own cells. By default: 4.</source>
+  <translation>每个块每边的像元数，块会被映射到自身的各像元上。默认：4。</translation>
+</message>
+<message>
+  <source>The coordinate system of the output, which every input is moved into. By default: the first input's.</source>
+  <translation>输出的坐标系，所有输入都将转换到该坐标系。默认：同第一个输入。</translation>
+</message>
+<message>
+  <source>The field that holds each sample's own standard deviation, in the unit of the values.</source>
+  <translation>存放各采样点自身标准差的字段，单位与数值相同。</translation>
+</message>
+<message>
+  <source>The field that holds the check points' values. By default: as for the samples.</source>
+  <translation>存放检查点数值的字段。默认：与采样点相同。</translation>
+</message>
+<message>
+  <source>The field that holds the contours' heights. By default: Z, else the one plain height field.</source>
+  <translation>存放等高线高程的字段。默认：Z 值，否则为唯一明确的高程字段。</translation>
+</message>
+<message>
+  <source>The field that holds the value. By default: Z, else the one plain height or value field.</source>
+  <translation>存放数值的字段。默认：Z 值，否则为唯一明确的高程或数值字段。</translation>
+</message>
+<message>
+  <source>The highest value that the surface may take.</source>
+  <translation>表面允许的最大值。</translation>
+</message>
+<message>
+  <source>The long direction of --anisotropy, in degrees clockwise from north. By default: 0.</source>
+  <translation>--anisotropy 的长轴方向，自北顺时针起算的度数。默认：0。</translation>
+</message>
+<message>
+  <source>The longest distance to measure roughness over, in cells. By default: 8.</source>
+  <translation>测量粗糙度的最大距离，以像元计。默认：8。</translation>
+</message>
+<message>
+  <source>The lowest value that the surface may take.</source>
+  <translation>表面允许的最小值。</translation>
+</message>
+<message>
+  <source>The points that have values. A polygon counts as one point.</source>
+  <translation>带有数值的点。每个多边形计为一个点。</translation>
+</message>
+<message>
+  <source>The polygons that each get a value, such as parcels.</source>
+  <translation>要分别求值的多边形，如宗地。</translation>
+</message>
+<message>
+  <source>The raster of heights.</source>
+  <translation>高程栅格。</translation>
+</message>
+<message>
+  <source>The raster of values, such as a price grid.</source>
+  <translation>数值栅格，如价格格网。</translation>
+</message>
+<message>
+  <source>The raster's band to read. By default: 1.</source>
+  <translation>要读取的栅格波段。默认：1。</translation>
+</message>
+<message>
+  <source>The raster's outer edges. Samples beyond them still count. By default: the boundary's, else the samples'.</source>
+  <translation>栅格的外边缘。范围之外的采样点仍参与计算。默认：边界的范围，否则为采样点的范围。</translation>
+</message>
+<message>
+  <source>The same seed gives the same detail, and another seed another. By default: 0.</source>
+  <translation>相同的种子得到相同的细节，不同的种子得到不同的细节。默认：0。</translation>
+</message>
+<message>
+  <source>The side of a cell, in the output's CRS. By default: a round size that suits the samples.</source>
+  <translation>像元的边长，使用输出坐标系的单位。默认：适合采样点的整齐数值。</translation>
+</message>
+<message>
+  <source>The standard deviation of a sample's own error. By default: fitted.</source>
+  <translation>采样点自身误差的标准差。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>The standard deviation of height differences one ground unit apart. By default: measured.</source>
+  <translation>相距一个地面单位的两点间高差的标准差。默认：自动测量。</translation>
+</message>
+<message>
+  <source>The step in value from one line of --contour-output to the next. By default: a round one that suits the range.</source>
+  <translation>--contour-output 中相邻两条线的数值之差。默认：适合数值范围的整齐数值。</translation>
+</message>
+<message>
+  <source>The surface's dimension, between 2 and 3.</source>
+  <translation>曲面的维数，介于 2 和 3 之间。</translation>
+</message>
+<message>
+  <source>Turn sample points into a raster</source>
+  <translation>将采样点转为栅格</translation>
+</message>
+<message>
+  <source>Use one roughness for all directions.</source>
+  <translation>各方向使用同一粗糙度。</translation>
+</message>
+<message>
+  <source>Weigh down the samples that disagree with their neighbours far beyond the expected error.</source>
+  <translation>对与邻近点的差异远超预期误差的采样点降低权重。</translation>
+</message>
+<message>
+  <source>Where nodes are counted, a square counts half if at least so many of them are inside. By default: 1.</source>
+  <translation>按节点计数时，方格至少有这么多节点在内部才计为一半。默认：1。</translation>
+</message>
+<message>
+  <source>Whether squares at a polygon's edge are clipped exactly, or counted by their nodes as published.</source>
+  <translation>多边形边缘的方格是精确裁剪，还是像原论文那样按节点计数。</translation>
+</message>
+<message>
+  <source>Whether the cells join without a tear, or are averaged along their edges as published.</source>
+  <translation>各单元是无裂缝地衔接，还是像原论文那样在边上取平均。</translation>
+</message>
+<message>
+  <source>Whether the cells join without a tear, or are averaged along their edges as published. By default: continuous.</source>
+  <translation>各单元是无裂缝地衔接，还是像原论文那样在边上取平均。默认：连续。</translation>
+</message>
+<message>
+  <source>Whether to solve for the best surface, or to make one pass of the published pyramid.</source>
+  <translation>是求解最优表面，还是按原论文的金字塔方法计算一遍。</translation>
+</message>
+<message>
+  <source>With --log, write the median, or the mean so that sums over parcels are unbiased. By default: median.</source>
+  <translation>选择 --log 时，输出中位数，或输出均值以使宗地的总值无偏。默认：中位数。</translation>
+</message>
+<message>
+  <source>Withhold each of so many random parts of the samples in turn. By default: 10.</source>
+  <translation>将采样点随机分为这么多份，轮流留出。默认：10。</translation>
+</message>
+<message>
+  <source>Withhold whole squares of this side, in ground units, to see the error in gaps that wide.</source>
+  <translation>按此边长（地面单位）的方块整体留出，以了解这么宽的空白区内的误差。</translation>
+</message>
+<message>
+  <source>Write a report with maps and charts, as one HTML file.</source>
+  <translation>输出一份含地图和图表的报告（单个 HTML 文件）。</translation>
+</message>
+<message>
+  <source>Write each point's error.</source>
+  <translation>输出每个点的误差。</translation>
+</message>
+<message>
+  <source>Write the areas, with the polygons' attributes.</source>
+  <translation>输出面积及多边形的属性。</translation>
+</message>
+<message>
+  <source>Write the fitted parameters to a file, to use them again.</source>
+  <translation>将拟合的参数写入文件，以便再次使用。</translation>
+</message>
+<message>
+  <source>Write the values, with the parcels' attributes.</source>
+  <translation>输出各项数值及宗地的属性。</translation>
 </message>
 </context>
 </TS>

@@ -1,0 +1,79 @@
+"""What a user sees before a run: parameters, help, the dialog and the menu."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingParameterDefinition
+from qgis.gui import QgsGui, QgsProcessingGui, QgsProcessingParameterWidgetContext
+from qgis.PyQt.QtCore import QUrl
+from support import ROOT, TEMPORARY, algorithms, run, two_sides
+
+from fracdem.help import TEXTS
+from fracdem.menu import Menu
+
+
+def test_the_help_is_the_programs_and_each_command_has_an_algorithm():
+    printed = subprocess.check_output(
+        [sys.executable, ROOT / "scripts/plugin_help.py"], env={"PATH": os.environ["PATH"]}
+    )
+    assert json.loads(printed) == TEXTS, "write help.json again with scripts/plugin_help.py"
+    assert {algorithm.command for algorithm in algorithms()} == set(TEXTS)
+
+
+def test_everything_has_help_in_the_dialogs_terms():
+    for algorithm in algorithms():
+        assert len(algorithm.shortDescription()) > 20 and len(algorithm.shortHelpString()) > 200
+        assert Path(QUrl(algorithm.helpUrl()).toLocalFile()).is_file()
+        for parameter in algorithm.parameterDefinitions():
+            assert len(parameter.help()) > 15 and "--" not in parameter.help(), parameter.name()
+
+
+def test_what_a_surveyor_or_a_valuer_decides_stands_in_front():
+    parameters = QgsApplication.processingRegistry().algorithmById("fracdem:grid").parameterDefinitions()
+    shown = [
+        p.name() for p in parameters if not p.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    ]
+    assert shown == [
+        *("INPUT", "FIELD", "LOG", "BACK_TRANSFORM", "BARRIERS", "BREAKLINES", "BOUNDARY", "EXACT", "ROBUST"),
+        *("CELL_SIZE", "CONTOUR_INTERVAL", "FRACTAL", "OUTPUT", "CONTOUR_OUTPUT", "UNCERTAINTY", "REPORT"),
+    ]
+
+
+def test_the_points_start_as_the_active_layer(project):
+    layers = project.addMapLayers([two_sides() for _ in range(3)])
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("fracdem:grid")
+    wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
+        algorithm.parameterDefinition("INPUT"), QgsProcessingGui.WidgetType.Standard
+    )
+    context, surroundings = QgsProcessingContext(), QgsProcessingParameterWidgetContext()
+    context.setProject(project)
+    surroundings.setProject(project)
+    surroundings.setActiveLayer(layers[1])
+    wrapper.setWidgetContext(surroundings)
+    widget = wrapper.createWrappedWidget(context)
+    assert (wrapper.createWrappedLabel().text(), wrapper.parameterValue()) == (
+        "Sample points",
+        layers[1].id(),
+    )
+    assert widget.isEnabled()
+
+
+@pytest.mark.parametrize(
+    ("entry", "count"), [("Try the terrain example…", 4000), ("Try the price example…", 506)]
+)
+def test_the_menu_loads_an_example_that_is_ready_to_run(entry, count, plugin, project, monkeypatch):
+    iface, opened = Mock(**{"mainWindow.return_value": None}), []
+    monkeypatch.setattr(Menu, "open", lambda _, *call: opened.append(call))
+    menu = Menu(iface, plugin.provider)
+    actions = {call.args[1].text(): call.args[1] for call in iface.addPluginToRasterMenu.call_args_list}
+    actions["Check accuracy…"].trigger()
+    actions[entry].trigger()
+    assert [name for name, _ in opened] == ["fracdem:validate", "fracdem:grid"] and project.count() == 2
+    assert run("grid", **opened[1][1], CELL_SIZE=500, OUTPUT=TEMPORARY)["SAMPLES_USED"] == count
+    menu.remove()
+    assert iface.removePluginRasterMenu.call_count == len(actions)
