@@ -35,10 +35,20 @@ def places(count: int, layout: str) -> Floats:
     return np.asarray(SIDE * np.clip(spots, 0, 1), dtype=np.float64)
 
 
+def heights_at(heights: Floats, at: Floats) -> Floats:
+    rows_and_cols = [SIDE - 0.5 - at[:, 1], at[:, 0] - 0.5]
+    return np.asarray(map_coordinates(heights, rows_and_cols, order=1, mode="nearest"), dtype=np.float64)
+
+
+def write_triples(path: Path, heights: Floats, count: int) -> None:
+    at = places(count, "scattered")
+    np.c_[at, heights_at(heights, at).round(4)].tofile(path)
+
+
 def write_samples(path: Path, heights: Floats, count: int, layout: str) -> None:
     """A shapefile with the field z, written as arrays because a feature loop would take minutes."""
     at = places(count, layout)
-    values = map_coordinates(heights, [SIDE - 0.5 - at[:, 1], at[:, 0] - 0.5], order=1, mode="nearest")
+    values = heights_at(heights, at)
 
     def header(record_bytes: int) -> bytes:
         words = np.array([9994, 0, 0, 0, 0, 0, 50 + count * record_bytes // 2], ">i4")

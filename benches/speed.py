@@ -59,8 +59,11 @@ class Bench:
             own = ("fracdem", self.time(f"fracdem, {count} points", self.grid(count), result="out.tif"))
             points, last = self.samples(count), SIDE - 0.5
             region = f"-R0/{SIDE}/0/{SIDE} -I1 -r"
-            text = f"ogr2ogr -f CSV /vsistdout/ {points} -lco GEOMETRY=AS_XY"
-            gmt = f"{text} | gmt blockmean -h1 {region} | gmt surface {region} -T0.25 -Gout.nc"
+            # Each peer gets what it reads fastest: raw numbers for GMT, and a shapefile for the others.
+            jobs.write_triples(Path("points.bin"), self.truth, count)
+            gmt = (
+                f"gmt blockmean points.bin -bi3d -bo3d {region} | gmt surface -bi3d {region} -T0.25 -Gout.nc"
+            )
             self.time("  gmt surface -T0.25", gmt, own, "out.nc")
             target = f"-TARGET_USER_SIZE 1 -TARGET_USER_XMIN 0.5 -TARGET_USER_XMAX {last}"
             target += f" -TARGET_USER_YMIN 0.5 -TARGET_USER_YMAX {last} -TARGET_OUT_GRID out.sgrd"

@@ -1,43 +1,83 @@
-//! The library's one error type.
+//! Why work fails, as the crate passes it around. `api::Error` is what the library's users see.
 
-/// Why a job could not be done. Each message gives the cause and the remedy.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
+pub type Result<T, E = Failure> = std::result::Result<T, E>;
+
+#[derive(Debug)]
+pub enum Failure {
     /// A file could not be read or written, or does not hold what the job needs.
-    #[error("{path}: {problem}")]
-    #[non_exhaustive]
     File {
-        /// The file as it was named.
         path: String,
-        /// The cause and the remedy.
         problem: String,
     },
     /// A setting is outside its range, or contradicts another.
-    #[error("{0}")]
     Setting(String),
     /// The data allow no sound result.
-    #[error("{0}")]
     Data(String),
+    /// One whose remedy the library and the program each word in their own terms.
+    Remediable {
+        path: Option<String>,
+        cause: String,
+        remedy: Remedy,
+    },
+    Cancelled,
 }
 
-pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Remedy {
+    NameNoData,
+    DropLogarithms,
+    MatchModelsScale,
+    OrderLimits,
+    WidenLimits,
+    DropErrorModel,
+    GiveRoughness,
+    ShrinkBlocks,
+    GiveCheckPoints,
+    FewerLevels,
+    MoveWindow,
+    SaveModel,
+    FitFactors,
+}
 
-impl Error {
-    /// A saved solution that does not fit the barriers, although their checksum is the same.
-    pub(crate) fn unfit_model() -> Self {
-        Self::Data("does not fit the solution in --model; write that again with --save-model".into())
+impl Remedy {
+    pub fn after(self, cause: impl Into<String>) -> Failure {
+        Failure::Remediable { path: None, cause: cause.into(), remedy: self }
     }
 
-    pub(crate) fn file(path: impl std::fmt::Display, problem: impl Into<String>) -> Self {
+    fn is_about_settings(self) -> bool {
+        matches!(self, Self::OrderLimits | Self::DropErrorModel | Self::FewerLevels | Self::MoveWindow)
+    }
+}
+
+impl Failure {
+    /// A saved solution that does not fit the barriers, although their checksum is the same.
+    pub fn unfit_model() -> Self {
+        Remedy::SaveModel.after("does not fit the solution in the saved model")
+    }
+
+    pub fn file(path: impl std::fmt::Display, problem: impl Into<String>) -> Self {
         Self::File { path: path.to_string(), problem: problem.into() }
     }
 
-    /// Names the file whose data caused this error, which the numeric core cannot know.
-    pub(crate) fn in_file(self, path: impl std::fmt::Display) -> Self {
+    /// Names the file whose data caused this, which the numeric core cannot know.
+    pub fn in_file(self, path: impl std::fmt::Display) -> Self {
         match self {
             Self::Data(problem) => Self::file(path, problem),
+            Self::Remediable { path: None, cause, remedy } if !remedy.is_about_settings() => {
+                Self::Remediable { path: Some(path.to_string()), cause, remedy }
+            }
             other => other,
+        }
+    }
+
+    /// The same failure with its remedy spelt out.
+    pub fn worded(self, wording: impl Fn(Remedy) -> &'static str) -> Self {
+        let Self::Remediable { path, cause, remedy } = self else { return self };
+        let problem = format!("{cause}; {}", wording(remedy));
+        match path {
+            Some(path) => Self::File { path, problem },
+            None if remedy.is_about_settings() => Self::Setting(problem),
+            None => Self::Data(problem),
         }
     }
 }

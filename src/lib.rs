@@ -1,5 +1,5 @@
-//! Turns sample points into a surface whose values do not cross separating zones such as faults,
-//! cliffs, rivers and railways. Its parameters are fitted to the samples, so there is nothing to tune.
+//! Turns sample points into a surface whose values do not cross barriers such as faults, cliffs, rivers
+//! and railways. Its parameters are fitted to the samples, so there is nothing to tune.
 //!
 //! ```
 //! use fracdem::{Gridder, geo_types::Rect};
@@ -14,28 +14,46 @@
 //! # Ok::<(), fracdem::Error>(())
 //! ```
 //!
-//! The `fracdem` program does the rest: files, breaklines and contours, fractal detail, uncertainty,
-//! validation and rasters larger than memory.
+//! | To | Use |
+//! |---|---|
+//! | Describe a survey and how to fit it | [`Gridder`] |
+//! | Get values, deviations, grids and errors from one fit | [`Model`] |
+//! | Hold a DEM, and measure its area and roughness | [`Surface`] |
+//! | Add fractal detail to a DEM | [`Refiner`] |
+//! | Fit a fractal interpolation surface | [`IfsFit`] |
+//!
+//! Coordinates are plane, and rasters are held in memory. The `fracdem` program reads files, knows
+//! coordinate systems and streams larger rasters. It is the default feature `program`, and with
+//! `default-features = false` the crate needs neither it nor GDAL.
 
 #![deny(missing_docs)]
+// Some of the core, such as the window cache, has only the program for a user.
+#![cfg_attr(not(feature = "program"), allow(dead_code, unused_imports))]
 
 mod api;
-mod classic;
+mod barriers;
+#[cfg(feature = "program")]
 mod cli;
 mod error;
 mod fractal;
 mod gridding;
+#[cfg(feature = "program")]
 mod io;
+mod kriging;
 mod measure;
-mod model;
 mod phrases;
-mod pyramid;
+#[cfg(feature = "program")]
 mod report;
 mod simd;
-mod zones;
+mod stored;
+mod types;
+mod uncertainty;
+mod window_cache;
 
-pub use api::{Gridder, Surface};
+pub use api::{Error, Gridder, IfsFit, Model, Refinement, Refiner, Surface};
+#[cfg(feature = "program")]
 #[doc(hidden)]
 pub use cli::run_program;
-pub use error::Error;
-pub use geo_types;
+pub use fractal::{PowerLaw, Roughness};
+pub use measure::{Accuracy, Area, RatioStudy};
+pub use {geo_types, ndarray};

@@ -186,7 +186,9 @@ def test_a_value_is_taken_by_its_name_wherever_it_stands(names, tmp_path):
 
 
 def test_a_copy_is_not_rounded_to_the_fields_precision():
-    points = memory_layer("Point?crs=EPSG:32616&field=z:double(10,1)", [("POINT (0 0)", 0.25), ("POINT (9 9)", 0.25)])
+    points = memory_layer(
+        "Point?crs=EPSG:32616&field=z:double(10,1)", [("POINT (0 0)", 0.25), ("POINT (9 9)", 0.25)]
+    )
     assert levels(grid(INPUT=points)) == {0.25}
 
 

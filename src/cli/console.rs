@@ -8,8 +8,9 @@ use anyhow::Context;
 use indicatif::ProgressBar;
 use serde_json::json;
 
-use super::{Common, Outcome};
-use crate::model::Progress;
+use crate::error::Result;
+use crate::io::Messages;
+use crate::types::Progress;
 
 /// Work that ends sooner than this shows no bar.
 const BAR_DELAY: Duration = Duration::from_millis(500);
@@ -23,6 +24,32 @@ pub enum ProgressStyle {
     Json,
     /// No progress
     None,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "General")]
+pub struct GeneralFlags {
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    json: bool,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Print only results, warnings and errors
+    #[arg(long, global = true)]
+    quiet: bool,
+    /// Replace outputs that exist
+    #[arg(long, global = true)]
+    overwrite: bool,
+    /// How to show progress on standard error
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "STYLE")]
+    progress: ProgressStyle,
+}
+
+/// What a command found or made, for scripts and for people.
+pub struct Outcome {
+    pub json: serde_json::Value,
+    pub text: String,
 }
 
 pub struct Console {
@@ -43,20 +70,9 @@ struct State {
 }
 
 impl Console {
-    pub(super) fn new(common: &Common) -> Self {
-        let Common { json, quiet, overwrite, progress: style, .. } = *common;
+    pub fn new(general: &GeneralFlags) -> Self {
+        let GeneralFlags { json, quiet, overwrite, progress: style, .. } = *general;
         Self { overwrite, json, quiet, style, started: Instant::now(), state: Mutex::default() }
-    }
-
-    pub fn note(&self, text: &str) {
-        if !self.quiet {
-            self.say("note", text);
-        }
-    }
-
-    pub fn warn(&self, text: &str) {
-        self.say("warning", text);
-        self.state().warnings.push(text.into());
     }
 
     /// For work that is about to be done again.
@@ -74,7 +90,7 @@ impl Console {
     }
 
     /// Prints a command's result. Its JSON gains the run's warnings.
-    pub(super) fn finish(&self, Outcome { mut json, text }: Outcome) -> anyhow::Result<()> {
+    pub fn finish(&self, Outcome { mut json, text }: Outcome) -> anyhow::Result<()> {
         self.clear_bar();
         json["warnings"] = json!(self.state().warnings);
         match writeln!(std::io::stdout(), "{}", if self.json { format!("{json:#}") } else { text }) {
@@ -104,12 +120,25 @@ impl Console {
     }
 }
 
+impl Messages for Console {
+    fn note(&self, text: &str) {
+        if !self.quiet {
+            self.say("note", text);
+        }
+    }
+
+    fn warn(&self, text: &str) {
+        self.say("warning", text);
+        self.state().warnings.push(text.into());
+    }
+}
+
 impl Progress for Console {
-    fn advance(&self, stage: &str, fraction: f64) {
+    fn advance(&self, stage: &str, fraction: f64) -> Result<()> {
         let mut state = self.state();
         let percent = (100.0 * fraction) as u64;
         if state.shown.0 == stage && state.shown.1 >= percent {
-            return;
+            return Ok(());
         }
         state.shown = (stage.into(), percent);
         match self.style {
@@ -127,6 +156,7 @@ impl Progress for Console {
             }
             _ => {}
         }
+        Ok(())
     }
 }
 

@@ -1,4 +1,4 @@
-//! What `grid` and `validate` share: from the flags to a site, and what is said of its surface.
+//! What `grid` and `validate` share: from the flags to a prepared survey, and what is said of its solution.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,17 +7,16 @@ use geo_types::Rect;
 use serde_json::{Value, json};
 
 use super::console::Console;
-use super::layout::LayoutFlags;
-use super::method::{self, MethodFlags};
-use super::points::Origins;
-use super::survey::SurveyFlags;
-use crate::error::{Error, Result};
-use crate::gridding::{Digest, Method, Recipe, Site, Surface};
-use crate::io::{Crs, Source};
-use crate::model::Sample;
+use super::flags::{LayoutFlags, MethodFlags, Origins, SurveyFlags, WindowFlag, describe};
+use crate::barriers::Boundary;
+use crate::error::{Failure, Result};
+use crate::gridding::{Detail, Method, PreparedSurvey, Settings, Smooth, Solution, WholeSurvey};
+use crate::io::{Crs, Messages, Source};
 use crate::phrases::{counted, place, rounded};
-use crate::pyramid::Blunder;
-use crate::zones::Boundary;
+use crate::stored::model_file;
+use crate::types::{Grid, Sample, Window};
+use crate::uncertainty::Blunder;
+use crate::window_cache::{Mismatch, WindowCache};
 
 /// So many suspects are named in the message. The JSON and the report have more.
 const NAMED: usize = 5;
@@ -36,7 +35,9 @@ pub struct JobFlags {
 }
 
 pub struct Job {
-    pub site: Site,
+    pub survey: Arc<PreparedSurvey>,
+    /// It stands for the samples that were not read.
+    pub cache: Option<WindowCache>,
     pub crs: Option<Crs>,
     pub origins: Origins,
     /// The files that hold the values.
@@ -49,63 +50,103 @@ impl JobFlags {
         self.survey.sources().chain(&self.layout.like).map(AsRef::as_ref).chain(self.method.model_path())
     }
 
-    pub fn recipe(&self) -> Result<Recipe> {
+    pub fn settings(&self) -> Result<Settings> {
         self.layout.extent()?;
-        let recipe = self.method.recipe()?;
+        let settings = self.method.settings()?;
         if self.survey.point_flags.sigma_field.is_some()
-            && (recipe.exact || matches!(recipe.method, Method::Classic(_)))
+            && (settings.exact || matches!(settings.method, Method::Classic(_)))
         {
-            return Err(Error::Setting(
+            return Err(Failure::Setting(
                 "--exact and --method classic weigh all samples alike; leave out --sigma-field".into(),
             ));
         }
-        Ok(recipe)
+        Ok(settings)
     }
 
     /// `checks` are files of points that the raster must also cover, with the field of their values.
-    pub fn read(&self, recipe: &Recipe, checks: (&[Source], Option<&str>), console: &Console) -> Result<Job> {
-        self.read_within(None, recipe, checks, console)
-    }
-
-    /// Reads the samples in `area`. The digest stands for the others, and is yet to be checked.
-    pub fn read_part(
+    pub fn read(
         &self,
-        recipe: &Recipe,
-        rest: &Arc<Digest>,
-        area: Rect,
+        settings: &Settings,
+        checks: (&[Source], Option<&str>),
         console: &Console,
     ) -> Result<Job> {
-        self.read_within(Some((area, rest)), recipe, (&[], None), console)
+        self.read_within(None, settings, checks, |_| Ok(None), console)
+    }
+
+    /// For `--window`. It reads only the samples near the window, if the saved model can stand in for
+    /// the rest. Either way the cells are the same. Uncertainty needs all the samples.
+    pub fn read_for_window(
+        &self,
+        window: &WindowFlag,
+        settings: &Settings,
+        wants_uncertainty: bool,
+        console: &Console,
+    ) -> Result<Job> {
+        let read = |part| {
+            self.read_within(part, settings, (&[], None), |grid| window.cells(grid).map(Some), console)
+        };
+        let path = self.method.model_path().filter(|_| !settings.for_cache);
+        let Some((path, cache)) = path.and_then(|path| Some((path, model_file::read_cache(path)?))) else {
+            return read(None);
+        };
+        let nearby = |cache: WindowCache| {
+            if wants_uncertainty {
+                return Err(Mismatch::Errors);
+            }
+            let cells = window.cells(&cache.grid).map_err(|_| Mismatch::Cells)?;
+            let near = cache.near_samples(settings, &cells, settings.max_distance.unwrap_or(0.0))?;
+            // Reading everything reports a real fault again.
+            let job = read(Some((near.area, cache.whole_survey()))).map_err(|_| Mismatch::Samples)?;
+            cache.check(&job.survey, &near, job.origins.total).map(|()| Job { cache: Some(cache), ..job })
+        };
+        cache.and_then(|cache| nearby(cache).map_err(reason)).or_else(|why| {
+            console.forget_warnings();
+            console.note(&format!("{}: {why}, so this window reads every sample", path.display()));
+            read(None)
+        })
     }
 
     fn read_within(
         &self,
-        part: Option<(Rect, &Arc<Digest>)>,
-        recipe: &Recipe,
+        part: Option<(Rect, WholeSurvey)>,
+        settings: &Settings,
         checks: (&[Source], Option<&str>),
+        window: impl Fn(&Grid) -> Result<Option<Window>>,
         console: &Console,
     ) -> Result<Job> {
         let (like, mut layers) = self.layout.begin(&self.survey.reading, console)?;
-        if let Some((area, rest)) = part {
-            layers.narrow(area, rest.extent(), self.survey.names());
+        if let Some((area, whole)) = &part {
+            layers.narrow(*area, whole.size.0, self.survey.names());
         }
         let (mut survey, mut origins) = self.survey.read(&mut layers, console)?;
-        survey.rest = part.map(|(_, rest)| rest.clone());
+        survey.whole = part.map(|(_, whole)| whole);
         let checks = self.survey.point_flags.for_checks(checks.1).read(checks.0, &mut layers, console)?;
         let grid = like.map_or_else(|| self.layout.grid(&survey, &checks.0, console), Ok)?;
         let outline = survey.boundary.as_ref().map_or(&[][..], Boundary::outline);
         self.survey.barriers.close_gaps(&mut survey.barriers, outline, &grid, console);
 
         let (names, read) = (self.survey.names(), survey.samples.len());
-        let site = Site::new(survey, grid, recipe).map_err(|error| error.in_file(&names))?;
-        if site.samples.len() < read {
+        let mut survey =
+            PreparedSurvey::new(survey, grid, settings).map_err(|error| error.in_file(&names))?;
+        survey.window = window(&grid)?;
+        if survey.samples.len() < read {
             console.warn(&format!(
                 "left out {} outside the boundary",
-                counted(read - site.samples.len(), "sample")
+                counted(read - survey.samples.len(), "sample")
             ));
-            origins.skipped += read - site.samples.len();
+            origins.skipped += read - survey.samples.len();
         }
-        Ok(Job { site, crs: layers.output_crs(), origins, names, checks })
+        Ok(Job { survey: survey.into(), cache: None, crs: layers.output_crs(), origins, names, checks })
+    }
+}
+
+fn reason(mismatch: Mismatch) -> &'static str {
+    match mismatch {
+        Mismatch::Errors => "it has no part in --uncertainty, --blunders or --back-transform mean",
+        Mismatch::Settings => "it was saved with other method or --fractal flags",
+        Mismatch::Cells => "it was saved for other cells",
+        Mismatch::Lines => "it was saved with other barriers, boundaries or lines",
+        Mismatch::Samples => "it was saved from other samples",
     }
 }
 
@@ -115,14 +156,16 @@ impl Job {
     }
 
     pub fn samples(&self) -> Value {
-        json!({ "used": self.site.samples.len(), "skipped": self.origins.skipped })
+        json!({ "used": self.survey.samples.len(), "skipped": self.origins.skipped })
     }
 
-    /// The surface and all that made it, with its notes and warnings said.
-    pub fn surface(&self, recipe: &Recipe, console: &Console) -> Result<(Surface, Value)> {
-        let surface = self.site.surface(recipe, console).map_err(|error| error.in_file(&self.names))?;
-        let mut parameters = method::describe(recipe, surface.parameters(), &self.unit(), console);
-        if let Some((law, options)) = surface.roughness().zip(recipe.detail) {
+    /// The solution and all that made it, with its notes and warnings said.
+    pub fn solve(&self, settings: &Settings, console: &Console) -> Result<(Solution, Value)> {
+        let earlier = self.cache.as_ref().map(|cache| cache.earlier(self.survey.region()));
+        let solution = Solution::fit(self.survey.clone(), settings, earlier.as_ref(), console)
+            .map_err(|error| error.in_file(&self.names))?;
+        let mut parameters = describe(settings, solution.smooth.parameters(), &self.unit(), console);
+        if let Some(&Detail { law, options, .. }) = solution.detail.as_deref() {
             console.note(&format!(
                 "fractal detail with H {:.3} and sigma {}",
                 law.hurst,
@@ -133,12 +176,12 @@ impl Job {
             }
             parameters["fractal"] = json!({ "seed": options.seed, "hurst": law.hurst, "sigma": law.sigma });
         }
-        warn_of(&surface, console);
-        self.name_blunders(&surface, recipe, console);
-        Ok((surface, parameters))
+        warn_of(&solution.smooth, console);
+        self.name_blunders(&solution.smooth, settings, console);
+        Ok((solution, parameters))
     }
 
-    fn name_blunders(&self, surface: &Surface, recipe: &Recipe, console: &Console) {
+    fn name_blunders(&self, surface: &Smooth, settings: &Settings, console: &Console) {
         let Some(blunders @ [_, ..]) = surface.blunders.as_deref() else { return };
         let named = blunders.iter().take(NAMED).map(|blunder| {
             let (file, noun, id) = self.origins.of(&blunder.sample);
@@ -149,23 +192,27 @@ impl Job {
                 blunder.score
             )
         });
-        let fate = if recipe.robust { "weighed down" } else { "used in full unless you add --robust" };
+        let fate = if settings.robust { "weighed down" } else { "used in full unless you add --robust" };
         let text = format!(
             "{} far off the neighbours, {fate}; the worst:{}",
             counted(blunders.len(), "sample"),
             named.collect::<String>()
         );
-        let range = self.site.value_range();
+        let range = self.survey.value_range();
         let is_gross = |blunder: &Blunder| blunder.score > GROSS.0 && blunder.error.abs() > GROSS.1 * range;
-        if recipe.robust || blunders.iter().any(is_gross) { console.warn(&text) } else { console.note(&text) }
+        if settings.robust || blunders.iter().any(is_gross) {
+            console.warn(&text)
+        } else {
+            console.note(&text)
+        }
     }
 
     /// The suspects as JSON, or null if they were not looked for.
-    pub fn blunders(&self, surface: &Surface, recipe: &Recipe) -> Value {
+    pub fn blunders(&self, surface: &Smooth, settings: &Settings) -> Value {
         let list = surface.blunders.as_ref().map(|blunders| {
             let entry = |blunder: &Blunder| {
                 let (Sample { at, value, .. }, (file, _, id)) = (blunder.sample, self.origins.of(&blunder.sample));
-                let [value, expected] = [value, value - blunder.error].map(|value| recipe.unfitted(value));
+                let [value, expected] = [value, value - blunder.error].map(|value| settings.trend.restore(value));
                 json!({ "file": file, "id": id, "x": at.x, "y": at.y, "value": value, "expected": expected, "score": blunder.score })
             };
             blunders.iter().map(entry).collect::<Vec<_>>()
@@ -174,7 +221,7 @@ impl Job {
     }
 }
 
-fn warn_of(surface: &Surface, console: &Console) {
+fn warn_of(surface: &Smooth, console: &Console) {
     if let Some(first) = surface.unsampled.first() {
         console.warn(&format!(
             "barriers close off {} with no sample, left as NoData; one is at {}",

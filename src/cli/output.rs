@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::console::Console;
-use super::{Outcome, command_line};
+use super::command_line;
+use super::console::{Console, Outcome};
 use crate::error::Result;
 use crate::io::{Crs, GeoTiff, Staged, TableFormat};
-use crate::model::Raster;
 use crate::phrases::rounded;
+use crate::types::Raster;
 
 /// The version of the metadata items that a raster carries.
 const METADATA_FORMAT: u32 = 1;
@@ -77,7 +77,7 @@ impl RasterFlags {
 
 impl CreationFlags {
     /// Writes the product, with the record of how it was made.
-    pub(super) fn write(&self, staged: &Staged, product: Product, console: &Console) -> Result<Outcome> {
+    pub fn write(&self, staged: &Staged, product: Product, console: &Console) -> Result<Outcome> {
         let Product { raster, crs, method, parameters } = product;
         let metadata = vec![
             ("FRACDEM_FORMAT", METADATA_FORMAT.to_string()),

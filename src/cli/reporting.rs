@@ -3,49 +3,40 @@
 use super::command_line;
 use super::console::Console;
 use super::job::Job;
-use crate::error::{Error, Result};
-use crate::gridding::{Folds, Recipe, Surface};
+use crate::error::{Failure, Result};
+use crate::gridding::{Folds, Settings, Solution};
 use crate::io::{Crs, Staged};
 use crate::measure::Residual;
-use crate::model::Raster;
-use crate::pyramid::Blunder;
 use crate::report::{Report, Suspect};
+use crate::uncertainty::Blunder;
 
 pub const FOLDS: usize = 10;
 /// A report's errors come from about so many withheld samples.
 const ENOUGH: usize = 5000;
 
-pub struct Findings<'a> {
-    pub job: &'a Job,
-    pub recipe: &'a Recipe,
-    pub surface: &'a Surface,
-    /// The surface and its uncertainty as they are written.
-    pub raster: &'a dyn Raster,
-    pub spread: Option<&'a dyn Raster>,
-    pub residuals: &'a [Residual],
-    /// How the residuals were found, in words.
-    pub test: String,
-}
-
 /// The residuals for the report of a grid, and the test in words. Too few samples give none.
-pub fn cross_validate(job: &Job, recipe: &Recipe, console: &Console) -> Result<(Vec<Residual>, String)> {
-    let residuals = match job.site.cross_validate(
-        recipe,
+pub fn cross_validate(job: &Job, settings: &Settings, console: &Console) -> Result<(Vec<Residual>, String)> {
+    let residuals = match job.survey.cross_validate(
+        settings,
         Folds { count: FOLDS, block: None, seed: 0, enough: ENOUGH },
         console,
     ) {
-        Err(Error::Data(_)) => Vec::new(),
+        Err(Failure::Data(_) | Failure::Remediable { .. }) => Vec::new(),
         other => other?,
     };
-    let subject = if recipe.detail.is_some() { " of the surface without its fractal detail" } else { "" };
+    let subject = if settings.detail.is_some() { " of the surface without its fractal detail" } else { "" };
     Ok((residuals, format!("cross-validation{subject}, withholding a tenth of the samples at a time")))
 }
 
+/// `test` tells how the residuals were found.
 pub fn write(
-    Findings { job, recipe, surface, raster, spread, residuals, test }: Findings,
+    job: &Job,
+    solution: &Solution,
+    (residuals, test): (&[Residual], String),
     output: &Staged,
     console: &Console,
 ) -> Result<()> {
+    let (raster, deviations) = (solution.cells(), solution.deviations()?);
     let suspect = |&blunder: &Blunder| {
         let (file, noun, id) = job.origins.of(&blunder.sample);
         Suspect { name: format!("{file}, {noun} {id}"), blunder }
@@ -55,15 +46,15 @@ pub fn write(
         value_name: job.origins.field.clone().unwrap_or_else(|| "height".into()),
         crs: job.crs.as_ref().map(Crs::name),
         unit: job.unit(),
-        site: &job.site,
+        survey: &job.survey,
         skipped: job.origins.skipped,
-        recipe,
-        parameters: surface.parameters(),
-        raster,
-        spread,
+        settings: &solution.settings,
+        parameters: solution.smooth.parameters(),
+        raster: &raster,
+        deviations: deviations.as_ref().map(|raster| raster as _),
         residuals,
         test,
-        suspects: surface.blunders.as_ref().map(|blunders| blunders.iter().map(suspect).collect()),
+        suspects: solution.smooth.blunders.as_ref().map(|blunders| blunders.iter().map(suspect).collect()),
         warnings: console.warnings(),
         command: command_line::as_called(),
     };

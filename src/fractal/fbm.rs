@@ -8,8 +8,8 @@ use faer::linalg::solvers::Solve;
 use geo_types::Coord;
 use ndarray::{Array2, Axis, Slice, Zip};
 
-use super::Roughness;
 use super::memo::Memo;
+use super::roughness::Roughness;
 use super::subdivide::{Scheme, Stage, spacing_at};
 use crate::simd::vectorised;
 

@@ -2,8 +2,8 @@
 
 use geo_types::Coord;
 
+use super::roughness::{PowerLaw, Roughness};
 use super::subdivide::{Scheme, Stage, spacing_at};
-use super::{PowerLaw, Roughness};
 
 /// How far a node that sees neither end of its edge looks for other old nodes.
 const RESCUE_REACH: usize = 3;

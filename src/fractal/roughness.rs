@@ -3,14 +3,13 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use geo_types::Coord;
 use ndarray::Array2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::model::{Progress, Raster, Window};
-use crate::zones::NodeBarriers;
+use crate::barriers::NodeBarriers;
+use crate::error::{Failure, Result};
+use crate::types::{Ground, Progress, Raster, Window};
 
 /// The Hurst exponent of a fractal surface lies strictly between 0 and 1.
 const HURST_RANGE: (f64, f64) = (0.001, 0.999);
@@ -19,22 +18,27 @@ const STEPS: [(isize, usize); 4] = [(1, 0), (0, 1), (1, 1), (-1, 1)];
 
 /// Heights a distance d apart differ with a standard deviation of `sigma` × d^`hurst`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct PowerLaw {
+    /// The Hurst exponent, between 0 for jagged ground and 1 for smooth.
     pub hurst: f64,
+    /// In the unit of the heights, over one ground unit.
     pub sigma: f64,
+    /// The surface's fractal dimension, 3 − `hurst`.
     pub dimension: f64,
+    /// How well the differences follow the law, up to 1.
     pub r2: f64,
     /// The fitted slope, before it is clamped into `hurst`.
     pub measured_hurst: f64,
 }
 
 impl PowerLaw {
-    pub fn new(hurst: f64, sigma: f64) -> Self {
+    pub(crate) fn new(hurst: f64, sigma: f64) -> Self {
         Self { hurst, sigma, dimension: 3.0 - hurst, r2: 1.0, measured_hurst: hurst }
     }
 
     /// The least-squares line in logarithms through (distance, mean absolute difference) pairs.
-    pub fn fit(differences: &[(f64, f64)]) -> Self {
+    pub(crate) fn fit(differences: &[(f64, f64)]) -> Self {
         let logs: Vec<(f64, f64)> =
             differences.iter().filter(|pair| pair.1 > 0.0).map(|pair| (pair.0.ln(), pair.1.ln())).collect();
         let mean = |term: &dyn Fn(f64, f64) -> f64| {
@@ -57,7 +61,7 @@ impl PowerLaw {
     }
 
     /// This law with whatever is given instead. A new exponent alone keeps its value at `distance`.
-    pub fn overridden(self, hurst: Option<f64>, sigma: Option<f64>, distance: f64) -> Self {
+    pub(crate) fn overridden(self, hurst: Option<f64>, sigma: Option<f64>, distance: f64) -> Self {
         let law = hurst.map_or(self, |hurst| self.turned(hurst, distance));
         sigma.map_or(law, |sigma| Self::new(law.hurst, sigma))
     }
@@ -66,35 +70,42 @@ impl PowerLaw {
         Self::new(hurst, self.sigma * distance.powf(self.hurst - hurst))
     }
 
-    pub fn deviation(&self, distance: f64) -> f64 {
+    pub(crate) fn deviation(&self, distance: f64) -> f64 {
         self.sigma * distance.powf(self.hurst)
     }
 
-    pub fn is_clamped(&self) -> bool {
+    pub(crate) fn is_clamped(&self) -> bool {
         self.hurst != self.measured_hurst
     }
 }
 
+/// A DEM's roughness in each direction. See [`Surface`](crate::Surface) for an example.
 #[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Roughness {
+    /// Along the rows.
     pub x: PowerLaw,
+    /// Along the columns.
     pub y: PowerLaw,
+    /// Along both diagonals.
     pub diagonal: PowerLaw,
     /// The three directions pooled.
     pub all: PowerLaw,
 }
 
 impl Roughness {
-    /// Measures lags of 1 to `max_lag` cells, which are `spacing` apart on the ground. Pairs that
-    /// touch NoData or cross a barrier are left out.
-    pub fn measure(
+    /// The longest distance that is measured by default, in cells.
+    pub(crate) const USUAL_LAG: u16 = 8;
+
+    /// Measures lags of 1 to `max_lag` cells. Pairs that touch NoData or cross a barrier are left out.
+    pub(crate) fn measure(
         dem: &dyn Raster,
-        spacing: Coord,
+        ground: Ground,
         barriers: &NodeBarriers,
         max_lag: usize,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let grid = dem.grid();
+        let (grid, spacing) = (dem.grid(), dem.grid().spacing(ground));
         let max_lag = max_lag.min(grid.cols.max(grid.rows));
         let mut totals = vec![[Sum::default(); 4]; max_lag];
         for band in grid.whole().tiles(grid.cols, 256) {
@@ -108,7 +119,7 @@ impl Roughness {
                     .zip(sums.iter().flatten())
                     .for_each(|(total, sum)| *total = total.plus(*sum));
             }
-            progress.advance("Measuring roughness", band.rows.end as f64 / grid.rows as f64);
+            progress.advance("Measuring roughness", band.rows.end as f64 / grid.rows as f64)?;
         }
         let series = |step: f64, pick: fn(&[Sum; 4]) -> Sum| -> Vec<(f64, f64)> {
             let lags = totals.iter().map(pick).zip(1..).filter(|(sum, _)| sum.pairs > 0.0);
@@ -120,7 +131,7 @@ impl Roughness {
             series(spacing.x.hypot(spacing.y), |sums| sums[2].plus(sums[3])),
         ];
         if directions.iter().any(|series| series.len() < 2) {
-            return Err(Error::Data(format!(
+            return Err(Failure::Data(format!(
                 "its {} × {} cells are too small a grid, or hold too few values, to measure roughness; \
                  that needs at least 3 × 3 cells with data",
                 grid.cols, grid.rows
@@ -131,15 +142,15 @@ impl Roughness {
     }
 
     /// The same law in every direction.
-    pub fn isotropic(law: PowerLaw) -> Self {
+    pub(crate) fn isotropic(law: PowerLaw) -> Self {
         Self { x: law, y: law, diagonal: law, all: law }
     }
 
-    pub fn map(&self, change: impl Fn(PowerLaw) -> PowerLaw) -> Self {
+    pub(crate) fn map(&self, change: impl Fn(PowerLaw) -> PowerLaw) -> Self {
         Self { x: change(self.x), y: change(self.y), diagonal: change(self.diagonal), all: change(self.all) }
     }
 
-    pub fn named(&self) -> [(&'static str, PowerLaw); 4] {
+    pub(crate) fn named(&self) -> [(&'static str, PowerLaw); 4] {
         [("x", self.x), ("y", self.y), ("diagonal", self.diagonal), ("all", self.all)]
     }
 }

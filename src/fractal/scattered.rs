@@ -3,9 +3,9 @@
 use geo_types::Coord;
 use rstar::{RTree, primitives::GeomWithData};
 
-use super::PowerLaw;
-use crate::model::Sample;
-use crate::zones::Barriers;
+use super::roughness::PowerLaw;
+use crate::barriers::Barriers;
+use crate::types::Sample;
 
 /// Each of at most so many samples is paired with its nearest neighbours.
 const MAX_SAMPLES: usize = 20_000;

@@ -8,9 +8,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-use crate::error::{Error, Result};
-use crate::model::{Grid, Raster, Window};
-use crate::zones::NodeBarriers;
+use crate::barriers::NodeBarriers;
+use crate::error::{Remedy, Result};
+use crate::types::{Grid, Raster, Window};
 
 /// A way to fill in the nodes that one halving adds.
 pub trait Scheme: Sync {
@@ -72,9 +72,8 @@ fn normal(seed: u64, key: u64) -> f64 {
 pub fn refined_grid(grid: Grid, across: f64, down: f64) -> Result<Grid> {
     let (cols, rows) = ((grid.cols - 1) as f64 * across + 1.0, (grid.rows - 1) as f64 * down + 1.0);
     if !Grid::within_limits(cols.max(across), rows.max(down)) {
-        return Err(Error::Setting(format!(
-            "so many levels would make a raster of {cols:.3e} × {rows:.3e} cells; use fewer --levels"
-        )));
+        return Err(Remedy::FewerLevels
+            .after(format!("so many levels would make a raster of {cols:.3e} × {rows:.3e} cells")));
     }
     let corner = grid.place(0.5 - 0.5 / across, 0.5 - 0.5 / down);
     Ok(Grid {

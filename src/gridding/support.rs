@@ -4,51 +4,52 @@ use geo_types::{Coord, Line, LineString, Point};
 use ndarray::Array2;
 use rstar::{PointDistance, RTree};
 
-use super::Site;
+use super::prepared::PreparedSurvey;
+use crate::barriers::Nearest;
 use crate::error::Result;
-use crate::model::{Grid, Raster, Sample, Window};
-use crate::zones::Nearest;
+use crate::types::{Grid, Raster, Sample, Window};
 
 /// A raster with NoData far from the data, or outside their convex hull.
-pub struct Supported<'a> {
-    raster: &'a dyn Raster,
-    site: &'a Site,
+pub struct Supported<'a, R> {
+    raster: R,
+    survey: &'a PreparedSurvey,
     /// The data, and how far from them cells are kept.
     reach: Option<(Distances<'a>, f64)>,
     /// Anticlockwise.
     hull: Option<LineString>,
 }
 
-impl<'a> Supported<'a> {
-    pub fn new(raster: &'a dyn Raster, site: &'a Site, max_distance: Option<f64>, hull: bool) -> Self {
-        let reach = max_distance.map(|distance| (Distances::new(site), distance));
-        Self { raster, site, reach, hull: hull.then(|| site.hull()) }
+impl<'a, R> Supported<'a, R> {
+    pub fn new(raster: R, survey: &'a PreparedSurvey, max_distance: Option<f64>, hull: bool) -> Self {
+        let reach = max_distance.map(|distance| (Distances::new(survey), distance));
+        Self { raster, survey, reach, hull: hull.then(|| survey.hull()) }
     }
 }
 
 /// Ground distances to the samples and the lines that have heights.
 struct Distances<'a> {
-    site: &'a Site,
+    survey: &'a PreparedSurvey,
     samples: Nearest,
     segments: RTree<Line>,
 }
 
 impl<'a> Distances<'a> {
-    fn new(site: &'a Site) -> Self {
-        let segment = |ends: &[Sample]| Line::new(on_ground(site, ends[0].at), on_ground(site, ends[1].at));
+    fn new(survey: &'a PreparedSurvey) -> Self {
+        let segment =
+            |ends: &[Sample]| Line::new(on_ground(survey, ends[0].at), on_ground(survey, ends[1].at));
         Self {
-            site,
-            samples: Nearest::new(site.samples.iter().map(|sample| sample.at), site.scale),
+            survey,
+            samples: Nearest::new(survey.samples.iter().map(|sample| sample.at), survey.scale),
             segments: RTree::bulk_load(
-                site.profiles().flat_map(|line| line.windows(2).map(segment)).collect(),
+                survey.profiles().flat_map(|line| line.windows(2).map(segment)).collect(),
             ),
         }
     }
 
     fn at(&self, at: Coord) -> f64 {
-        let here = Point(on_ground(self.site, at));
+        let here = Point(on_ground(self.survey, at));
         let to_sample =
-            |i: u32| Point(on_ground(self.site, self.site.samples[i as usize].at)).distance_2(&here);
+            |i: u32| Point(on_ground(self.survey, self.survey.samples[i as usize].at)).distance_2(&here);
         // rstar's `nearest_neighbor` prunes by a bound that rounding can put below a segment's own distance.
         let to_segment =
             self.segments.nearest_neighbor_iter_with_distance_2(&here).next().map(|found| found.1);
@@ -56,8 +57,8 @@ impl<'a> Distances<'a> {
     }
 }
 
-fn on_ground(site: &Site, at: Coord) -> Coord {
-    site.evidence(&[]).on_ground(at - site.area.min())
+fn on_ground(survey: &PreparedSurvey, at: Coord) -> Coord {
+    survey.observations(&[]).on_ground(at - survey.area.min())
 }
 
 /// The range of x that a convex ring covers at `y`, each to within `slack`.
@@ -72,17 +73,17 @@ fn span(ring: &LineString, y: f64, slack: f64) -> (f64, f64) {
     ends.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x - slack), high.max(x + slack)))
 }
 
-impl Raster for Supported<'_> {
+impl<R: Raster> Raster for Supported<'_, R> {
     fn grid(&self) -> Grid {
         self.raster.grid()
     }
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
         let (grid, mut cells) = (self.grid(), self.raster.read(window)?);
-        let step = grid.cell_width * self.site.scale.x;
+        let step = grid.cell_width * self.survey.scale.x;
         for (row, mut cells) in window.rows.clone().zip(cells.rows_mut()) {
             if let Some(hull) = &self.hull {
-                let (low, high) = span(hull, grid.centre(0, row).y, self.site.barriers.tolerance());
+                let (low, high) = span(hull, grid.centre(0, row).y, self.survey.barriers.tolerance());
                 let outside = window
                     .cols
                     .clone()

@@ -6,7 +6,7 @@ use gdal_sys::{CPLErr, GDALContourGeneratorH};
 use geo_types::{Coord, LineString};
 
 use crate::error::Result;
-use crate::model::{Contour, Progress, Raster};
+use crate::types::{Contour, Progress, Raster};
 
 /// So many rows are read at once.
 const BAND: usize = 256;
@@ -30,7 +30,7 @@ unsafe extern "C" fn take_line(
     y: *mut f64,
     lines: *mut c_void,
 ) -> CPLErr::Type {
-    // SAFETY: GDAL gives `count` of each coordinate, and the pointer that `trace` gave it.
+    // SAFETY: GDAL gives `count` of each coordinate, and the pointer that `trace_contours` gave it.
     unsafe {
         let vertices = (0..count as usize).map(|i| Coord { x: *x.add(i), y: *y.add(i) });
         (*lines.cast::<Vec<Contour>>()).push(Contour { level, line: vertices.collect() });
@@ -40,7 +40,12 @@ unsafe extern "C" fn take_line(
 
 /// The lines at `base` and at whole intervals from it. GDAL aborts on a hundred thousand levels, so
 /// the caller must keep the values within far fewer intervals of `base`.
-pub fn trace(raster: &dyn Raster, base: f64, interval: f64, progress: &dyn Progress) -> Result<Vec<Contour>> {
+pub fn trace_contours(
+    raster: &dyn Raster,
+    base: f64,
+    interval: f64,
+    progress: &dyn Progress,
+) -> Result<Vec<Contour>> {
     let (grid, mut contours) = (raster.grid(), Vec::<Contour>::new());
     let (cols, rows, found) = (grid.cols as c_int, grid.rows as c_int, (&raw mut contours).cast());
     // SAFETY: `contours` outlives the tracer, and nothing else touches it meanwhile. NaN is NoData to GDAL.
@@ -48,7 +53,7 @@ pub fn trace(raster: &dyn Raster, base: f64, interval: f64, progress: &dyn Progr
         unsafe { gdal_sys::GDAL_CG_Create(cols, rows, 0, 0.0, interval, base, Some(take_line), found) };
     let tracer = Tracer { handle };
     for band in grid.whole().tiles(grid.cols, BAND) {
-        progress.advance("Contouring", band.rows.start as f64 / grid.rows as f64);
+        progress.advance("Contouring", band.rows.start as f64 / grid.rows as f64)?;
         for row in raster.read(&band)?.rows() {
             // SAFETY: the row has as many cells as the tracer was told.
             unsafe { gdal_sys::GDAL_CG_FeedLine(tracer.handle, row.to_vec().as_mut_ptr()) };

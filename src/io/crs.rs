@@ -5,33 +5,33 @@ use geo_types::Rect;
 use serde_json::{Value, json};
 
 use super::diagnostics::{cause, take_failure};
-use crate::error::{Error, Result};
-use crate::model::{Ground, grown};
+use crate::error::{Failure, Result};
+use crate::types::{Ground, grown};
 
 /// In metres. The null shifts between modern datums are stated to be this good.
 const GOOD_SHIFT: f64 = 2.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Crs(pub(super) SpatialRef);
+pub struct Crs(pub SpatialRef);
 
 impl Crs {
     /// Reads a CRS as a user names it: `EPSG:32616`, WKT or a PROJ string.
     pub fn parse(text: &str) -> Result<Self> {
         SpatialRef::from_definition(text).map(Self::east_north).map_err(|_| {
             take_failure();
-            Error::Setting(format!("'{text}' is not a known CRS; give one such as EPSG:32616, or its WKT"))
+            Failure::Setting(format!("'{text}' is not a known CRS; give one such as EPSG:32616, or its WKT"))
         })
     }
 
     /// Unlike [`Self::parse`], this never takes a file's text for the name of something to open.
-    pub(super) fn from_wkt(text: &str) -> Option<Self> {
+    pub fn from_wkt(text: &str) -> Option<Self> {
         let reference = SpatialRef::from_wkt(text.trim_start_matches('\u{feff}').trim()).ok();
         take_failure();
         reference.map(Self::east_north)
     }
 
     /// A file's CRS, unless it is one of GeoPackage's placeholders for none.
-    pub(super) fn of_file(reference: Option<SpatialRef>) -> Option<Self> {
+    pub fn of_file(reference: Option<SpatialRef>) -> Option<Self> {
         let defined =
             |reference: &SpatialRef| reference.name().is_some_and(|name| !name.starts_with("Undefined"));
         reference.filter(defined).map(Self::east_north)
@@ -115,7 +115,7 @@ impl Crs {
     }
 
     /// A rectangle in another CRS that holds `area`, unless that crosses the antimeridian.
-    pub(super) fn bounds_in(&self, target: &Self, area: Rect) -> Option<Rect> {
+    pub fn bounds_in(&self, target: &Self, area: Rect) -> Option<Rect> {
         let (from, to) = (self.horizontal().0, target.horizontal().0);
         if from == to {
             return Some(area);

@@ -5,15 +5,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use gdal::errors::GdalError;
 use gdal::raster::ColorInterpretation;
 use gdal::{Dataset, Metadata};
-use geo_types::{Coord, coord};
 use ndarray::{Array2, Axis};
 
+use super::crs::Crs;
 use super::diagnostics::{cause, damaged};
 use super::heights::{Heights, sentinel_warning};
-use super::staged::stop_if_interrupted;
-use super::{Crs, Source, Staged};
-use crate::error::{Error, Result};
-use crate::model::{Grid, Ground, Raster, Window};
+use super::source::Source;
+use super::staged::{Staged, stop_if_interrupted};
+use crate::error::{Failure, Result};
+use crate::types::{Grid, Ground, Raster, Window};
 
 /// So many rows at the top, the middle and the bottom are searched for an undeclared NoData value.
 const SEEN_ROWS: usize = 64;
@@ -42,23 +42,23 @@ impl Dem {
     }
 
     pub fn open(source: &Source, band: Option<usize>, heights: Heights) -> Result<(Self, Option<Crs>)> {
-        let dataset = source.open_raster().map_err(|problem| Error::file(source, problem))?;
+        let dataset = source.open_raster().map_err(|problem| Failure::file(source, problem))?;
         if dataset.raster_count() == 0 {
-            return Err(Error::file(
+            return Err(Failure::file(
                 source,
                 "has no band of its own; name one of its subdatasets, as gdalinfo lists them",
             ));
         }
         let (band, bands) = (band.unwrap_or(1), dataset.raster_count());
         if band > bands {
-            return Err(Error::file(
+            return Err(Failure::file(
                 source,
                 format!("has no band {band}; give --band a number from 1 to {bands}"),
             ));
         }
         let (cols, rows) = dataset.raster_size();
         if !Grid::within_limits(cols as f64, rows as f64) {
-            return Err(Error::file(
+            return Err(Failure::file(
                 source,
                 format!("has {cols} × {rows} cells, past the limit; cut out a part, or use larger cells"),
             ));
@@ -67,7 +67,7 @@ impl Dem {
         let [left, width, skew_x, origin, skew_y, height] =
             dataset.geo_transform().unwrap_or([0.0, 1.0, 0.0, rows as f64, 0.0, -1.0]);
         if skew_x != 0.0 || skew_y != 0.0 || !(width > 0.0 && height.abs() > 0.0) {
-            return Err(Error::file(
+            return Err(Failure::file(
                 source,
                 "is rotated or mirrored; make it north-up first, for instance with gdalwarp",
             ));
@@ -88,12 +88,6 @@ impl Dem {
             },
             crs,
         ))
-    }
-
-    /// The ground distance between nodes along x and y, in the middle of the raster.
-    pub fn spacing(&self) -> Coord {
-        let scale = self.ground.scale_at(self.grid.extent().center().y);
-        coord! { x: scale.x * self.grid.cell_width, y: scale.y * self.grid.cell_height }
     }
 
     fn dataset(&self) -> MutexGuard<'_, Dataset> {
@@ -166,7 +160,7 @@ impl Raster for Dem {
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
         stop_if_interrupted()?;
-        let damaged = |cause: String| Error::file(&self.source, damaged(cause));
+        let damaged = |cause: String| Failure::file(&self.source, damaged(cause));
         let values = self.values(window).map_err(|error| damaged(cause(error)))?;
         let mut cells =
             Array2::from_shape_vec(window.shape(), values).map_err(|error| damaged(error.to_string()))?;

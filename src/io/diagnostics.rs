@@ -6,6 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use gdal::config;
 use gdal::errors::{CplErrType, GdalError};
 
+use crate::error::Result;
+
 /// The first failure since it was last taken. GDAL's worker threads report here too.
 static FAILURE: Mutex<Option<String>> = Mutex::new(None);
 

@@ -3,14 +3,15 @@
 use geo::InteriorPoint;
 use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
 
+use super::crs::Crs;
 use super::geometry::{Shape, Vertex, flat};
 use super::heights::{Heights, sentinel_warning};
-use super::text::number::Numbers;
-use super::{Crs, Request, Source, Table};
-use crate::error::{Error, Result};
-use crate::model::{Profile, Sample, bounds};
+use super::source::Source;
+use super::table::Table;
+use crate::error::{Failure, Result};
+use crate::types::{Profile, Sample, bounds};
 
-pub(super) struct Part {
+pub struct Part {
     /// The feature's id, and its number in the layer's order.
     pub id: i64,
     pub row: u32,
@@ -32,17 +33,17 @@ pub struct Features {
     /// Each is about the source, and does not name it.
     pub warnings: Vec<String>,
     /// How many features a layer says it has, which is 0 if it does not know.
-    pub(super) stated: Option<u64>,
+    pub stated: Option<u64>,
     /// Whether the columns' names say which is east.
-    pub(super) named_axes: bool,
-    pub(super) count: usize,
-    pub(super) parts: Vec<Part>,
+    pub named_axes: bool,
+    pub count: usize,
+    pub parts: Vec<Part>,
     /// It has no records unless the request kept them.
-    pub(super) table: Table,
+    pub table: Table,
 }
 
 impl Features {
-    pub(super) fn new(source: &Source) -> Self {
+    pub fn new(source: &Source) -> Self {
         Self {
             source: source.clone(),
             crs: None,
@@ -58,35 +59,17 @@ impl Features {
         }
     }
 
-    pub fn read(source: &Source, request: &Request, heights: &Heights) -> Result<Self> {
-        let mut numbers = Numbers::new(request.decimal);
-        let first = source.read(request, &mut numbers);
-        let read = numbers
-            .settle()
-            .and_then(|misread| if misread { source.read(request, &mut numbers) } else { first });
-        let mut features = read.map_err(|problem| Error::file(source, problem))?;
-        features.crs = features.crs.or_else(|| request.source_crs.cloned());
-        features.table.crs = features.crs.clone();
-        if request.swap_xy && !features.named_axes {
-            features.paths_mut().flatten().for_each(|vertex| vertex.swap(0, 1));
-        }
-        if request.role.has_values() && !features.parts.is_empty() {
-            features.take_values(heights)?;
-        }
-        Ok(features)
-    }
-
     /// How many features the source has. Unlike the number read, it does not depend on an area.
     pub fn total(&self) -> u64 {
         self.stated.unwrap_or(self.count as u64)
     }
 
-    pub(super) fn warn(&mut self, warning: String) {
+    pub fn warn(&mut self, warning: String) {
         self.warnings.push(warning);
     }
 
     /// Puts the values into the vertices' Z, and skips the parts that have none.
-    fn take_values(&mut self, heights: &Heights) -> Result<()> {
+    pub fn take_values(&mut self, heights: &Heights) -> Result<()> {
         if self.field.is_some() {
             self.parts
                 .iter_mut()
@@ -95,7 +78,7 @@ impl Features {
             !matches!(part.shape, Shape::Point(_)) && part.shape.vertices().all(|vertex| vertex[2].is_nan())
         }) {
             let remedy = "give it Z, or use it with --barriers if values do not cross it";
-            return Err(Error::file(
+            return Err(Failure::file(
                 &self.source,
                 format!("{} {} is a 2D line, with no heights; {remedy}", self.noun, part.id),
             ));
@@ -111,7 +94,7 @@ impl Features {
         });
         if self.parts.is_empty() {
             let name = self.field.as_deref().unwrap_or("Z");
-            return Err(Error::file(
+            return Err(Failure::file(
                 &self.source,
                 format!("every value of '{name}' is missing; choose another field"),
             ));
@@ -174,10 +157,10 @@ impl Features {
     }
 
     /// The polygons of each feature, which may have none, and the features as they were read.
-    pub fn into_zones(self) -> (Vec<MultiPolygon>, Table) {
-        let mut zones = vec![MultiPolygon(Vec::new()); self.count];
-        self.parts.iter().for_each(|part| zones[part.row as usize].0.extend(part.shape.polygons()));
-        (zones, self.table)
+    pub fn into_parcels(self) -> (Vec<MultiPolygon>, Table) {
+        let mut parcels = vec![MultiPolygon(Vec::new()); self.count];
+        self.parts.iter().for_each(|part| parcels[part.row as usize].0.extend(part.shape.polygons()));
+        (parcels, self.table)
     }
 
     pub fn polygons(&self) -> impl Iterator<Item = Polygon> {

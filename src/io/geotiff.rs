@@ -7,11 +7,11 @@ use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DriverManager, Metadata};
 use rayon::prelude::*;
 
+use super::crs::Crs;
 use super::diagnostics::{cause, take_failure};
-use super::staged::{is_interrupted, stop_if_interrupted};
-use super::{Crs, Staged};
-use crate::error::{Error, Result};
-use crate::model::{Progress, Raster, Window};
+use super::staged::{Staged, is_interrupted, stop_if_interrupted};
+use crate::error::{Failure, Result};
+use crate::types::{Progress, Raster, Window};
 
 /// No height or price comes near it, and unlike NaN every program can compare with it.
 pub const NO_DATA: f32 = f32::MIN;
@@ -52,20 +52,22 @@ impl GeoTiff<'_> {
             stop_if_interrupted()?;
             ready = next?.unwrap_or_default();
             range = ready.iter().fold(range, |range, tile| joined(range, tile.range));
-            band.inspect(|band| progress.advance("Writing", band.rows.start as f64 / grid.rows as f64));
+            band.map_or(Ok(()), |band| {
+                progress.advance("Writing", band.rows.start as f64 / grid.rows as f64)
+            })?;
         }
         let factors: Vec<i32> = (1..20)
             .map(|level| 1 << level)
             .filter(|&factor| grid.cols.max(grid.rows) / factor as usize >= TILE / 2)
             .collect();
         if self.overviews && !factors.is_empty() {
-            progress.advance("Adding overviews", 0.0);
+            progress.advance("Adding overviews", 0.0)?;
             add_overviews(&mut dataset, &factors);
         }
         dataset.close().map_err(failed)?;
         // Before GDAL 3.7, closing reports success even when the disk is full.
         take_failure().map_or(Ok(()), |cause| Err(output.failure(cause)))?;
-        progress.advance("Writing", 1.0);
+        progress.advance("Writing", 1.0)?;
         Ok((range.0 <= range.1).then_some((range.0.into(), range.1.into())))
     }
 
@@ -147,7 +149,7 @@ fn compute(raster: &dyn Raster, band: &Window) -> Result<Vec<Tile>> {
         let cells = cells.as_slice().unwrap_or_default();
         let range = range_of(cells);
         if range.0 <= f32::MIN || range.1 >= f32::MAX {
-            return Err(Error::Data(
+            return Err(Failure::Data(
                 "the result has values too large for a Float32 raster; rescale the input's values".into(),
             ));
         }

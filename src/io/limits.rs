@@ -1,5 +1,7 @@
 //! Limits on inputs, which are refused before they can fill the memory.
 
+use crate::error::Result;
+
 pub const MAX_SAMPLES: u64 = 100_000_000;
 pub const MAX_VERTICES: usize = 20_000_000;
 pub const MAX_LINE_BYTES: usize = 16 << 20;

@@ -1,42 +1,32 @@
 //! Reading and writing files: the only module that knows GDAL.
 
-mod collector;
-mod columns;
 mod contours;
 mod crs;
-mod delimited;
 mod dem;
 mod diagnostics;
-pub mod factor_file;
 mod features;
 mod geometry;
 mod geotiff;
 mod heights;
-mod json_file;
-mod lidar;
+mod layers;
 mod limits;
-pub mod model_file;
+mod placement;
+mod readers;
 mod request;
-mod shapefile;
-mod shapefile_points;
 mod source;
 mod staged;
 mod table;
-mod text;
-mod vector;
+pub mod text;
 mod virtual_file;
-mod workbook;
 
-pub use contours::trace as trace_contours;
+pub use contours::trace_contours;
 pub use crs::Crs;
 pub use dem::Dem;
 pub use diagnostics::{gdal_version, start_gdal};
 pub use features::Features;
 pub use geotiff::{GeoTiff, NO_DATA};
-pub use heights::Heights;
+pub use layers::{Layers, Messages, Reading};
 pub use request::{Request, Role};
 pub use source::Source;
 pub use staged::{Staged, discard_staged_files};
 pub use table::{Table, TableFormat};
-pub use text::encoding::named as encoding_named;
-pub use text::number::Mark;

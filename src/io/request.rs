@@ -3,9 +3,10 @@
 use encoding_rs::Encoding;
 use geo_types::Rect;
 
+use super::crs::Crs;
 use super::geometry::Shape;
-use super::{Crs, Mark};
-use crate::model::swapped;
+use super::text::number::Mark;
+use crate::types::swapped;
 
 /// What a layer is read for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -19,7 +20,7 @@ pub enum Role {
 }
 
 impl Role {
-    pub(super) fn needs(self) -> &'static str {
+    pub fn needs(self) -> &'static str {
         match self {
             Self::Samples => "points or polygons",
             Self::Barriers | Self::Breaklines | Self::Contours => "lines or polygons",
@@ -27,7 +28,7 @@ impl Role {
         }
     }
 
-    pub(super) fn takes(self, shape: &Shape) -> bool {
+    pub fn takes(self, shape: &Shape) -> bool {
         match shape {
             Shape::Point(_) => self == Self::Samples,
             Shape::Line(_) => self != Self::Samples && self != Self::Polygons,
@@ -40,7 +41,7 @@ impl Role {
     }
 
     /// The flag that names the value's field, if the role has one.
-    pub(super) fn field_flag(self) -> Option<&'static str> {
+    pub fn field_flag(self) -> Option<&'static str> {
         match self {
             Self::Samples => Some("--field"),
             Self::Contours => Some("--contour-field"),
@@ -76,7 +77,7 @@ pub struct Request<'a> {
 
 impl Request<'_> {
     /// The area wanted, in the coordinates of a layer's geometry, if it can be put so.
-    pub(super) fn area_in(&self, layer: Option<&Crs>) -> Option<Rect> {
+    pub fn area_in(&self, layer: Option<&Crs>) -> Option<Rect> {
         let (area, crs) = self.within.filter(|_| self.x_field.is_none() && self.y_field.is_none())?;
         let own = layer.or(self.source_crs);
         let area = crs.zip(own).map_or(Some(area), |(crs, own)| crs.bounds_in(own, area))?;

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::error::{Error, Result};
+use super::source::extension;
+use crate::error::{Failure, Result};
 
 /// Files that describe an older file of the same name, and would mislead GDAL about the new one.
 const STALE_SUFFIXES: [&str; 5] = [".aux.xml", ".ovr", ".msk", "-wal", "-shm"];
@@ -25,13 +26,13 @@ fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-pub(super) fn is_interrupted() -> bool {
+pub fn is_interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
 }
 
 /// Work that holds a draft open asks this now and then, so that it lets go of it.
-pub(super) fn stop_if_interrupted() -> Result<()> {
-    if is_interrupted() { Err(Error::Data("interrupted".into())) } else { Ok(()) }
+pub fn stop_if_interrupted() -> Result<()> {
+    if is_interrupted() { Err(Failure::Data("interrupted".into())) } else { Ok(()) }
 }
 
 /// Removes every unfinished output and then calls `exit`, during which none can appear or land.
@@ -83,14 +84,13 @@ impl Staged {
         overwrite: bool,
         inputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<Self> {
-        let refuse = |problem: &str| Error::file(target.display(), problem);
+        let refuse = |problem: &str| Failure::file(target.display(), problem);
         let name = target
             .file_name()
             .filter(|_| !target.is_dir())
             .ok_or_else(|| refuse("is a folder; give the output a file name"))?;
         if let Ok(existing) = fs::canonicalize(target) {
-            let is_part =
-                SHAPEFILE_PARTS.contains(&super::source::extension(&target.to_string_lossy()).as_str());
+            let is_part = SHAPEFILE_PARTS.contains(&extension(&target.to_string_lossy()).as_str());
             let holds = |input: PathBuf| {
                 input == existing || (is_part && input.with_extension("") == existing.with_extension(""))
             };
@@ -143,8 +143,8 @@ impl Staged {
         &self.draft
     }
 
-    pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
-        Error::file(
+    pub fn failure(&self, cause: impl std::fmt::Display) -> Failure {
+        Failure::file(
             self.target.display(),
             format!("could not be written ({cause}); check the free space and the permissions there"),
         )
@@ -160,7 +160,7 @@ impl Staged {
         let _no_signal_meanwhile = folders();
         fs::rename(&self.draft, &self.target).map_err(|error| {
             obstacle(&self.target)
-                .map_or(self.failure(error), |problem| Error::file(self.target.display(), problem))
+                .map_or(self.failure(error), |problem| Failure::file(self.target.display(), problem))
         })?;
         for suffix in STALE_SUFFIXES {
             let mut stale = self.target.clone().into_os_string();

@@ -9,11 +9,11 @@ use gdal::vector::{
 };
 use geo_types::Coord;
 
+use super::crs::Crs;
 use super::diagnostics::{cause, take_failure};
-use super::staged::is_interrupted;
-use super::{Crs, Staged};
-use crate::error::{Error, Result};
-use crate::model::Contour;
+use super::staged::{Staged, is_interrupted};
+use crate::error::{Failure, Result};
+use crate::types::Contour;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum TableFormat {
@@ -26,7 +26,7 @@ impl TableFormat {
         match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             Some("csv") => Ok(Self::Csv),
             Some("gpkg") => Ok(Self::GeoPackage),
-            _ => Err(Error::Setting(format!(
+            _ => Err(Failure::Setting(format!(
                 "{}: a table is CSV or GeoPackage; end its name in .csv or .gpkg",
                 path.display()
             ))),
@@ -36,15 +36,15 @@ impl TableFormat {
 
 #[derive(Clone, Default)]
 pub struct Table {
-    pub(super) columns: Vec<(String, OGRFieldType::Type)>,
-    pub(super) records: Vec<Record>,
-    pub(super) crs: Option<Crs>,
+    pub columns: Vec<(String, OGRFieldType::Type)>,
+    pub records: Vec<Record>,
+    pub crs: Option<Crs>,
     /// The geometry's type, if it is known without any record.
-    pub(super) kind: Option<OGRwkbGeometryType::Type>,
+    pub kind: Option<OGRwkbGeometryType::Type>,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Record {
+pub struct Record {
     /// The geometry as well-known binary.
     pub shape: Option<Vec<u8>>,
     pub values: Vec<Option<FieldValue>>,

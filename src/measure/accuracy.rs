@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::model::Sample;
+use crate::types::Sample;
 
 /// A withheld sample and its prediction, in the fitted scale.
 #[derive(Clone, Copy)]
@@ -21,24 +21,40 @@ impl Residual {
     }
 }
 
-#[derive(Serialize)]
+/// The errors at withheld samples. With logarithms they are those of the logarithms. See
+/// [`Model`](crate::Model) for an example.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Accuracy {
+    /// How many samples had a prediction.
     pub count: usize,
+    /// The root mean square error.
     pub rmse: f64,
+    /// The mean absolute error.
     pub mae: f64,
-    /// Predicted less observed.
+    /// The mean of predicted less observed.
     pub bias: f64,
     /// The 95th percentile of the absolute error.
     pub p95: f64,
-    /// The share within 1.96 standard deviations.
+    /// The share within 1.96 standard deviations, if the method has any.
     pub coverage95: Option<f64>,
+    /// There is one with logarithms.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ratio_study: Option<RatioStudy>,
 }
 
 /// The measures of the IAAO's standard on ratio studies, on predicted over observed.
-#[derive(Serialize)]
+///
+/// ```
+/// let sales = (0..60).map(|i| (f64::from(i % 8), f64::from(i / 8), 1000.0 + 20.0 * f64::from(i % 8 + i % 3)));
+/// let study = fracdem::Gridder::new(sales).log(true).fit()?.cross_validate(5)?.ratio_study.unwrap();
+/// assert!((study.median - 1.0).abs() < 0.02 && study.cod < 5.0);
+/// # Ok::<(), fracdem::Error>(())
+/// ```
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct RatioStudy {
+    /// The middle ratio, which should be near 1.
     pub median: f64,
     /// The coefficient of dispersion.
     pub cod: f64,
@@ -63,7 +79,7 @@ pub fn percentile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
 
 impl Accuracy {
     /// Of the residuals that have a prediction, if any has. With `log` they are logarithms.
-    pub fn of(residuals: &[Residual], log: bool) -> Option<Self> {
+    pub(crate) fn of(residuals: &[Residual], log: bool) -> Option<Self> {
         let known: Vec<Residual> =
             residuals.iter().filter(|residual| residual.predicted.is_finite()).copied().collect();
         let errors = || known.iter().map(Residual::error);

@@ -8,9 +8,9 @@ use ndarray::{Array2, s};
 use super::coverage::{Share, for_each_run};
 use super::outline::Outline;
 use super::sweep::sweep;
-use crate::error::{Error, Result};
-use crate::model::{Grid, Ground, Progress, Raster, Window};
+use crate::error::{Failure, Result};
 use crate::simd::vectorised;
+use crate::types::{Grid, Ground, Progress, Raster, Window};
 
 /// Three Gauss points on the unit interval, with their weights.
 const GAUSS: [(f64, f64); 3] =
@@ -18,7 +18,7 @@ const GAUSS: [(f64, f64); 3] =
 /// The order of convergence compares every node with every second and every fourth.
 const STRIDES: [usize; 3] = [1, 2, 4];
 
-/// What counts at a zone's edge.
+/// What counts at a parcel's edge.
 #[derive(Clone, Copy)]
 pub enum Rule {
     /// The part of each square that is inside.
@@ -27,9 +27,12 @@ pub enum Rule {
     Nodes(usize),
 }
 
-#[derive(Clone, Copy, Default)]
+/// The area of some ground, in ground units squared. See [`Surface`](crate::Surface) for an example.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Area {
+    /// Along its slopes.
     pub surface: f64,
+    /// On the map.
     pub planar: f64,
     /// The surface area at each stride, of only the ground that has data at all of them.
     by_stride: [f64; 3],
@@ -44,7 +47,8 @@ impl AddAssign for Area {
 }
 
 impl Area {
-    /// How fast the area settles as the step is halved. There is no order if it does not change.
+    /// How fast the area settles as the cells are halved. Near 2 the DEM is fine enough, and near or below 0 a
+    /// finer one would give more. There is no order if the area does not change.
     pub fn convergence_order(&self) -> Option<f64> {
         let [fine, middle, coarse] = self.by_stride;
         let (first, second) = ((middle - coarse).abs(), (fine - middle).abs());
@@ -52,17 +56,17 @@ impl Area {
     }
 }
 
-/// The areas of the ground with data in each zone, or in the whole DEM as one zone.
+/// The areas of the ground with data in each parcel, or in the whole DEM as one parcel.
 pub fn surface_areas(
     dem: &dyn Raster,
     ground: Ground,
-    zones: Option<&[MultiPolygon]>,
+    parcels: Option<&[MultiPolygon]>,
     rule: Rule,
     progress: &dyn Progress,
 ) -> Result<Vec<Area>> {
     let nodes = dem.grid();
     if nodes.cols.min(nodes.rows) < 2 {
-        return Err(Error::Data(
+        return Err(Failure::Data(
             "is too small a grid to have an area; that needs at least 2 × 2 cells".into(),
         ));
     }
@@ -78,15 +82,15 @@ pub fn surface_areas(
         keep_common_ground(&mut thinned);
         Ok((all, thinned))
     };
-    let measure = |(all, thinned): &(Squares, [Squares; 3]), zone: &Outline| {
-        let (surface, planar) = all.within(zone, rule);
+    let measure = |(all, thinned): &(Squares, [Squares; 3]), parcel: &Outline| {
+        let (surface, planar) = all.within(parcel, rule);
         Area {
             surface,
             planar,
-            by_stride: [0, 1, 2].map(|k| thinned[k].within(&zone.coarser(STRIDES[k]), rule).0),
+            by_stride: [0, 1, 2].map(|k| thinned[k].within(&parcel.coarser(STRIDES[k]), rule).0),
         }
     };
-    sweep(&squares, zones.unwrap_or(&[nodes.extent().to_polygon().into()]), load, measure, progress)
+    sweep(&squares, parcels.unwrap_or(&[nodes.extent().to_polygon().into()]), load, measure, progress)
 }
 
 /// The squares of a tile, between every `stride`-th node.
@@ -118,9 +122,9 @@ impl Squares {
         Self { window, heights, sizes, ratios }
     }
 
-    /// The surface and planar area inside a zone.
-    fn within(&self, zone: &Outline, rule: Rule) -> (f64, f64) {
-        let Some(near) = zone.cells_in(&self.window) else { return (0.0, 0.0) };
+    /// The surface and planar area inside a parcel.
+    fn within(&self, parcel: &Outline, rule: Rule) -> (f64, f64) {
+        let Some(near) = parcel.cells_in(&self.window) else { return (0.0, 0.0) };
         let (mut surface, mut planar) = (0.0, 0.0);
         let mut add = |row: usize, cols: Range<usize>, share: Share| {
             let (row, cols) = (
@@ -145,9 +149,9 @@ impl Squares {
             planar += count * size.x * size.y;
         };
         match rule {
-            Rule::Exact => for_each_run(zone, &near, add),
+            Rule::Exact => for_each_run(parcel, &near, add),
             Rule::Nodes(least) => {
-                let inside = zone.corners_inside(&near);
+                let inside = parcel.corners_inside(&near);
                 for ((row, col), corners) in
                     ndarray::indices(near.shape()).into_iter().zip(inside.windows((2, 2)))
                 {

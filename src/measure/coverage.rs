@@ -1,14 +1,14 @@
-//! Exactly how much of each cell a zone covers.
+//! Exactly how much of each cell a parcel covers.
 //!
 //! Each stretch of an edge covers what lies to its right, with the sign of its direction. The work
-//! follows the zone's perimeter, and the cells between two stretches come as one run.
+//! follows the parcel's perimeter, and the cells between two stretches come as one run.
 
 use std::ops::Range;
 
 use geo_types::{Coord, Line};
 
 use super::outline::Outline;
-use crate::model::Window;
+use crate::types::Window;
 
 /// Less of a cell than this is rounding.
 const NOTHING: f64 = 1e-9;
@@ -42,10 +42,10 @@ impl Share {
 /// A stretch's row and column, its share of that cell, and its share of each cell further right.
 type Stretch = ((usize, usize), Share, Share);
 
-/// Calls `visit` with a row, a run of columns and the share of each of them that the zone covers.
-pub fn for_each_run(zone: &Outline, window: &Window, mut visit: impl FnMut(usize, Range<usize>, Share)) {
+/// Calls `visit` with a row, a run of columns and the share of each of them that the parcel covers.
+pub fn for_each_run(parcel: &Outline, window: &Window, mut visit: impl FnMut(usize, Range<usize>, Share)) {
     let (mut stretches, mut stops) = (Vec::new(), Vec::new());
-    zone.edges.iter().for_each(|&edge| split(edge, window, &mut stops, &mut stretches));
+    parcel.edges.iter().for_each(|&edge| split(edge, window, &mut stops, &mut stretches));
     stretches.sort_by_key(|stretch| stretch.0);
     let mut emit = |row, cols: Range<usize>, share: Share| {
         if !cols.is_empty() && share.area.abs() > NOTHING {
@@ -111,7 +111,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::model::Grid;
+    use crate::types::Grid;
 
     #[test]
     fn shares_equal_the_areas_of_boolean_intersections() {
@@ -127,14 +127,14 @@ mod tests {
                 };
                 (0..9).map(vertex).collect()
             };
-            let zone = MultiPolygon(vec![Polygon::new(ring(4.0..10.0), vec![ring(1.5..3.0)])]);
+            let parcel = MultiPolygon(vec![Polygon::new(ring(4.0..10.0), vec![ring(1.5..3.0)])]);
             let window = if case % 3 == 0 { grid.whole() } else { Window { cols: 3..9, rows: 2..8 } };
             let mut shares = ndarray::Array2::zeros((12, 12));
-            for_each_run(&Outline::new(&zone, &grid), &window, |row, cols, share| {
+            for_each_run(&Outline::new(&parcel, &grid), &window, |row, cols, share| {
                 cols.for_each(|col| shares[(row, col)] += share.area)
             });
             for cell in window.tiles(1, 1) {
-                let expected = zone.intersection(&grid.part(&cell).extent().to_polygon()).unsigned_area();
+                let expected = parcel.intersection(&grid.part(&cell).extent().to_polygon()).unsigned_area();
                 let share: f64 = shares[(cell.rows.start, cell.cols.start)];
                 assert!((share - expected).abs() < 1e-6, "case {case}, {cell:?}: {share} for {expected}");
             }

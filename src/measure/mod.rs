@@ -7,6 +7,6 @@ mod outline;
 mod parcels;
 mod sweep;
 
-pub use accuracy::{Accuracy, Residual, percentile};
+pub use accuracy::{Accuracy, RatioStudy, Residual, percentile};
 pub use area::{Area, Rule, surface_areas};
 pub use parcels::{Parcel, parcel_values};

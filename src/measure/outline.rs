@@ -1,11 +1,11 @@
-//! A zone's edges in the columns and rows of a raster.
+//! A parcel's edges in the columns and rows of a raster.
 
 use geo::Orient;
 use geo::orient::Direction;
 use geo_types::{Coord, Line, MultiPolygon, Rect};
 use ndarray::Array2;
 
-use crate::model::{Grid, Window, bounds};
+use crate::types::{Grid, Window, bounds};
 
 /// A node this close to an edge, in cells, is on it.
 const ON_EDGE: f64 = 1e-8;
@@ -17,10 +17,10 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub fn new(zone: &MultiPolygon, grid: &Grid) -> Self {
-        let zone = zone.orient(Direction::Default);
+    pub fn new(parcel: &MultiPolygon, grid: &Grid) -> Self {
+        let parcel = parcel.orient(Direction::Default);
         let rings =
-            zone.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()));
+            parcel.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()));
         let edges = rings.flat_map(|ring| ring.lines());
         Self::of(edges.map(|edge| Line::new(grid.position(edge.start), grid.position(edge.end))).collect())
     }
@@ -29,13 +29,13 @@ impl Outline {
         Self { extent: bounds(edges.iter().map(|edge| edge.start)), edges }
     }
 
-    /// The same zone on cells `stride` times as wide.
+    /// The same parcel on cells `stride` times as wide.
     pub fn coarser(&self, stride: usize) -> Self {
         let shrunk = |at: Coord| at / stride as f64;
         Self::of(self.edges.iter().map(|edge| Line::new(shrunk(edge.start), shrunk(edge.end))).collect())
     }
 
-    /// The cells of a window that the zone's bounding box touches, if any.
+    /// The cells of a window that the parcel's bounding box touches, if any.
     pub fn cells_in(&self, window: &Window) -> Option<Window> {
         let extent = self.extent?;
         let axis = |low: f64, high: f64, range: &std::ops::Range<usize>| {
@@ -48,7 +48,7 @@ impl Outline {
         })
     }
 
-    /// For each corner of a window's cells, whether it is inside the zone or on its edge.
+    /// For each corner of a window's cells, whether it is inside the parcel or on its edge.
     pub fn corners_inside(&self, window: &Window) -> Array2<bool> {
         let (rows, cols) = window.shape();
         let mut inside = Array2::from_elem((rows + 1, cols + 1), false);

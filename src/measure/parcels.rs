@@ -9,7 +9,7 @@ use super::coverage::for_each_run;
 use super::outline::Outline;
 use super::sweep::sweep;
 use crate::error::Result;
-use crate::model::{Ground, Progress, Raster, Window};
+use crate::types::{Ground, Progress, Raster, Window};
 
 /// Areas are in ground units squared. Without any data in the parcel, the values are NaN.
 pub struct Parcel {

@@ -3,10 +3,10 @@
 use geo_types::Coord;
 
 use super::html::{label, svg};
-use crate::gridding::Recipe;
+use crate::gridding::Settings;
 use crate::measure::{Residual, percentile};
-use crate::model::round_size;
 use crate::phrases::rounded;
+use crate::types::round_size;
 
 /// Of more points than this, an even share is drawn.
 pub const MAX_MARKS: usize = 8000;
@@ -76,14 +76,14 @@ fn chart(across: &Axis, up: &Axis, content: &str) -> String {
     svg(LEFT + SIDE + 22.0, TOP + SIDE + 44.0, &drawing)
 }
 
-pub fn scatter(residuals: &[Residual], recipe: &Recipe) -> String {
+pub fn scatter(residuals: &[Residual], settings: &Settings) -> String {
     let values = || residuals.iter().flat_map(|residual| [residual.sample.value, residual.predicted]);
     let (low, high) = (percentile(values(), 0.0), percentile(values(), 1.0));
     let margin = (0.03 * (high - low)).max(1e-6 * high.abs().max(1e-6));
     let [across, up] = ["Observed", "Predicted"].map(|title| Axis {
         low: low - margin,
         high: high + margin,
-        log: recipe.log,
+        log: settings.trend.log,
         title,
     });
     let marks = dots(

@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 
 use geo_types::{Coord, Line};
 
-use super::Report;
 use super::charts::{MAX_MARKS, dots, ticks};
+use super::content::Report;
 use super::html::{label, svg};
 use super::picture::{DOUBT, ERRORS, Ramp, TERRAIN, VALUES, data_url, hillshade, thinned};
+use crate::barriers::clip;
 use crate::error::Result;
 use crate::measure::{Residual, percentile};
-use crate::model::{Raster, round_size};
 use crate::phrases::rounded;
-use crate::zones::clip;
+use crate::types::{Raster, round_size};
 
 const PAGE_WIDTH: f64 = 820.0;
 const MAP_WIDTH: f64 = 700.0;
@@ -28,27 +28,27 @@ pub struct Map<'a> {
 
 impl<'a> Map<'a> {
     pub fn new(report: &'a Report) -> Self {
-        let (extent, scale) = (report.raster.grid().extent(), report.site.scale);
+        let (extent, scale) = (report.raster.grid().extent(), report.survey.scale);
         let ground = Coord { x: extent.width() * scale.x, y: extent.height() * scale.y };
         let zoom = (MAP_WIDTH / ground.x).min(MAP_HEIGHT / ground.y);
         Self { report, size: ground * zoom, zoom }
     }
 
     pub fn surface(&self) -> Result<String> {
-        let recipe = self.report.recipe;
+        let settings = self.report.settings;
         let values = thinned(self.report.raster)?
-            .mapv(|value| if value.is_nan() { value } else { recipe.fitted(value) });
+            .mapv(|value| if value.is_nan() { value } else { settings.trend.fitted(value) });
         let (ramp, shade) =
-            (Ramp::over(&values, if recipe.log { VALUES } else { TERRAIN }), hillshade(&values));
+            (Ramp::over(&values, if settings.trend.log { VALUES } else { TERRAIN }), hillshade(&values));
         Ok(self.drawing(
             self.image(&data_url(&values, ramp, |at| shade[at])?) + &self.samples(),
             ramp,
-            recipe.log,
+            settings.trend.log,
         ))
     }
 
-    pub fn uncertainty(&self, spread: &dyn Raster) -> Result<String> {
-        let values = thinned(spread)?;
+    pub fn uncertainty(&self, deviations: &dyn Raster) -> Result<String> {
+        let values = thinned(deviations)?;
         let ramp = Ramp::over(&values, DOUBT);
         Ok(self.drawing(self.image(&data_url(&values, ramp, |_| 1.0)?) + &self.samples(), ramp, false))
     }
@@ -88,7 +88,7 @@ impl<'a> Map<'a> {
     }
 
     fn samples(&self) -> String {
-        let samples = &self.report.site.samples;
+        let samples = &self.report.survey.samples;
         dots(
             samples.iter().map(|sample| self.point(sample.at)),
             "dots",
@@ -119,11 +119,11 @@ impl<'a> Map<'a> {
 
     /// With `log`, the ramp is over logarithms and the legend shows the values.
     fn drawing(&self, content: String, ramp: Ramp, log: bool) -> String {
-        let (site, Coord { x: width, y: height }) = (self.report.site, self.size);
+        let (survey, Coord { x: width, y: height }) = (self.report.survey, self.size);
         let profiles =
-            site.profiles().flat_map(|line| line.windows(2).map(|ends| Line::new(ends[0].at, ends[1].at)));
+            survey.profiles().flat_map(|line| line.windows(2).map(|ends| Line::new(ends[0].at, ends[1].at)));
         let lines = self.lines(profiles, "profiles")
-            + &self.lines(site.barriers.near(self.report.raster.grid().extent()), "barriers");
+            + &self.lines(survey.barriers.near(self.report.raster.grid().extent()), "barriers");
         let mut drawing = format!(
             "<svg width=\"{width:.1}\" height=\"{height:.1}\">{content}{lines}</svg><rect class=\"rule\" width=\"{width:.1}\" height=\"{height:.1}\"/>"
         );

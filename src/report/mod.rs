@@ -1,17 +1,18 @@
 //! The report: one HTML file with everything inside it, and no script.
 
 mod charts;
+mod content;
 mod html;
 mod maps;
 mod picture;
 mod words;
 
 use crate::error::Result;
-use crate::gridding::{Recipe, Site};
 use crate::measure::{Accuracy, Residual};
-use crate::model::{Progress, Raster};
 use crate::phrases::{counted, place, rounded};
-use crate::pyramid::{Blunder, Parameters};
+use crate::types::Progress;
+use crate::uncertainty::Blunder;
+pub use content::{Report, Suspect};
 use html::{escaped, figure, paragraph, table};
 use maps::Map;
 pub use words::accuracy_rows;
@@ -19,40 +20,13 @@ pub use words::accuracy_rows;
 /// So many suspects are listed.
 const LISTED: usize = 200;
 
-pub struct Suspect {
-    pub name: String,
-    pub blunder: Blunder,
-}
-
-pub struct Report<'a> {
-    /// The files that hold the values, and what the values are called.
-    pub subject: String,
-    pub value_name: String,
-    pub crs: Option<String>,
-    /// Of ground distances.
-    pub unit: String,
-    pub site: &'a Site,
-    pub skipped: usize,
-    pub recipe: &'a Recipe,
-    pub parameters: Option<Parameters>,
-    pub raster: &'a dyn Raster,
-    pub spread: Option<&'a dyn Raster>,
-    pub residuals: &'a [Residual],
-    /// How the residuals were found, in words.
-    pub test: String,
-    /// There is no list if the method cannot find any.
-    pub suspects: Option<Vec<Suspect>>,
-    pub warnings: Vec<String>,
-    pub command: String,
-}
-
 impl Report<'_> {
     pub fn to_html(&self, progress: &dyn Progress) -> Result<String> {
         let map = Map::new(self);
         let known: Vec<Residual> =
             self.residuals.iter().filter(|residual| residual.predicted.is_finite()).copied().collect();
-        let scale = if self.recipe.log { " in ln units, where 0.1 is about 10%" } else { "" };
-        progress.advance("Reporting", 0.0);
+        let scale = if self.settings.trend.log { " in ln units, where 0.1 is about 10%" } else { "" };
+        progress.advance("Reporting", 0.0)?;
         let mut maps = figure(
             "surface",
             &map.surface()?,
@@ -61,21 +35,21 @@ impl Report<'_> {
                 self.value_name
             ),
         );
-        progress.advance("Reporting", 0.5);
-        if let Some(spread) = self.spread {
+        progress.advance("Reporting", 0.5)?;
+        if let Some(deviations) = self.deviations {
             let caption = format!(
                 "Uncertainty: the standard deviation of a new observation's error{scale}. About 95% fall within twice this."
             );
-            maps += &figure("uncertainty", &map.uncertainty(spread)?, &caption);
+            maps += &figure("uncertainty", &map.uncertainty(deviations)?, &caption);
         }
-        let accuracy = match Accuracy::of(&known, self.recipe.log) {
+        let accuracy = match Accuracy::of(&known, self.settings.trend.log) {
             None => paragraph("There are too few samples to withhold any, so the accuracy is unknown."),
             Some(accuracy) => [
                 paragraph(&format!("Errors are predicted less observed{scale}. They come from {}.", self.test)),
                 table(&["Measure", "Value", "Meaning"], accuracy_rows(&accuracy)),
                 "<div class=\"pair\">".into(),
-                figure("scatter", &charts::scatter(&known, self.recipe), "Predicted against observed. Perfect predictions lie on the line."),
-                figure("histogram", &charts::histogram(&known), "How the errors are spread."),
+                figure("scatter", &charts::scatter(&known, self.settings), "Predicted against observed. Perfect predictions lie on the line."),
+                figure("histogram", &charts::histogram(&known), "How the errors are deviations."),
                 "</div>".into(),
                 figure("residuals", &map.residuals(&known), "Where the errors are: red is too high, and blue too low. Patches of one colour point to a missing barrier or a bias. Rings mark suspected blunders."),
             ]
@@ -110,11 +84,11 @@ impl Report<'_> {
             Some(suspects) => suspects,
         };
         let row = |Suspect { name, blunder: Blunder { sample, error, score } }: &Suspect| {
-            let [value, expected] =
-                [sample.value, sample.value - error].map(|value| rounded(self.recipe.unfitted(value), 6));
+            let [value, expected] = [sample.value, sample.value - error]
+                .map(|value| rounded(self.settings.trend.restore(value), 6));
             [name.clone(), place(sample.at), value, expected, format!("{score:.1}")]
         };
-        let fate = if self.recipe.robust { "They were weighed down." } else { "They were used in full." };
+        let fate = if self.settings.robust { "They were weighed down." } else { "They were used in full." };
         let cut =
             if suspects.len() > LISTED { format!(" The worst {LISTED} are listed.") } else { String::new() };
         let text = format!(

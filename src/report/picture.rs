@@ -4,9 +4,9 @@ use base64::Engine;
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
+use crate::error::{Failure, Result};
 use crate::measure::percentile;
-use crate::model::{Raster, Window};
+use crate::types::{Raster, Window};
 
 /// A picture has at most so many pixels a side.
 const PIXELS: usize = 1000;
@@ -19,7 +19,7 @@ pub const DOUBT: Colours = &[[255, 250, 230], [253, 204, 138], [240, 130, 80], [
 pub const ERRORS: Colours =
     &[[33, 102, 172], [146, 197, 222], [235, 235, 235], [244, 165, 130], [178, 24, 43]];
 
-/// Colours spread evenly over a range of values.
+/// Colours deviations evenly over a range of values.
 #[derive(Clone, Copy)]
 pub struct Ramp {
     pub colours: Colours,
@@ -102,7 +102,7 @@ pub fn data_url(
     let pixels: Vec<u8> = values.indexed_iter().flat_map(pixel).collect();
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels));
     written.map_err(|error| {
-        Error::Data(format!("the report's map cannot be drawn ({error}); leave out --report"))
+        Failure::Data(format!("the report's map cannot be drawn ({error}); run again without a report"))
     })?;
     Ok(format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes)))
 }

@@ -1,9 +1,9 @@
 //! Results and parameters in plain words.
 
-use super::Report;
+use super::content::Report;
+use crate::kriging::Parameters;
 use crate::measure::Accuracy;
 use crate::phrases::{place, rounded};
-use crate::pyramid::Parameters;
 
 /// Each measure's name, value and meaning.
 pub fn accuracy_rows(accuracy: &Accuracy) -> Vec<[String; 3]> {
@@ -51,14 +51,14 @@ pub fn accuracy_rows(accuracy: &Accuracy) -> Vec<[String; 3]> {
 pub fn summary(report: &Report) -> [[String; 2]; 4] {
     let grid = report.raster.grid();
     [
-        ["Samples".into(), format!("{} used, {} skipped", report.site.samples.len(), report.skipped)],
+        ["Samples".into(), format!("{} used, {} skipped", report.survey.samples.len(), report.skipped)],
         ["Cells".into(), format!("{} × {}, of {}", grid.cols, grid.rows, rounded(grid.cell_width, 8))],
         ["Extent".into(), format!("{} to {}", place(grid.extent().min()), place(grid.extent().max()))],
         ["CRS".into(), report.crs.clone().unwrap_or_else(|| "None: plane coordinates".into())],
     ]
 }
 
-pub fn method(Report { recipe, parameters, unit, .. }: &Report) -> Vec<[String; 2]> {
+pub fn method(Report { settings, parameters, unit, .. }: &Report) -> Vec<[String; 2]> {
     let mut rows = vec![(
         "Method",
         if parameters.is_some() {
@@ -102,13 +102,21 @@ pub fn method(Report { recipe, parameters, unit, .. }: &Report) -> Vec<[String; 
         ]);
     }
     let options = [
-        (recipe.log && !recipe.mean, "Logarithms", "Each cell is a median, so sums over parcels run low."),
-        (recipe.mean, "Logarithms", "Each cell is an expected value, so sums over parcels are unbiased."),
-        (recipe.exact, "Exact", "The surface passes through the samples."),
-        (recipe.detail.is_some(), "Fractal detail", "The detail between samples is plausible, not surveyed."),
+        (
+            settings.trend.log && !settings.mean,
+            "Logarithms",
+            "Each cell is a median, so sums over parcels run low.",
+        ),
+        (settings.mean, "Logarithms", "Each cell is an expected value, so sums over parcels are unbiased."),
+        (settings.exact, "Exact", "The surface passes through the samples."),
+        (
+            settings.detail.is_some(),
+            "Fractal detail",
+            "The detail between samples is plausible, not surveyed.",
+        ),
     ];
     rows.extend(options.into_iter().filter(|option| option.0).map(|(_, name, text)| (name, text.into())));
-    let limits = [("Lowest value", recipe.min), ("Highest value", recipe.max)];
+    let limits = [("Lowest value", settings.min), ("Highest value", settings.max)];
     rows.extend(
         limits.into_iter().filter(|limit| limit.1.is_finite()).map(|(name, limit)| (name, limit.to_string())),
     );

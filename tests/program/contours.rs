@@ -5,8 +5,10 @@ use gdal::vector::LayerAccess;
 
 use crate::support::{Folder, assert_near, line, scatter};
 
+type Vertex = (f64, f64, f64);
+
 /// The level, whether it is a major one, and the vertices of each line.
-fn lines(folder: &Folder) -> Vec<(f64, bool, Vec<(f64, f64, f64)>)> {
+fn lines(folder: &Folder) -> Vec<(f64, bool, Vec<Vertex>)> {
     let dataset = Dataset::open(folder.path("c.gpkg")).unwrap();
     let mut layer = dataset.layer(0).unwrap();
     let read = |feature: gdal::vector::Feature| {

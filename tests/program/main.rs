@@ -11,6 +11,7 @@ mod inputs;
 mod large;
 mod pyramid;
 mod refine;
+mod released;
 mod roughness;
 mod sealing;
 mod support;

@@ -146,7 +146,7 @@ fn a_model_of_another_run_gives_its_parameters_and_nothing_else() {
     }
 }
 
-/// When a change to the solver fails this, raise the digest's revision, and keep this file's parameters opening.
+/// When a change to the solver fails this, raise the cache's revision, and keep this file's parameters opening.
 #[test]
 fn a_stored_digest_still_stands_for_the_far_samples() {
     let folder = Folder::new();

@@ -13,7 +13,8 @@ use super::brent::minimise;
 use super::domain::{Domain, Seams, Span, bilinear, corners, mean_over_sides, patches_at};
 use super::hull::{Point, triangles};
 use super::polytope::{HalfSpace, Polytope};
-use crate::model::{Progress, Sample};
+use crate::error::Result;
+use crate::types::{Progress, Sample};
 
 const MAX_FACTOR: f64 = 0.999;
 const TOLERANCE: f64 = 1e-5;
@@ -40,7 +41,11 @@ pub struct Fit {
     pub bilinear_rmse: f64,
 }
 
-pub fn fit(Points { samples, nodes, extent }: Points, seams: Seams, progress: &dyn Progress) -> Fit {
+pub fn fit_factors(
+    Points { samples, nodes, extent }: Points,
+    seams: Seams,
+    progress: &dyn Progress,
+) -> Result<Fit> {
     let heights = || samples.iter().map(|sample| sample.value).chain(nodes.iter().copied());
     let low = heights().fold(f64::MAX, f64::min);
     let range = (heights().fold(low, f64::max) - low).max(f64::MIN_POSITIVE);
@@ -64,7 +69,7 @@ pub fn fit(Points { samples, nodes, extent }: Points, seams: Seams, progress: &d
             Cell::new(own, corners(nodes.view(), col, row), &outline).best()
         };
         found.par_extend(cells.par_iter().enumerate().map(cell));
-        progress.advance("Fitting factors", (row + 1) as f64 / rows as f64);
+        progress.advance("Fitting factors", (row + 1) as f64 / rows as f64)?;
     }
     let factors = Array2::from_shape_fn((rows, cols), |(row, col)| found[row * cols + col].0);
     let volume = extent.width() * extent.height() * range / (rows * cols) as f64;
@@ -82,12 +87,12 @@ pub fn fit(Points { samples, nodes, extent }: Points, seams: Seams, progress: &d
     let rmse = |part: fn(&(f64, f64)) -> f64| {
         range * (sums.iter().map(part).sum::<f64>() / samples.len() as f64).sqrt()
     };
-    Fit {
+    Ok(Fit {
         differences: Array2::from_shape_fn((rows, cols), |(row, col)| found[row * cols + col].1 * volume),
         rmse: rmse(|sum| sum.0),
         bilinear_rmse: rmse(|sum| sum.1),
         factors,
-    }
+    })
 }
 
 /// The points of each cell, with those on its border, in the cell's own unit square.

@@ -1,6 +1,7 @@
 //! Convex solids of about unit size: their volumes and their intersections.
 
-use super::hull::{self, Point, cross, dot, minus};
+use super::hull;
+use super::hull::{Point, cross, dot, minus};
 
 /// A vertex this close to a plane lies in it.
 const FLUSH: f64 = 1e-11;

@@ -6,12 +6,12 @@ use std::ops::Range;
 use geo_types::Coord;
 use ndarray::{Array2, ArrayView2, s};
 
-use super::Factors;
 use super::domain::{Domain, Seams, Span, bilinear, corners, mean_over_sides};
+use super::factors::Factors;
+use crate::barriers::NodeBarriers;
 use crate::error::Result;
 use crate::fractal::subdivide::refined_grid;
-use crate::model::{Grid, Raster, Window};
-use crate::zones::NodeBarriers;
+use crate::types::{Grid, Raster, Window};
 
 /// A cell whose block is broken looks this many cells away for a whole one.
 const SEARCH: usize = 6;

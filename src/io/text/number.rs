@@ -91,11 +91,11 @@ fn shown_by_one(text: &str, mark: Mark) -> Shown {
 /// Reads a table's numbers, and learns from the plain ones how to read the doubtful ones.
 pub struct Numbers {
     given: Option<Mark>,
-    columns: Vec<Evidence>,
+    columns: Vec<Clues>,
 }
 
 #[derive(Clone, Default)]
-struct Evidence {
+struct Clues {
     settled: Option<Mark>,
     /// By mark: whether it was surely the decimal one, and a cell where it may have been.
     sure: [bool; 2],
@@ -114,16 +114,16 @@ impl Numbers {
     pub fn read(&mut self, column: usize, text: &str) -> Option<f64> {
         let (value, shown) = parse(text)?;
         if self.columns.len() <= column {
-            self.columns.resize(column + 1, Evidence::default());
+            self.columns.resize(column + 1, Clues::default());
         }
-        let evidence = &mut self.columns[column];
-        match (shown, evidence.settled.or(self.given)) {
-            (Shown::Sure(mark), _) => evidence.sure[mark as usize] = true,
+        let clues = &mut self.columns[column];
+        match (shown, clues.settled.or(self.given)) {
+            (Shown::Sure(mark), _) => clues.sure[mark as usize] = true,
             (Shown::Doubtful(mark), Some(decimal)) if mark != decimal => {
                 return Some((value * 1000.0).round());
             }
             (Shown::Doubtful(mark), None) => {
-                evidence.doubtful[mark as usize].get_or_insert_with(|| text.trim().into());
+                clues.doubtful[mark as usize].get_or_insert_with(|| text.trim().into());
             }
             _ => {}
         }
@@ -131,23 +131,23 @@ impl Numbers {
     }
 
     fn sure_anywhere(&self) -> [bool; 2] {
-        [0, 1].map(|mark| self.columns.iter().any(|evidence| evidence.sure[mark]))
+        [0, 1].map(|mark| self.columns.iter().any(|clues| clues.sure[mark]))
     }
 
     /// Decides each column's mark from its own cells, else from the others'. Returns whether some
     /// cell was misread, so that the table must be read again.
     pub fn settle(&mut self) -> Result<bool, String> {
         let (anywhere, mut misread) = (self.sure_anywhere(), false);
-        for evidence in &mut self.columns {
-            let own_cells_differ = evidence.sure == [true; 2];
-            let decimal = match (only(evidence.sure).or(only(anywhere)), &evidence.doubtful) {
+        for clues in &mut self.columns {
+            let own_cells_differ = clues.sure == [true; 2];
+            let decimal = match (only(clues.sure).or(only(anywhere)), &clues.doubtful) {
                 (Some(decimal), _) => decimal,
                 (None, [_, Some(cell)]) => return Err(undecided(cell)),
                 (None, [Some(cell), _]) if own_cells_differ => return Err(undecided(cell)),
                 _ => Mark::Point,
             };
-            misread |= evidence.doubtful[decimal.other() as usize].is_some();
-            evidence.settled = self.given.or(Some(decimal));
+            misread |= clues.doubtful[decimal.other() as usize].is_some();
+            clues.settled = self.given.or(Some(decimal));
         }
         Ok(misread)
     }
@@ -156,7 +156,7 @@ impl Numbers {
     pub fn assumed(&self) -> Option<&str> {
         self.columns
             .iter()
-            .find_map(|evidence| evidence.doubtful[0].as_deref())
+            .find_map(|clues| clues.doubtful[0].as_deref())
             .filter(|_| self.sure_anywhere() == [false; 2])
     }
 }

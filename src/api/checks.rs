@@ -1,0 +1,51 @@
+//! What the readers check for the program, checked for the library's callers.
+
+use geo_types::{Coord, LineString, Polygon, Rect};
+
+use crate::error::{Failure, Result};
+use crate::gridding::Layout;
+use crate::types::Sample;
+
+/// The most cells that are returned in memory, at eight bytes each. The program streams larger rasters.
+const MAX_CELLS: usize = 1 << 30;
+
+pub fn check_places(mut places: impl Iterator<Item = Coord>) -> Result<()> {
+    match places.all(|at| at.x.abs() < 1e12 && at.y.abs() < 1e12) {
+        true => Ok(()),
+        false => Err(Failure::Data("every coordinate must be a finite number".into())),
+    }
+}
+
+pub fn check_lines<'a>(lines: impl IntoIterator<Item = &'a LineString>) -> Result<()> {
+    check_places(lines.into_iter().flatten().copied())
+}
+
+pub fn check_polygons<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Result<()> {
+    check_lines(
+        polygons.into_iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()])),
+    )
+}
+
+pub fn check_samples<'a>(samples: impl Iterator<Item = &'a Sample> + Clone) -> Result<()> {
+    if samples.clone().next().is_none() || samples.clone().any(|sample| !sample.value.is_finite()) {
+        return Err(Failure::Data("there must be a sample, and every value must be a finite number".into()));
+    }
+    check_places(samples.map(|sample| sample.at))
+}
+
+pub fn check_layout(Layout { extent, cell_size }: Layout) -> Result<()> {
+    check_places(extent.iter().flat_map(|extent: &Rect| [extent.min(), extent.max()]))?;
+    match cell_size.is_none_or(|size| size.is_finite() && size > 0.0) {
+        true => Ok(()),
+        false => Err(Failure::Setting("the cell size must be a number above 0".into())),
+    }
+}
+
+pub fn check_fits_memory(cols: usize, rows: usize) -> Result<()> {
+    match cols * rows <= MAX_CELLS {
+        true => Ok(()),
+        false => Err(Failure::Setting(format!(
+            "{cols} × {rows} cells are more than the {MAX_CELLS} that are held in memory; use larger cells, or windows"
+        ))),
+    }
+}

@@ -1,0 +1,244 @@
+//! A survey, and how to fit it.
+
+use std::ops::ControlFlow;
+
+use geo_types::{Coord, LineString, Polygon, Rect};
+
+use super::checks::{check_fits_memory, check_layout, check_lines, check_polygons, check_samples};
+use super::error::Error;
+use super::surface::Surface;
+use super::watcher::Watcher;
+use crate::barriers::Boundary;
+use crate::error::{Failure, Result};
+use crate::gridding::{
+    ClassicOptions, DetailOptions, Layout, Method, PreparedSurvey, Settings, Solution, Survey,
+};
+use crate::types::{Grid, Sample, Window};
+
+/// Samples, the lines that shape the surface, and the choices for its fit.
+///
+/// ```
+/// use fracdem::Gridder;
+///
+/// // Two contours, and the bottom of a ditch between them.
+/// let model = Gridder::new([])
+///     .contour(vec![(0.0, 0.0), (100.0, 0.0)], 10.0)
+///     .contour(vec![(0.0, 100.0), (100.0, 100.0)], 12.0)
+///     .breakline([(0.0, 50.0, 8.0), (100.0, 50.0, 8.0)])
+///     .cell_size(2.0)
+///     .fit()?;
+/// assert!((model.value_at(50.0, 50.1).unwrap() - 8.0).abs() < 0.05);
+/// assert!((model.value_at(50.0, 75.0).unwrap() - 10.0).abs() < 0.2);
+/// # Ok::<(), fracdem::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Gridder {
+    survey: Survey,
+    boundary: Vec<Polygon>,
+    pub(super) settings: Settings,
+    pub(super) layout: Layout,
+    pub(super) watcher: Watcher,
+}
+
+pub fn samples_from(points: impl IntoIterator<Item = (f64, f64, f64)>) -> Vec<Sample> {
+    points.into_iter().map(|(x, y, value)| Sample::new(Coord { x, y }, value)).collect()
+}
+
+impl Gridder {
+    /// Starts from samples, each as x, y and value. There may be none if there are lines with heights.
+    pub fn new(samples: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
+        Self {
+            survey: Survey { samples: samples_from(samples), ..Survey::default() },
+            boundary: Vec::new(),
+            settings: Settings::default(),
+            layout: Layout::default(),
+            watcher: Watcher::default(),
+        }
+    }
+
+    /// Adds a line that values do not cross. They flow around its free ends.
+    #[must_use]
+    pub fn barrier(mut self, line: impl Into<LineString>) -> Self {
+        self.survey.barriers.push(line.into());
+        self
+    }
+
+    /// Adds a polygon to the region outside which there are no values. Its outline is a barrier.
+    #[must_use]
+    pub fn boundary(mut self, polygon: impl Into<Polygon>) -> Self {
+        self.boundary.push(polygon.into());
+        self
+    }
+
+    /// Adds a line of x, y and height that the surface follows and creases along, such as a kerb.
+    #[must_use]
+    pub fn breakline(mut self, vertices: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
+        self.survey.breaklines.push(samples_from(vertices));
+        self
+    }
+
+    /// Adds a line along which the surface has one value, and stays smooth.
+    #[must_use]
+    pub fn contour(mut self, line: impl Into<LineString>, level: f64) -> Self {
+        self.survey.contours.push(line.into().coords().map(|&at| Sample::new(at, level)).collect());
+        self
+    }
+
+    /// Whether to fit the values' logarithms and return medians, as suits prices. It is off by default.
+    #[must_use]
+    pub fn log(mut self, log: bool) -> Self {
+        self.settings.trend.log = log;
+        self
+    }
+
+    /// With logarithms, whether to return expected values instead of medians, so that sums are unbiased.
+    #[must_use]
+    pub fn mean(mut self, mean: bool) -> Self {
+        self.settings.mean = mean;
+        self
+    }
+
+    /// Holds the surface between two values, either of which may be infinite.
+    ///
+    /// ```
+    /// let model = fracdem::Gridder::new([(0.0, 0.0, -3.0), (9.0, 9.0, 8.0)]).limits(0.0, f64::INFINITY).fit()?;
+    /// assert_eq!(model.value_at(0.0, 0.0), Some(0.0));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn limits(mut self, lowest: f64, highest: f64) -> Self {
+        (self.settings.min, self.settings.max) = (lowest, highest);
+        self
+    }
+
+    /// Whether to pass through every sample, or the mean of those in a cell, instead of allowing for noise.
+    #[must_use]
+    pub fn exact(mut self, exact: bool) -> Self {
+        self.settings.exact = exact;
+        self
+    }
+
+    /// Whether to weigh down the samples that disagree with their neighbours far beyond the expected error.
+    #[must_use]
+    pub fn robust(mut self, robust: bool) -> Self {
+        self.settings.robust = robust;
+        self
+    }
+
+    /// Uses one pass of the convolution pyramid, as published. It is less accurate, and has no deviations.
+    ///
+    /// ```
+    /// let model = fracdem::Gridder::new([(0.5, 0.5, 1.0), (8.5, 8.5, 5.0)]).cell_size(1.0).classic().fit()?;
+    /// assert_eq!((model.value_at(8.5, 8.5), model.deviation_at(8.5, 8.5)), (Some(5.0), None));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn classic(mut self) -> Self {
+        self.settings.method = Method::Classic(ClassicOptions::default());
+        self
+    }
+
+    /// Adds detail as rough as the samples are to every grid. It is plausible, not surveyed. The same
+    /// seed gives the same detail.
+    #[must_use]
+    pub fn fractal(mut self, seed: u64) -> Self {
+        self.settings.detail = Some(DetailOptions { seed, hurst: None, sigma: None });
+        self
+    }
+
+    /// Where the model has values. By default that is the rectangle around the boundary, else the samples.
+    #[must_use]
+    pub fn extent(mut self, extent: Rect) -> Self {
+        self.layout.extent = Some(extent);
+        self
+    }
+
+    /// The finest detail that the model resolves. By default it is a round size that suits the samples.
+    #[must_use]
+    pub fn cell_size(mut self, size: f64) -> Self {
+        self.layout.cell_size = Some(size);
+        self
+    }
+
+    /// Tells a callback of each stage and the share of it that is done, here and in the model's own work.
+    /// It is called from any thread, and cancels the work by breaking.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let gridder = fracdem::Gridder::new([(0.0, 0.0, 1.0), (9.0, 9.0, 2.0)]);
+    /// let stopped = gridder.progress(|_stage, _done| ControlFlow::Break(())).fit();
+    /// assert!(matches!(stopped, Err(fracdem::Error::Cancelled)));
+    /// ```
+    #[must_use]
+    pub fn progress(self, callback: impl Fn(&str, f64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self { watcher: Watcher::new(callback), ..self }
+    }
+
+    /// The checked survey, and the cells that it is solved for.
+    pub(super) fn laid_out(&self) -> Result<(Survey, Grid)> {
+        check_samples(self.survey.values())?;
+        check_lines(&self.survey.barriers)?;
+        check_polygons(&self.boundary)?;
+        check_layout(self.layout)?;
+        let boundary = (!self.boundary.is_empty()).then(|| Boundary::new(&self.boundary));
+        let survey = Survey { boundary, ..self.survey.clone() };
+        self.layout.grid(&survey, &[]).map(|grid| (survey, grid))
+    }
+
+    /// Refines in full only within the `window`, if there is one.
+    pub(super) fn solve(&self, (survey, grid): (Survey, Grid), window: Option<Window>) -> Result<Solution> {
+        let settings =
+            Settings { mean: self.settings.mean && self.settings.trend.log, ..self.settings.clone() };
+        settings.check()?;
+        let mut survey = PreparedSurvey::new(survey, grid, &settings)?;
+        survey.window = window;
+        let solution = Solution::fit(survey.into(), &settings, None, &self.watcher)?;
+        match solution.smooth.converged() {
+            true => Ok(solution),
+            false => Err(Failure::Data(
+                "the solver did not converge; look for wild values among the samples".into(),
+            )),
+        }
+    }
+
+    /// Fits the surface, and returns it on square cells from the top left of `extent`. The extent
+    /// grows right and down to a whole number of cells. See the [crate's example](crate).
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::fit`], and if the cells are too many to hold.
+    pub fn grid(&self, extent: Rect, cell_size: f64) -> Result<Surface, Error> {
+        let (survey, grid) = self.clone().extent(extent).cell_size(cell_size).laid_out()?;
+        check_fits_memory(grid.cols, grid.rows)?;
+        Ok(Surface::read(&self.solve((survey, grid), None)?.cells(), &self.watcher)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_boundary_blanks_cells_and_bad_input_is_an_error() {
+        let (extent, gridder) =
+            (Rect::new((0.0, 0.0), (10.0, 100.0)), Gridder::new([(1.0, 1.0, 10.0), (1.0, 1.0, 1000.0)]));
+        let surface =
+            gridder.clone().log(true).boundary(Rect::new((0.0, 0.0), (5.0, 5.0))).grid(extent, 1.0).unwrap();
+        assert_eq!((surface.width(), surface.height(), surface.values().len()), (10, 100, 1000));
+        assert_eq!(
+            [2.0, 7.0, -1.0].map(|x| surface.value_at(x, 2.0).map(f64::round)),
+            [Some(100.0), None, None]
+        );
+        assert!(
+            [0.0, -1.0, f64::NAN, 1e-9, 5e-4]
+                .iter()
+                .all(|&size| matches!(gridder.grid(extent, size), Err(Error::Setting(_))))
+        );
+        for samples in
+            [vec![], vec![(f64::NAN, 0.0, 1.0)], vec![(0.0, 0.0, f64::NAN)], vec![(0.0, 0.0, f64::INFINITY)]]
+        {
+            assert!(matches!(Gridder::new(samples).grid(extent, 1.0), Err(Error::Data(_))));
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! A file for each command. Each reads, calls the library and writes.
+
+mod area;
+mod fit_ifs;
+mod grid;
+mod refine;
+mod roughness;
+mod validate;
+mod zones;
+
+use super::console::{Console, Outcome};
+use crate::error::Result;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Turn sample points into a raster
+    Grid(Box<grid::Flags>),
+    /// Measure the errors at withheld samples or check points
+    Validate(Box<validate::Flags>),
+    /// Measure a DEM's roughness in each direction
+    Roughness(roughness::Flags),
+    /// Add fractal detail between a DEM's cells
+    Refine(refine::Flags),
+    /// Fit a fractal interpolation surface's scaling factors to points or a DEM
+    FitIfs(fit_ifs::Flags),
+    /// Measure a DEM's true surface area
+    Area(area::Flags),
+    /// Find a raster's mean, extremes and total in each parcel
+    Zones(zones::Flags),
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  fracdem completions bash > ~/.local/share/bash-completion/completions/fracdem"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    /// `program` describes all the commands, for a shell's completions.
+    pub fn run(&self, program: impl FnOnce() -> clap::Command, console: &Console) -> Result<Outcome> {
+        match self {
+            Self::Grid(flags) => grid::run(flags, console),
+            Self::Roughness(flags) => roughness::run(flags, console),
+            Self::Refine(flags) => refine::run(flags, console),
+            Self::FitIfs(flags) => fit_ifs::run(flags, console),
+            Self::Area(flags) => area::run(flags, console),
+            Self::Validate(flags) => validate::run(flags, console),
+            Self::Zones(flags) => zones::run(flags, console),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut program(), "fracdem", &mut script);
+                let text = String::from_utf8_lossy(&script).into_owned();
+                Ok(Outcome { json: serde_json::json!({ "script": text }), text })
+            }
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! `fracdem validate`: the errors at samples that the surface has not seen.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::cli::console::{Console, Outcome};
+use crate::cli::flags::{Origins, positive};
+use crate::cli::job::{Job, JobFlags};
+use crate::cli::output::{commit, stage, stage_table};
+use crate::cli::reporting;
+use crate::error::{Failure, Result};
+use crate::gridding::{Folds, Settings};
+use crate::io::{Messages, Source, Table};
+use crate::measure::{Accuracy, Residual};
+use crate::phrases::counted;
+use crate::report::accuracy_rows;
+
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Example:\n  fracdem validate sales.gpkg --log --boundary city.shp --report report.html"
+)]
+pub struct Flags {
+    /// Withhold each of so many random parts of the samples in turn
+    #[arg(long, value_name = "N", default_value_t = reporting::FOLDS as u32, value_parser = clap::value_parser!(u32).range(2..))]
+    folds: u32,
+    /// Withhold whole squares of this side, in ground units, to see the error in gaps that wide
+    #[arg(long, value_name = "SIZE", value_parser = positive)]
+    blocks: Option<f64>,
+    /// Compare with these independent points instead of withholding any (repeatable)
+    #[arg(long, value_name = "POINTS", conflicts_with_all = ["folds", "blocks"])]
+    check: Vec<Source>,
+    /// The field that holds the check points' values [default: as for the samples]
+    #[arg(long, value_name = "NAME", requires = "check")]
+    check_field: Option<String>,
+    /// The same seed gives the same folds
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Write each point's error (to a GeoPackage or CSV file)
+    #[arg(long, value_name = "OUT.gpkg")]
+    residuals: Option<PathBuf>,
+    /// Write a report with maps and charts, as one HTML file
+    #[arg(long, value_name = "REPORT.html")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    job: JobFlags,
+}
+
+impl Flags {
+    /// The residuals, and the test in words.
+    fn test(&self, job: &Job, settings: &Settings, console: &Console) -> Result<(Vec<Residual>, String)> {
+        if !self.check.is_empty() {
+            let names = self.check.iter().map(Source::to_string).collect::<Vec<_>>().join(", ");
+            let residuals = job
+                .survey
+                .check(settings, job.checks.0.clone(), console)
+                .map_err(|error| error.in_file(&names))?;
+            return Ok((residuals, format!("independent check points ({names})")));
+        }
+        let folds =
+            Folds { count: self.folds as usize, block: self.blocks, seed: self.seed, enough: usize::MAX };
+        let residuals =
+            job.survey.cross_validate(settings, folds, console).map_err(|error| error.in_file(&job.names))?;
+        let count = residuals.iter().map(|residual| residual.fold).max().unwrap_or(0);
+        let blocks = self.blocks.map_or(String::new(), |side| format!(" in blocks of {side} {}", job.unit()));
+        Ok((residuals, format!("{count}-fold cross-validation{blocks}")))
+    }
+}
+
+pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
+    let settings = flags.job.settings()?;
+    let inputs = || flags.job.inputs().chain(flags.check.iter().map(AsRef::as_ref));
+    let table = stage_table(flags.residuals.as_deref(), inputs(), console)?;
+    let report = flags.report.as_deref().map(|path| stage(path, inputs(), console)).transpose()?;
+    let job = flags.job.read(&settings, (&flags.check, flags.check_field.as_deref()), console)?;
+    let (mut residuals, test) = flags.test(&job, &settings, console)?;
+    residuals.sort_by_key(|residual| residual.sample.number);
+    let (asked, origins) = if flags.check.is_empty() {
+        (residuals.len(), &job.origins)
+    } else {
+        (job.checks.0.len(), &job.checks.1)
+    };
+    let accuracy = Accuracy::of(&residuals, settings.trend.log).ok_or_else(|| {
+        Failure::file(&job.names, "the surface has no value at any withheld point; check that they lie inside its extent, boundary and sampled zones")
+    })?;
+    if accuracy.count < asked {
+        console.warn(&format!(
+            "left out {} where the surface has no value",
+            counted(asked - accuracy.count, "withheld point")
+        ));
+    }
+
+    let mut json = json!(accuracy);
+    (json["test"], json["method"], json["samples"]) =
+        (json!(test), json!(flags.job.method.name()), job.samples());
+    let rows = accuracy_rows(&accuracy).into_iter().map(|[name, value, _]| format!("\n{name:28}{value}"));
+    let text = format!(
+        "Errors{} by {test}:{}",
+        if settings.trend.log { " in ln units" } else { "" },
+        rows.collect::<String>()
+    );
+    if let Some(staged) = &table {
+        residual_table(&residuals, origins, &job, &settings).write("residuals", staged)?;
+    }
+    if let Some(staged) = &report {
+        let (solution, _) = job.solve(&Settings { blunders: true, ..settings.clone() }, console)?;
+        reporting::write(&job, &solution, (&residuals, test), staged, console)?;
+        json["blunders"] = job.blunders(&solution.smooth, &settings);
+    }
+    commit([table, report])?;
+    Ok(Outcome { json, text })
+}
+
+fn residual_table(residuals: &[Residual], origins: &Origins, job: &Job, settings: &Settings) -> Table {
+    let each = || residuals.iter();
+    let mut table = Table::points(each().map(|residual| residual.sample.at), job.crs.clone());
+    table.add_texts("file", each().map(|residual| origins.of(&residual.sample).0));
+    table.add_integers("id", each().map(|residual| origins.of(&residual.sample).2));
+    table.add_numbers("x", each().map(|residual| residual.sample.at.x));
+    table.add_numbers("y", each().map(|residual| residual.sample.at.y));
+    table.add_numbers("observed", each().map(|residual| settings.trend.restore(residual.sample.value)));
+    table.add_numbers("predicted", each().map(|residual| settings.trend.restore(residual.predicted)));
+    table.add_numbers("residual", each().map(Residual::error));
+    table.add_numbers("sd", each().map(|residual| residual.deviation));
+    table.add_integers("fold", each().map(|residual| residual.fold as i64));
+    table
+}

@@ -1,0 +1,212 @@
+//! The flags that choose a gridding method and set its parameters.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::numbers::{finite, not_negative, positive, within};
+use crate::cli::console::Console;
+use crate::error::{Failure, Result};
+use crate::gridding::{ClassicOptions, Method, Settings, Trend};
+use crate::io::Messages;
+use crate::kriging::{Fixed, Parameters};
+use crate::phrases::rounded;
+use crate::stored::{SavedModel, model_file};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum MethodName {
+    /// The converged pyramid: the most accurate, with its parameters fitted to the samples
+    Pyramid,
+    /// One pass of the convolution pyramid, as published
+    Classic,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Method")]
+pub struct MethodFlags {
+    /// Whether to solve for the best surface, or to make one pass of the published pyramid
+    #[arg(long, value_enum, default_value = "pyramid")]
+    method: MethodName,
+    /// Fit the values' logarithms, as suits prices and concentrations, which differ by ratios
+    #[arg(long)]
+    log: bool,
+    /// With --log, write the median, or the mean so that sums over parcels are unbiased [default: median]
+    #[arg(long, value_name = "KIND", value_parser = ["median", "mean"])]
+    back_transform: Option<String>,
+    /// Weigh down the samples that disagree with their neighbours far beyond the expected error
+    #[arg(long, conflicts_with = "exact")]
+    robust: bool,
+    /// The lowest value that the surface may take
+    #[arg(long, value_name = "V", value_parser = finite)]
+    min: Option<f64>,
+    /// The highest value that the surface may take
+    #[arg(long, value_name = "V", value_parser = finite)]
+    max: Option<f64>,
+    /// Pass through every sample, or the mean of those in a cell, within 0.01% of the values' range
+    #[arg(long, conflicts_with = "noise")]
+    exact: bool,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    classic: ClassicFlags,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Model")]
+struct ModelFlags {
+    /// Take the parameters from a saved model, instead of fitting them (see --save-model)
+    #[arg(long, value_name = "M.json")]
+    model: Option<PathBuf>,
+    /// One over the ground distance beyond which slopes die away; 0 for none [default: fitted]
+    #[arg(long, value_name = "PER_UNIT", value_parser = not_negative)]
+    tension: Option<f64>,
+    /// One over the ground distance beyond which values return to the mean; 0 for none [default: fitted]
+    #[arg(long, value_name = "PER_UNIT", value_parser = not_negative)]
+    reversion: Option<f64>,
+    /// The standard deviation of a sample's own error [default: fitted]
+    #[arg(long, value_name = "SD", value_parser = not_negative)]
+    noise: Option<f64>,
+    /// How much the slope varies, in values per ground unit [default: fitted]
+    #[arg(long, value_name = "SLOPE", value_parser = positive)]
+    amplitude: Option<f64>,
+    /// How many times longer features are along --azimuth than across; 1 for none [default: fitted]
+    #[arg(long, value_name = "RATIO", value_parser = within(Parameters::ANISOTROPY))]
+    anisotropy: Option<f64>,
+    /// The long direction of --anisotropy, in degrees clockwise from north [default: 0]
+    #[arg(long, value_name = "DEGREES", value_parser = finite, requires = "anisotropy")]
+    azimuth: Option<f64>,
+    /// How strongly to follow ridges and valleys, from 0 to 3 [default: fitted]
+    #[arg(long, value_name = "STRENGTH", value_parser = within(Parameters::GRAIN))]
+    grain: Option<f64>,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Classic method")]
+struct ClassicFlags {
+    /// The 3 × 3 kernel, row by row [default: 1,2,1,2,4,2,1,2,1]
+    #[arg(long, value_delimiter = ',', value_parser = not_negative, value_name = "W,…")]
+    kernel: Option<Vec<f64>>,
+    /// The weight of a cell's parent against its samples [default: 1]
+    #[arg(long, value_parser = not_negative, value_name = "W")]
+    parent_weight: Option<f64>,
+    /// The weight of a cell's samples against its parent [default: 9]
+    #[arg(long, value_parser = positive, value_name = "W")]
+    sample_weight: Option<f64>,
+    /// The share of its cell under which a piece waits for the next level [default: 0.1]
+    #[arg(long, value_parser = within(0.0..=1.0), value_name = "SHARE")]
+    min_piece: Option<f64>,
+}
+
+impl ClassicFlags {
+    fn options(&self) -> Result<ClassicOptions> {
+        let paper = ClassicOptions::default();
+        let kernel = self
+            .kernel
+            .clone()
+            .map_or(Ok(paper.kernel), <[f64; 9]>::try_from)
+            .ok()
+            .filter(|kernel| kernel[4] > 0.0);
+        Ok(ClassicOptions {
+            kernel: kernel.ok_or_else(|| {
+                Failure::Setting("--kernel takes nine weights between commas, the middle one above 0".into())
+            })?,
+            parent_weight: self.parent_weight.unwrap_or(paper.parent_weight),
+            sample_weight: self.sample_weight.unwrap_or(paper.sample_weight),
+            min_piece: self.min_piece.unwrap_or(paper.min_piece),
+        })
+    }
+}
+
+impl MethodFlags {
+    pub fn name(&self) -> &'static str {
+        if self.method == MethodName::Classic { "classic" } else { "pyramid" }
+    }
+
+    pub fn model_path(&self) -> Option<&Path> {
+        self.model.model.as_deref()
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
+        let refuse = |problem: &str| Err(Failure::Setting(problem.into()));
+        let method = if self.method == MethodName::Classic {
+            if self.model != ModelFlags::default() {
+                return refuse("--method classic has no model; leave out --model and its parameters");
+            }
+            Method::Classic(self.classic.options()?)
+        } else {
+            if self.classic != ClassicFlags::default() {
+                return refuse("the kernel and its weights belong to another method; add --method classic");
+            }
+            let ModelFlags { tension, reversion, noise, amplitude, anisotropy, azimuth, grain, .. } =
+                self.model;
+            let fixed = Fixed {
+                tension,
+                reversion,
+                noise,
+                amplitude,
+                grain,
+                anisotropy: anisotropy.map(|ratio| (ratio, azimuth.unwrap_or(0.0))),
+            };
+            Method::Pyramid(fixed)
+        };
+        let mut settings = Settings {
+            method,
+            trend: Trend { log: self.log },
+            mean: self.back_transform.as_deref() == Some("mean"),
+            min: self.min.unwrap_or(f64::NEG_INFINITY),
+            max: self.max.unwrap_or(f64::INFINITY),
+            exact: self.exact,
+            robust: self.robust,
+            ..Settings::default()
+        };
+        if let Some(path) = &self.model.model {
+            let SavedModel { parameters, log } = model_file::read(path)?;
+            settings =
+                settings.with_saved(parameters, log).map_err(|failure| failure.in_file(path.display()))?;
+        }
+        if self.back_transform.is_some() && !settings.trend.log {
+            return refuse("--back-transform undoes logarithms; add --log");
+        }
+        settings.check().map(|()| settings)
+    }
+}
+
+/// Prints the fitted parameters, and returns all that made the surface as JSON.
+pub fn describe(settings: &Settings, fitted: Option<Parameters>, unit: &str, console: &Console) -> Value {
+    let mut json = match &settings.method {
+        Method::Classic(options) => json!(options),
+        Method::Pyramid(_) => json!(fitted),
+    };
+    if let Some(Parameters { tension, reversion, noise, amplitude, anisotropy, azimuth, grain }) = fitted {
+        let rate = |rate: f64| {
+            if rate > 0.0 {
+                format!("{} (over {} {unit})", rounded(rate, 3), rounded(1.0 / rate, 3))
+            } else {
+                "0".into()
+            }
+        };
+        console.note(&format!(
+            "tension {}, reversion {}, noise {}, amplitude {} per {unit}, anisotropy {anisotropy:.2} at azimuth {azimuth:.0}°, grain {grain:.2}",
+            rate(tension),
+            rate(reversion),
+            rounded(noise, 3),
+            rounded(amplitude, 3)
+        ));
+        json["ground_unit"] = json!(unit);
+    }
+    // JSON has no infinity, so an absent limit is null.
+    for (key, value) in [
+        ("log", json!(settings.trend.log)),
+        (
+            "back_transform",
+            json!(settings.trend.log.then_some(if settings.mean { "mean" } else { "median" })),
+        ),
+        ("exact", json!(settings.exact)),
+        ("robust", json!(settings.robust)),
+        ("min", json!(settings.min)),
+        ("max", json!(settings.max)),
+    ] {
+        json[key] = value;
+    }
+    json
+}

@@ -1,0 +1,26 @@
+//! The groups of flags that commands share, and what each group reads or decides.
+
+mod barriers;
+mod contours;
+mod fractal;
+mod ifs;
+mod layout;
+mod method;
+mod numbers;
+mod points;
+mod reading;
+mod survey;
+mod terrain;
+mod window;
+
+pub use contours::ContourFlags;
+pub use fractal::FractalFlags;
+pub use ifs::{IfsFlags, SeamsName};
+pub use layout::LayoutFlags;
+pub use method::{MethodFlags, describe};
+pub use numbers::positive;
+pub use points::{Origins, PointFlags};
+pub use reading::{BandFlag, ReadFlags};
+pub use survey::SurveyFlags;
+pub use terrain::{Terrain, TerrainFlags};
+pub use window::WindowFlag;

@@ -1,0 +1,129 @@
+//! The flags for files of points, and where each sample came from.
+
+use geo::Intersects;
+
+use crate::cli::console::Console;
+use crate::error::Result;
+use crate::io::{Features, Layers, Messages, Request, Source};
+use crate::phrases::counted;
+use crate::types::Sample;
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Points")]
+pub struct PointFlags {
+    /// The field that holds the value [default: Z, else the one plain height or value field]
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
+    /// The field that holds each sample's own standard deviation, in the unit of the values
+    #[arg(long, value_name = "NAME")]
+    pub sigma_field: Option<String>,
+    /// Use only the samples that meet this SQL condition
+    #[arg(long = "where", value_name = "SQL")]
+    filter: Option<String>,
+    /// The column of eastings or longitudes, in a table
+    #[arg(long, value_name = "NAME")]
+    x_field: Option<String>,
+    /// The column of northings or latitudes, in a table
+    #[arg(long, value_name = "NAME")]
+    y_field: Option<String>,
+    /// A table's columns in order, such as PNEZD or PENZD: Point, Northing, Easting, Z, Description
+    #[arg(long, value_name = "LETTERS", value_parser = layout, conflicts_with_all = ["x_field", "y_field"])]
+    columns: Option<String>,
+    /// The points' X is the northing, as is usual in China
+    #[arg(long)]
+    swap_xy: bool,
+    /// The classes to take from a LAS or LAZ file [default: 2, the ground, if it is classified]
+    #[arg(long, value_name = "N,…", value_delimiter = ',')]
+    classes: Vec<u8>,
+}
+
+fn layout(text: &str) -> Result<String, &'static str> {
+    let letters = text.to_uppercase().replace([',', ' '], "");
+    let once = |either: &[char]| letters.matches(either).count() == 1;
+    let is_valid = once(&['E', 'X'])
+        && once(&['N', 'Y'])
+        && once(&['Z', 'H'])
+        && letters.chars().all(|letter| "PNEZDXYH_".contains(letter));
+    is_valid.then_some(letters).ok_or("give E, N and Z once each, and P, D or _ for the other columns")
+}
+
+/// What was read, for messages about single samples.
+#[derive(Default)]
+pub struct Origins {
+    /// How many features lacked a place or a value.
+    pub skipped: usize,
+    /// How many features the files have, read or not.
+    pub total: u64,
+    /// The first file's field of values.
+    pub field: Option<String>,
+    /// Each file's name, what its ids count, and the ids of its samples.
+    files: Vec<(String, &'static str, Vec<i64>)>,
+}
+
+impl Origins {
+    /// A sample's file, what its id counts, and that id.
+    pub fn of(&self, sample: &Sample) -> (&str, &str, i64) {
+        let mut number = sample.number as usize;
+        for (file, noun, ids) in &self.files {
+            match ids.get(number) {
+                Some(&id) => return (file, noun, id),
+                None => number -= ids.len(),
+            }
+        }
+        ("", "sample", sample.number.into())
+    }
+}
+
+impl PointFlags {
+    /// Check points are laid out as the samples are, but all of them count, and alike.
+    pub fn for_checks(&self, field: Option<&str>) -> Self {
+        Self {
+            field: field.map(String::from).or(self.field.clone()),
+            sigma_field: None,
+            filter: None,
+            ..self.clone()
+        }
+    }
+
+    pub fn read(
+        &self,
+        sources: &[Source],
+        layers: &mut Layers,
+        console: &Console,
+    ) -> Result<(Vec<Sample>, Origins)> {
+        let request = Request {
+            field: self.field.as_deref(),
+            sigma_field: self.sigma_field.as_deref(),
+            filter: self.filter.as_deref(),
+            x_field: self.x_field.as_deref(),
+            y_field: self.y_field.as_deref(),
+            layout: self.columns.as_deref(),
+            swap_xy: self.swap_xy,
+            classes: &self.classes,
+            ..Request::default()
+        };
+        let (mut samples, mut origins) = (Vec::new(), Origins::default());
+        for source in sources {
+            let features = layers.read(source, request)?;
+            let (read, ids) = features.samples(samples.len());
+            let note = match layers.part {
+                Some(_) if read.is_empty() => "no samples near the window".into(),
+                _ => format!("{}, with values from {}", counted(read.len(), "sample"), origin(&features)),
+            };
+            console.note(&format!("{source}: {note}"));
+            origins.total += features.total();
+            origins.field = origins.field.or(features.field);
+            origins.skipped += features.skipped.len();
+            origins.files.push((source.to_string(), features.noun, ids));
+            samples = if samples.is_empty() { read } else { [samples, read].concat() };
+        }
+        if let Some(part) = layers.part {
+            samples.retain(|sample| part.intersects(&sample.at));
+        }
+        Ok((samples, origins))
+    }
+}
+
+pub fn origin(features: &Features) -> String {
+    features.field.as_ref().map_or("the geometry's Z".into(), |field| format!("field '{field}'"))
+}

@@ -1,0 +1,186 @@
+//! A survey made ready for any method: checked, in the fitted scale, and clear of the barriers.
+
+use std::sync::Arc;
+
+use geo::ConvexHull;
+use geo_types::{Coord, LineString, Rect};
+use rayon::prelude::*;
+
+use super::settings::Settings;
+use super::survey::{Survey, WholeSurvey};
+use crate::barriers::{Barriers, Boundary, settle};
+use crate::error::{Failure, Remedy, Result};
+use crate::kriging::{HeightLines, Observations};
+use crate::types::{Grid, Profile, Sample, Window, enclosing};
+
+pub struct PreparedSurvey {
+    pub grid: Grid,
+    /// The cells that are wanted, if not all. Each comes out as in the whole grid.
+    pub window: Option<Window>,
+    /// Those inside the boundary, in an order that does not depend on the input's.
+    pub samples: Vec<Sample>,
+    pub breaklines: Vec<Profile>,
+    pub contours: Vec<Profile>,
+    pub barriers: Arc<Barriers>,
+    pub boundary: Option<Boundary>,
+    /// The extent and the number of the values, inside the boundary or not.
+    pub data: (Rect, usize),
+    whole: Option<WholeSurvey>,
+    pub area: Rect,
+    /// Ground units in a map unit.
+    pub scale: Coord,
+    lines: HeightLines,
+    /// The barriers with the breaklines.
+    pub cuts: Arc<Barriers>,
+}
+
+impl PreparedSurvey {
+    pub fn new(survey: Survey, grid: Grid, settings: &Settings) -> Result<Self> {
+        check_values(survey.values(), settings)?;
+        let (data, count) = survey.size().unwrap_or((grid.extent(), 0));
+        let area = enclosing([data, grid.extent()]).unwrap_or(data);
+        let Survey { mut samples, mut breaklines, mut contours, barriers: lines, boundary, ground, whole } =
+            survey;
+        for sample in samples.iter_mut().chain(breaklines.iter_mut().chain(&mut contours).flatten()) {
+            settings.trend.remove(sample);
+        }
+        sort_along_curve(&mut samples, data);
+
+        let lines = || lines.iter().chain(boundary.iter().flat_map(Boundary::outline));
+        let barriers = Arc::new(Barriers::new(lines(), area));
+        let creases: Vec<LineString> =
+            breaklines.iter().map(|line| line.iter().map(|vertex| vertex.at).collect()).collect();
+        let cuts = if creases.is_empty() {
+            barriers.clone()
+        } else {
+            Arc::new(Barriers::new(lines().chain(&creases), area))
+        };
+        settle(&mut samples, &cuts, boundary.as_ref(), area);
+        let lines = HeightLines::new(&breaklines, &contours);
+        if samples.is_empty()
+            && !lines
+                .vertices()
+                .any(|vertex| boundary.as_ref().is_none_or(|boundary| boundary.contains(vertex.at)))
+        {
+            return Err(Failure::Data(
+                "no sample lies inside the boundary; check that both have the right CRS".into(),
+            ));
+        }
+
+        Ok(Self {
+            grid,
+            window: None,
+            samples,
+            breaklines,
+            contours,
+            barriers,
+            boundary,
+            data: (data, count),
+            whole,
+            area,
+            scale: ground.scale_at(data.center().y),
+            lines,
+            cuts,
+        })
+    }
+
+    /// The same place with other data, which must be settled and in order already.
+    pub fn with_data(&self, samples: Vec<Sample>, breaklines: Vec<Profile>, contours: Vec<Profile>) -> Self {
+        let lines = HeightLines::new(&breaklines, &contours);
+        Self {
+            samples,
+            breaklines,
+            contours,
+            lines,
+            barriers: self.barriers.clone(),
+            boundary: self.boundary.clone(),
+            cuts: self.cuts.clone(),
+            window: self.window.clone(),
+            whole: None,
+            ..*self
+        }
+    }
+
+    pub fn region(&self) -> Rect {
+        self.window.as_ref().map_or(self.grid, |window| self.grid.part(window)).extent()
+    }
+
+    /// The convex hull of the values, anticlockwise.
+    pub fn hull(&self) -> LineString {
+        let places = self.samples.iter().chain(self.profiles().flatten()).map(|sample| sample.at);
+        match &self.whole {
+            Some(whole) => whole.hull.clone(),
+            None => places.collect::<LineString>().convex_hull().into_inner().0,
+        }
+    }
+
+    pub fn value_range(&self) -> f64 {
+        self.observations(&self.samples).value_range()
+    }
+
+    pub fn profiles(&self) -> impl Iterator<Item = &Profile> {
+        self.breaklines.iter().chain(&self.contours)
+    }
+
+    pub fn observations<'a>(&'a self, samples: &'a [Sample]) -> Observations<'a> {
+        let Self { lines, barriers, area, scale, .. } = self;
+        Observations {
+            samples,
+            lines,
+            barriers,
+            cuts: &self.cuts,
+            boundary: self.boundary.as_ref(),
+            area: *area,
+            scale: *scale,
+        }
+    }
+}
+
+pub fn check_values<'a>(
+    samples: impl Iterator<Item = &'a Sample> + Clone,
+    settings: &Settings,
+) -> Result<()> {
+    let refuse = |wrong: &dyn Fn(f64) -> bool, problem: &str, remedy: Remedy| {
+        samples.clone().find(|sample| wrong(sample.value)).map_or(Ok(()), |Sample { at, value, .. }| {
+            Err(remedy.after(format!("the value {value:?} at ({}, {}) {problem}", at.x, at.y)))
+        })
+    };
+    let too_large = "is too large for a raster, and may stand for a missing one";
+    refuse(&|value| value.abs() >= 1e38, too_large, Remedy::NameNoData)?;
+    refuse(&|value| settings.trend.log && value <= 0.0, "has no logarithm", Remedy::DropLogarithms)?;
+    let is_beyond = |value| settings.exact && !(settings.min..=settings.max).contains(&value);
+    refuse(&is_beyond, "is beyond a limit, so an exact surface cannot pass through it", Remedy::WidenLimits)
+}
+
+/// Sorts along a Z-order curve, which keeps neighbours together.
+fn sort_along_curve(samples: &mut [Sample], data: Rect) {
+    // An odd number of steps keeps samples on a regular grid clear of the rounding points.
+    let steps = 16_777_213.0 / data.width().max(data.height()).max(f64::MIN_POSITIVE);
+    let spaced = |offset: f64| {
+        let masks = [
+            (16, 0x0000_FFFF_0000_FFFF),
+            (8, 0x00FF_00FF_00FF_00FF),
+            (4, 0x0F0F_0F0F_0F0F_0F0F),
+            (2, 0x3333_3333_3333_3333),
+            (1, 0x5555_5555_5555_5555),
+        ];
+        masks.into_iter().fold((offset * steps + 0.3719) as u64, |bits, (shift, mask): (u32, u64)| {
+            (bits | bits << shift) & mask
+        })
+    };
+    let mut keyed: Vec<(u64, Sample)> = samples
+        .par_iter()
+        .map(|&sample| (spaced(sample.at.x - data.min().x) | spaced(sample.at.y - data.min().y) << 1, sample))
+        .collect();
+    keyed.par_sort_unstable_by(|(a, first), (b, second)| {
+        a.cmp(b).then_with(|| {
+            first
+                .value
+                .total_cmp(&second.value)
+                .then(first.at.x.total_cmp(&second.at.x))
+                .then(first.at.y.total_cmp(&second.at.y))
+                .then(first.sigma.total_cmp(&second.sigma))
+        })
+    });
+    samples.iter_mut().zip(keyed).for_each(|(sample, (_, sorted))| *sample = sorted);
+}

@@ -1,0 +1,156 @@
+//! Local refinement: where samples crowd a lattice, tiles of it are solved again on cells half as wide.
+//!
+//! A tile is solved with a margin whose rim is held to the coarser surface. Samples screen the
+//! tile from the rim's small error, so tiles are independent, and memory and time follow the samples.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use geo::Intersects;
+use geo_types::{Coord, Rect};
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::patch::Patch;
+use super::problem::{Problem, Start};
+use super::spline::Spline;
+use super::tile::Tile;
+use crate::barriers::Partition;
+use crate::error::Result;
+use crate::types::{Grid, Sample, Window};
+
+/// Barriers' free ends earn refinement only where there are few enough of them in a patch.
+const MAX_TIPS: usize = 64;
+
+/// A patch that an earlier run solved, and that needs no samples.
+pub trait Solved: Sync {
+    /// Its coefficients, and whether they converged.
+    fn solution(&self) -> (&[f64], bool);
+    /// The cells that are refined further, with their patches if those are solved too.
+    fn tiles(&self) -> Vec<(Window, Option<&dyn Solved>)>;
+}
+
+/// Where and how far to refine.
+pub struct Growth<'a> {
+    pub region: Rect,
+    /// No cells are made narrower than this, in ground units.
+    pub finest: f64,
+    /// A tile with a higher load is refined outside the region too.
+    pub cached_above: Option<f64>,
+    /// Is told the share of the work that is done.
+    pub report: &'a (dyn Fn(f64) -> Result<()> + Sync),
+}
+
+struct Grower<'a> {
+    problem: &'a Problem<'a>,
+    growth: &'a Growth<'a>,
+    /// In millionths.
+    done: AtomicU64,
+}
+
+impl Patch {
+    /// The patches that are `solved` are taken as they are.
+    pub fn grow(
+        problem: &Problem,
+        lattice: Grid,
+        start: Start,
+        solved: Option<&dyn Solved>,
+        growth: &Growth,
+    ) -> Result<Self> {
+        let grower = Grower { problem, growth, done: AtomicU64::new(0) };
+        grower.grow(Tile::whole(lattice), problem.observations.samples, start, solved, 1.0)
+    }
+}
+
+impl Grower<'_> {
+    /// Solves a lattice and the tiles below its core, which are `share` of the whole work.
+    fn grow(
+        &self,
+        tile: Tile,
+        samples: &[Sample],
+        start: Start,
+        solved: Option<&dyn Solved>,
+        share: f64,
+    ) -> Result<Patch> {
+        let Growth { region, cached_above, report, .. } = *self.growth;
+        let area = self.problem.observations.area;
+        let (spline, converged) = match solved {
+            Some(solved) => {
+                let partition = Partition::new(tile.lattice, self.problem.observations.cuts);
+                let (coefficients, converged) = solved.solution();
+                (Spline::restored(partition, coefficients)?, converged)
+            }
+            None => self.problem.solve(&self.problem.lattice(tile.lattice), samples, start)?,
+        };
+        let parts: Vec<(Window, Option<&dyn Solved>)> = match solved {
+            Some(solved) => solved.tiles(),
+            None => self.crowded(&spline, &tile, samples).into_iter().map(|cells| (cells, None)).collect(),
+        };
+        let is_in_region = |finer: &Tile| finer.lattice.extent().intersects(&region);
+        let wanted = parts.iter().filter(|part| is_in_region(&Tile::below(&tile.lattice, &part.0))).count();
+        let share = share / (wanted + 1) as f64;
+        report(self.done.fetch_add((share * 1e6) as u64, Ordering::Relaxed) as f64 / 1e6)?;
+
+        let child = |cells: &Window, solved: Option<&dyn Solved>| {
+            let finer = Tile::below(&tile.lattice, cells);
+            let extent = finer.lattice.extent();
+            let inside = || samples.iter().filter(|sample| extent.intersects(&sample.at));
+            let share = match cached_above {
+                _ if is_in_region(&finer) => share,
+                Some(load) if finer.load(inside().count(), area) > load => 0.0,
+                _ => return Ok(None),
+            };
+            let inside: Vec<Sample> = inside().copied().collect();
+            self.grow(finer, &inside, Start::Within(&spline), solved, share).map(Some)
+        };
+        let tiles = (parts.into_par_iter())
+            .map(|(cells, solved)| child(&cells, solved).map(|child| (cells, child)))
+            .collect::<Result<_>>()?;
+        Ok(Patch { spline, load: tile.load(samples.len(), area), core: tile.core, tiles, converged })
+    }
+
+    /// The parts of a tile that need finer cells.
+    fn crowded(&self, spline: &Spline, tile: &Tile, samples: &[Sample]) -> Vec<Window> {
+        let Problem { observations, parameters, constraints, resolution, .. } = *self.problem;
+        let (block, crowd) = resolution.crowding();
+        let grid = &spline.partition.grid;
+        let step = observations.step(grid);
+        if step / 2.0 < self.growth.finest {
+            return Vec::new();
+        }
+        let mut crowding = Array2::<usize>::zeros((grid.rows.div_ceil(block), grid.cols.div_ceil(block)));
+        let mut add = |at: Coord, count: usize| {
+            let (col, row, _) = grid.cell_at(at);
+            crowding[(row / block, col / block)] += count;
+        };
+
+        // Finer cells gain nothing where the detail that they would add is lost in the noise.
+        let detail = parameters.amplitude * step * parameters.pull(step).unresolved().sqrt();
+        if detail > 0.1 * parameters.noise {
+            samples.iter().for_each(|sample| add(sample.at, 1));
+        }
+        if let Some(tolerance) = constraints.exact {
+            samples
+                .iter()
+                .filter(|sample| (spline.value_at(sample.at) - sample.value).abs() > tolerance)
+                .for_each(|sample| add(sample.at, crowd));
+        }
+        let missed = |sample: &&Sample| (spline.value_at(sample.at) - sample.value).abs() > detail;
+        observations.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, crowd));
+        // A spline that covers a free end is not split, which rounds the barrier's last cells off.
+        let tips = if resolution.is_full() { observations.cuts.tips(grid.extent()) } else { Vec::new() };
+        if tips.len() <= MAX_TIPS {
+            tips.into_iter().for_each(|tip| add(tip, crowd));
+        }
+
+        let is_crowded = |cells: &Window| {
+            let near = Tile::around(grid, cells);
+            let blocks = crowding.slice(ndarray::s![
+                near.rows.start / block..near.rows.end.div_ceil(block),
+                near.cols.start / block..near.cols.end.div_ceil(block)
+            ]);
+            grid.part(&near).extent().intersects(&observations.area)
+                && blocks.iter().any(|&count| count >= crowd)
+        };
+        tile.parts().into_iter().filter(is_crowded).collect()
+    }
+}

@@ -1,0 +1,110 @@
+//! A lattice cut into pieces, each with the mean of its zone. Solves work on departures from those means.
+
+use geo_types::Coord;
+
+use super::means::ZoneMeans;
+use super::solver::{Hierarchy, Tie, bspline};
+use super::spline::Spline;
+use crate::barriers::{Partition, Piece};
+use crate::types::Sample;
+
+/// The variance, in the energy's unit, of a value that has no error of its own.
+const CERTAIN: f64 = 1e-8;
+
+pub struct Lattice {
+    pub levels: Hierarchy,
+    /// For each cell, then for each part.
+    means: Vec<f64>,
+}
+
+impl Lattice {
+    pub fn new(partition: Partition, zone_means: &ZoneMeans) -> Self {
+        let levels = Hierarchy::new(partition);
+        let zones = &levels.zones;
+        let of_zone: Vec<f64> = zones.places().into_iter().map(|at| zone_means.at(at)).collect();
+        let pieces = zones.pieces(0);
+        let mut means = Vec::with_capacity(pieces.slots());
+        for row in 0..pieces.rows {
+            // Whole cells side by side share a zone.
+            let mut from = 0;
+            for touched in pieces.parts_in(0..pieces.cols, row).map(Piece::col).chain([pieces.cols]) {
+                means.resize(
+                    row * pieces.cols + (touched + 1).min(pieces.cols),
+                    if from < touched { of_zone[zones.of(Piece::whole(from, row))] } else { f64::NAN },
+                );
+                from = touched + 1;
+            }
+        }
+        means.extend(pieces.parts().map(|part| of_zone[zones.of(part)]));
+        Self { levels, means }
+    }
+
+    pub fn partition(&self) -> &Partition {
+        &self.levels.zones.partition
+    }
+
+    fn mean(&self, piece: Piece) -> f64 {
+        self.means[self.partition().pieces.slot(piece)]
+    }
+
+    /// A tie to the value's departure from its zone's mean. There is none in a zone without data.
+    pub fn tie(&self, sample: &Sample, variance: f64) -> Option<Tie> {
+        let (col, row, within) = self.partition().grid.cell_at(sample.at);
+        let piece = self.partition().piece_in(col, row, within);
+        let value = sample.value - self.mean(piece);
+        value.is_finite().then(|| Tie { piece, within, value, weight: 1.0 / variance.max(CERTAIN) })
+    }
+
+    pub fn value(&self, departures: &[f64], tie: &Tie) -> f64 {
+        bspline::dot(
+            &self.levels.basis.of(tie.piece).map(|unknown| departures[unknown]),
+            &bspline::at(tie.within, (0, 0)),
+        )
+    }
+
+    /// A place inside each piece of the cells that `wanted` picks by column and row.
+    pub fn places(&self, wanted: impl Fn(usize, usize) -> bool) -> impl Iterator<Item = Coord> {
+        let Partition { grid, pieces, .. } = self.partition();
+        let cells = (0..grid.rows)
+            .flat_map(|row| (0..grid.cols).map(move |col| (col, row)))
+            .filter(move |&(col, row)| wanted(col, row));
+        cells.flat_map(|(col, row)| pieces.of_cell(col, row)).map(|piece| self.partition().inner(piece))
+    }
+
+    pub fn spline(&self, departures: &[f64]) -> Spline {
+        let Hierarchy { zones, basis, .. } = &self.levels;
+        let coefficients = basis.map(0.0, |unknown| departures[unknown.index] + self.mean(unknown.owner));
+        Spline { partition: zones.partition.clone(), basis: basis.clone(), coefficients }
+    }
+
+    /// An earlier surface's departures from the zone means, as coefficients here.
+    pub fn resampled(&self, earlier: &Spline) -> Vec<f64> {
+        let (partition, old) = (self.partition(), &earlier.partition.grid);
+        self.levels.basis.map(0.0, |unknown| {
+            let node = partition.grid.place(unknown.node.0 as f64 - 0.5, unknown.node.1 as f64 - 0.5);
+            let polynomial = earlier.polynomial_at(partition.inner(unknown.owner));
+            let departure = polynomial
+                .coefficient(old.position(node), partition.grid.cell_width / old.cell_width)
+                - self.mean(unknown.owner);
+            if departure.is_finite() { departure } else { 0.0 }
+        })
+    }
+
+    /// Ties to the parent in the two outer rings of cells, which fix height and slope. An edge that is
+    /// the parent's own stays free.
+    pub fn rim(&self, parent: &Spline) -> Vec<Tie> {
+        let (grid, outer) = (&self.partition().grid, &parent.partition.grid);
+        let (first, last) = (
+            outer.position(grid.place(0.0, 0.0)),
+            outer.position(grid.place(grid.cols as f64, grid.rows as f64)),
+        );
+        let on_rim = |index: usize, count: usize, from: f64, to: f64, limit: usize| {
+            (index < 2 && from > 0.5) || (index + 2 >= count && to < limit as f64 - 0.5)
+        };
+        let places = self.places(|col, row| {
+            on_rim(col, grid.cols, first.x, last.x, outer.cols)
+                || on_rim(row, grid.rows, first.y, last.y, outer.rows)
+        });
+        places.filter_map(|at| self.tie(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
+    }
+}

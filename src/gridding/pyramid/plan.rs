@@ -1,0 +1,67 @@
+//! What the samples as a whole decide before any patch is solved.
+
+use serde::{Deserialize, Serialize};
+
+use super::grain;
+use super::problem::Constraints;
+use super::resolution::Resolution;
+use super::tile::Tile;
+use crate::kriging::{Observations, Parameters, Spread};
+use crate::types::Grid;
+
+/// The lattice that is solved whole has at least so many cells along the data.
+const MIN_CELLS_ALONG: f64 = 200.0;
+/// No patch that the window cache leaves out holds more than one in so many samples of a very large survey.
+/// That bounds both the cache's size and how much a small part must read.
+const LEFT_OUT: f64 = 64.0;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Plan {
+    pub parameters: Parameters,
+    pub constraints: Constraints,
+    pub spread: Spread,
+    pub resolution: Resolution,
+    /// The coarsest patch's.
+    pub lattice: Grid,
+    pub grain_cells: Grid,
+    /// No cells are made narrower than this, in ground units.
+    pub finest: f64,
+    /// The window cache keeps the patches with a higher load.
+    pub cached_above: f64,
+}
+
+impl Plan {
+    pub fn new(
+        observations: &Observations,
+        spread: Spread,
+        parameters: Parameters,
+        constraints: Constraints,
+        raster: &Grid,
+    ) -> Self {
+        let count = observations.samples.len();
+        let resolution = Resolution::for_samples(count);
+        let cell = (raster.cell_width * observations.scale.x).min(raster.cell_height * observations.scale.y);
+        let step = (spread.spacing / resolution.between).min(spread.span / MIN_CELLS_ALONG);
+        let in_finest_tile = Tile::MOST_CELLS as f64 / resolution.between.powi(2);
+        Self {
+            parameters,
+            constraints,
+            spread,
+            resolution,
+            lattice: observations.lattice(&spread, step, resolution.root_cells()),
+            grain_cells: observations.lattice(&spread, spread.spacing * grain::CELL, 1e8),
+            finest: cell * if constraints.exact.is_some() { 0.2 } else { 0.99 },
+            cached_above: (1.5 * in_finest_tile).max(count as f64 / LEFT_OUT),
+        }
+    }
+
+    /// How many surfaces are solved only to take the grain from them.
+    pub fn pilots(&self) -> usize {
+        if self.parameters.grain > 0.0 { self.resolution.grain_rounds() } else { 0 }
+    }
+
+    /// Their narrowest cells, in ground units.
+    pub fn pilot_finest(&self) -> f64 {
+        0.9 * self.spread.spacing / self.resolution.between
+    }
+}

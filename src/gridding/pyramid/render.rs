@@ -1,0 +1,114 @@
+//! Reads the patches at a raster's cell centres.
+
+use std::ops::Range;
+
+use geo_types::Coord;
+use ndarray::Array2;
+
+use super::patch::Patch;
+use super::row_reader::RowReader;
+use super::tile::FADE;
+use crate::barriers::NUDGE;
+use crate::types::{Grid, Window};
+
+/// Weights that add up to within this of 1 leave nothing for the coarser levels.
+const COVERED: f64 = 1e-12;
+
+/// A patch over the part of a window that it has weight in.
+struct Layer<'a> {
+    reader: RowReader<'a>,
+    part: Window,
+    across: Vec<f64>,
+    down: Vec<f64>,
+}
+
+/// The surface over a window of `raster`. Each level has the share of a cell that the finer ones leave.
+pub fn render(root: &Patch, raster: &Grid, window: &Window) -> Array2<f64> {
+    let mut levels = layers(root, raster, window);
+    let (rows, cols) = window.shape();
+    let (mut cells, mut values) = (Array2::zeros((rows, cols)), vec![0.0; cols]);
+    let (mut open, mut left) = (vec![0.0; cols], vec![0.0; cols]);
+    for (row, out) in
+        window.rows.clone().zip(cells.as_slice_mut().unwrap_or_default().chunks_mut(cols.max(1)))
+    {
+        open.fill(1.0);
+        for level in levels.iter_mut().rev() {
+            left.copy_from_slice(&open);
+            for Layer { reader, part, across, down } in
+                level.iter_mut().filter(|layer| layer.part.rows.contains(&row))
+            {
+                let span = part.cols.start - window.cols.start..part.cols.end - window.cols.start;
+                let Some(wanted) = open_span(&open[span.clone()]) else { continue };
+                let (first, count) = (span.start + wanted.start, wanted.len());
+                let (across, down) = (&across[wanted.clone()], down[row - part.rows.start]);
+                let (values, open) = (&mut values[..count], &open[first..][..count]);
+                let (out, left) = (&mut out[first..][..count], &mut left[first..][..count]);
+                reader.read(row, wanted.start, values);
+                for i in 0..count {
+                    let share = open[i] * down * across[i];
+                    out[i] += if share > 0.0 { share * values[i] } else { 0.0 };
+                    left[i] -= share;
+                }
+            }
+            open.iter_mut()
+                .zip(&left)
+                .for_each(|(open, &left)| *open = if left > COVERED { left } else { 0.0 });
+            if is_covered(&open) {
+                break;
+            }
+        }
+    }
+    cells
+}
+
+fn is_covered(open: &[f64]) -> bool {
+    // Without an early exit, this vectorises.
+    open.iter().fold(0, |bits, share| bits | share.to_bits()) == 0
+}
+
+fn open_span(open: &[f64]) -> Option<Range<usize>> {
+    Some(open.iter().position(|&share| share > 0.0)?..open.iter().rposition(|&share| share > 0.0)? + 1)
+}
+
+/// The patches that reach a window, by level from the coarsest.
+fn layers<'a>(root: &'a Patch, raster: &'a Grid, window: &Window) -> Vec<Vec<Layer<'a>>> {
+    // The nudge must outweigh rounding in the widest cells, or levels could disagree on a side.
+    let nudge: Coord = NUDGE * (root.spline.partition.grid.cell_width / raster.cell_width).max(1.0);
+    let (rows, cols) = window.shape();
+    let mut reached = vec![(root, (window.clone(), vec![1.0; cols], vec![1.0; rows]))];
+    let mut levels = Vec::new();
+    while !reached.is_empty() {
+        let children = reached.iter().flat_map(|(patch, _)| patch.children());
+        let finer = children.filter_map(|patch| Some((patch, reach(patch, raster, window)?))).collect();
+        let layer = |(patch, (part, across, down)): (&'a Patch, (Window, _, _))| Layer {
+            reader: RowReader::new(&patch.spline, raster, part.cols.clone(), nudge),
+            part,
+            across,
+            down,
+        };
+        levels.push(std::mem::replace(&mut reached, finer).into_iter().map(layer).collect());
+    }
+    levels
+}
+
+/// The part of a window that a patch has weight in, and that weight by column and by row.
+/// The weights of neighbouring patches add up to 1.
+fn reach(patch: &Patch, raster: &Grid, window: &Window) -> Option<(Window, Vec<f64>, Vec<f64>)> {
+    let grid = &patch.spline.partition.grid;
+    let axis = |cells: &Range<usize>, core: &Range<usize>, position: &dyn Fn(usize) -> f64| {
+        let rise = |beyond: f64| {
+            let t = (0.5 + beyond / (2.0 * FADE)).clamp(0.0, 1.0);
+            t * t * (3.0 - 2.0 * t)
+        };
+        let weight =
+            |cell: usize| rise(position(cell) - core.start as f64) * rise(core.end as f64 - position(cell));
+        let (first, last) = (
+            cells.clone().find(|&cell| weight(cell) > 0.0)?,
+            cells.clone().rfind(|&cell| weight(cell) > 0.0)?,
+        );
+        Some((first..last + 1, (first..=last).map(weight).collect::<Vec<_>>()))
+    };
+    let (rows, down) = axis(&window.rows, &patch.core.rows, &|row| grid.position(raster.centre(0, row)).y)?;
+    let (cols, across) = axis(&window.cols, &patch.core.cols, &|col| grid.position(raster.centre(col, 0)).x)?;
+    Some((Window { cols, rows }, across, down))
+}

@@ -1,0 +1,66 @@
+//! How finely a survey is solved.
+//!
+//! Halving the cells costs four times as much and gains ever less. A small survey can afford all of
+//! that gain, while a large one is solved close to its samples' own resolution.
+//! Every constant here is empirical: a trade of time in `benches/run` against the error that it reports.
+
+use serde::{Deserialize, Serialize};
+
+/// Up to so many samples get the finest lattice.
+const SMALL: f64 = 16_000.0;
+/// Cells between samples: for a small survey, for one just larger, and from a million on.
+const FINEST: f64 = 4.0;
+const REDUCED: f64 = 2.4;
+const COARSEST: f64 = 1.1;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Resolution {
+    /// Cells between evenly spread samples.
+    pub between: f64,
+}
+
+impl Resolution {
+    pub fn for_samples(count: usize) -> Self {
+        let reduced = (REDUCED * (SMALL / count as f64).powf(0.2)).max(COARSEST);
+        Self { between: if count as f64 <= SMALL { FINEST } else { reduced } }
+    }
+
+    pub fn is_full(self) -> bool {
+        self.between == FINEST
+    }
+
+    /// The most cells in the lattice that is solved whole, which takes one thread.
+    pub fn root_cells(self) -> f64 {
+        if self.is_full() { 150_000.0 } else { 25_000.0 }
+    }
+
+    /// Whether the cells are fine enough to follow ridges between samples.
+    pub fn allows_grain(self) -> bool {
+        self.between >= 1.335
+    }
+
+    /// A weaker grain than this is not worth its solves.
+    pub fn least_grain(self) -> f64 {
+        if self.is_full() { 0.2 } else { 0.8 }
+    }
+
+    /// How many times the grain is taken from a surface that followed the last one.
+    pub fn grain_rounds(self) -> usize {
+        if self.is_full() { 3 } else { 1 }
+    }
+
+    /// Iterations end when they move the surface by less than this share of the detail too fine for
+    /// the lattice, which is itself well below the error between samples.
+    pub fn precision(self) -> f64 {
+        0.1 * (FINEST / self.between).powf(2.3)
+    }
+
+    /// The side of the blocks in which samples are counted, and the count that crowds one. It lies
+    /// beyond what chance gives an even scatter. Wider blocks pass over survey lines and small knots.
+    pub fn crowding(self) -> (usize, usize) {
+        let side = if self.is_full() { 4 } else { 16 };
+        let usual = (side as f64 / self.between).powi(2);
+        // The count of an even scatter is Poisson, with a deviation of √usual.
+        (side, (usual + 4.5 * usual.sqrt() + 2.5) as usize)
+    }
+}

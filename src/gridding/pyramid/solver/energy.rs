@@ -1,0 +1,130 @@
+//! The smoothness energy of each cell, as a weighted sum of fixed element matrices.
+//!
+//! ```text
+//! E = ∫ stiffness × (trace(T H T H) + tension ∇uᵀ T ∇u + reversion u²)
+//! ```
+//!
+//! H is the Hessian of u, and T the stretch's tensor. With T = 1 the first term is the thin plate's
+//! u_xx² + 2 u_xy² + u_yy². Lengths are in cells, so halving a lattice multiplies the tension by 4 and
+//! the reversion by 16, and leaves the bending.
+
+use std::sync::LazyLock;
+
+use ndarray::Array2;
+
+use super::bspline::{Element, product};
+use crate::kriging::{Pull, Stretch};
+
+/// The products of derivatives that the energy is made of: six of bending, three of tension and
+/// one of reversion.
+static PRODUCTS: LazyLock<[Element; 10]> = LazyLock::new(|| {
+    let (xx, xy, yy, x, y, value) = ((2, 0), (1, 1), (0, 2), (1, 0), (0, 1), (0, 0));
+    [(xx, xx), (yy, yy), (xx, yy), (xy, xy), (xx, xy), (yy, xy), (x, x), (y, y), (x, y), (value, value)]
+        .map(|(a, b)| product(a, b))
+});
+
+/// How stiff the surface is at a place, and in which direction.
+#[derive(Clone, Copy)]
+pub struct Material {
+    pub stiffness: f64,
+    pub stretch: Stretch,
+}
+
+/// For each cell, the weights of the products.
+#[derive(Clone)]
+pub enum Energy {
+    /// With the matrix that they make.
+    Uniform([f64; 10], Box<Element>),
+    Varying(Box<[Array2<f64>; 10]>),
+}
+
+impl Energy {
+    pub fn uniform(material: Material, pull: Pull) -> Self {
+        Self::everywhere(weights(material, pull))
+    }
+
+    fn everywhere(weights: [f64; 10]) -> Self {
+        Self::Uniform(weights, element(weights).into())
+    }
+
+    pub fn varying(materials: &Array2<Material>, pull: Pull) -> Self {
+        let cells = materials.map(|&material| weights(material, pull));
+        Self::Varying(Box::new(std::array::from_fn(|term| cells.map(|weights| weights[term]))))
+    }
+
+    /// The energy on cells twice as wide, in their own unit of length.
+    pub fn coarser(&self) -> Self {
+        let scale = |term: usize| [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 4.0, 4.0, 4.0, 16.0][term];
+        match self {
+            Self::Uniform(weights, _) => {
+                Self::everywhere(std::array::from_fn(|term| weights[term] * scale(term)))
+            }
+            Self::Varying(planes) => Self::Varying(Box::new(std::array::from_fn(|term| {
+                let (plane, (rows, cols)) = (&planes[term], planes[term].dim());
+                Array2::from_shape_fn((rows.div_ceil(2), cols.div_ceil(2)), |(row, col)| {
+                    let (below, right) = ((2 * row + 1).min(rows - 1), (2 * col + 1).min(cols - 1));
+                    (plane[(2 * row, 2 * col)]
+                        + plane[(2 * row, right)]
+                        + plane[(below, 2 * col)]
+                        + plane[(below, right)])
+                        * scale(term)
+                        / 4.0
+                })
+            }))),
+        }
+    }
+
+    pub fn element(&self, col: usize, row: usize) -> Element {
+        match self {
+            Self::Uniform(_, element) => **element,
+            Self::Varying(planes) => element(planes.each_ref().map(|plane| plane[(row, col)])),
+        }
+    }
+
+    /// Adds entry (`a`, `b`) of each cell's matrix in a row, times the cell's `share`, to `sums`.
+    #[inline(always)]
+    pub fn add_entries(&self, row: usize, (a, b): (usize, usize), share: &[f64], sums: &mut [f64]) {
+        let sums = &mut sums[..share.len()];
+        match self {
+            Self::Uniform(_, element) => {
+                let entry = element[a][b];
+                sums.iter_mut().zip(share).for_each(|(sum, share)| *sum += share * entry);
+            }
+            Self::Varying(planes) => {
+                for (plane, entry) in planes.iter().zip(PRODUCTS.iter().map(|product| product[a][b])) {
+                    let weights = &plane.as_slice().unwrap_or_default()[row * share.len()..];
+                    for ((sum, share), weight) in sums.iter_mut().zip(share).zip(weights) {
+                        *sum += share * weight * entry;
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn element(weights: [f64; 10]) -> Element {
+    let mut element = [[0.0; 9]; 9];
+    for (weight, product) in weights.into_iter().zip(&*PRODUCTS) {
+        let entries = element.as_flattened_mut().iter_mut().zip(product.as_flattened());
+        entries.for_each(|(sum, entry)| *sum += weight * entry);
+    }
+    element
+}
+
+/// The energy multiplied out, in the order of `PRODUCTS`.
+fn weights(Material { stiffness, stretch }: Material, Pull { tension, reversion }: Pull) -> [f64; 10] {
+    let [xx, yy, xy] = stretch.tensor();
+    [
+        xx * xx,
+        yy * yy,
+        2.0 * xy * xy,
+        2.0 * (xx * yy + xy * xy),
+        4.0 * xx * xy,
+        4.0 * yy * xy,
+        tension * xx,
+        tension * yy,
+        2.0 * tension * xy,
+        reversion,
+    ]
+    .map(|weight| weight * stiffness)
+}

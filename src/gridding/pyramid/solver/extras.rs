@@ -1,0 +1,95 @@
+//! The rows of the extra unknowns that split nodes have.
+//!
+//! They come last in the order, so their rows up to the diagonal hold every coupling that the stencil lacks.
+
+use super::basis::Basis;
+use super::sparse_rows::SparseRows;
+
+pub struct Extras {
+    first: usize,
+    diagonal: Vec<f64>,
+    /// The entries before the diagonal.
+    lower: SparseRows,
+}
+
+/// The same while entries are still being added.
+pub struct Draft {
+    first: usize,
+    /// For each row and each slot of its 5 × 5 block, a column and its entry. Column 0 is a guard's.
+    slots: Vec<[(u32, f64); 25]>,
+    /// Rows, columns and entries for which another unknown of the same node had the slot.
+    overflow: Vec<(usize, usize, f64)>,
+}
+
+impl Draft {
+    pub fn new(basis: &Basis) -> Self {
+        let first = basis.first_extra();
+        Self { first, slots: vec![[(0, 0.0); 25]; basis.count - first], overflow: Vec::new() }
+    }
+
+    #[inline]
+    pub fn add(&mut self, unknown: usize, slot: usize, column: usize, entry: f64) {
+        let held = &mut self.slots[unknown - self.first][slot];
+        if held.0 == 0 || held.0 as usize == column {
+            *held = (column as u32, held.1 + entry);
+        } else {
+            self.overflow.push((unknown, column, entry));
+        }
+    }
+
+    pub fn finish(mut self) -> Extras {
+        self.overflow.sort_by_key(|entry| entry.0);
+        let (mut lower, mut overflow) = (SparseRows::new(), self.overflow.into_iter().peekable());
+        for (unknown, slots) in (self.first..).zip(&self.slots) {
+            let held = slots.iter().map(|&(column, entry)| (column as usize, entry));
+            let more = std::iter::from_fn(|| overflow.next_if(|entry| entry.0 == unknown));
+            lower.push(
+                held.filter(|entry| (1..unknown).contains(&entry.0))
+                    .chain(more.map(|(_, column, entry)| (column, entry))),
+            );
+        }
+        Extras { first: self.first, diagonal: self.slots.iter().map(|slots| slots[12].1).collect(), lower }
+    }
+}
+
+impl Extras {
+    pub fn end(&self) -> usize {
+        self.first + self.diagonal.len()
+    }
+
+    /// The rows, columns and entries on both sides of the diagonal.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        (self.first..self.end()).flat_map(move |i| {
+            let both =
+                self.lower.row(i - self.first).flat_map(move |(j, entry)| [(i, j, entry), (j, i, entry)]);
+            both.chain([(i, i, self.diagonal[i - self.first])])
+        })
+    }
+
+    /// Goes on with a forward sweep from zero, and keeps its residual.
+    pub fn sweep_forward(&self, x: &mut [f64], rhs: &[f64], residual: &mut [f64]) {
+        for (row, diagonal) in self.diagonal.iter().enumerate() {
+            let value = (rhs[self.first + row] - self.lower.times(row, x)) / diagonal;
+            (x[self.first + row], residual[self.first + row]) = (value, 0.0);
+            self.lower.subtract(row, value, residual);
+        }
+    }
+
+    /// Begins a backward sweep. For the other unknowns, `rhs` becomes what these leave of it. For
+    /// these it becomes what [`Self::finish_residual`] needs.
+    pub fn sweep_back(&self, x: &mut [f64], rhs: &mut [f64]) {
+        for (row, diagonal) in self.diagonal.iter().enumerate().rev() {
+            let before = self.lower.times(row, x);
+            let value = (rhs[self.first + row] - before) / diagonal;
+            (x[self.first + row], rhs[self.first + row]) = (value, before);
+            self.lower.subtract(row, value, rhs);
+        }
+    }
+
+    pub fn finish_residual(&self, x: &[f64], residual: &mut [f64]) {
+        residual[self.first..]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(row, rest)| *rest -= self.lower.times(row, x));
+    }
+}

@@ -1,0 +1,191 @@
+//! The linear solver: conjugate gradients, preconditioned by a V-cycle over split pieces.
+//!
+//! The surface is u = Σ cⱼ Bⱼ over quadratic B-splines, and its energy is cᵀKc + Σ wᵢ (bᵢᵀc − zᵢ)². K is
+//! assembled by `energy`, and tie i has the splines bᵢ at its place, the value zᵢ and the weight wᵢ.
+//! The least energy has
+//!
+//! ```text
+//! (K + Σ wᵢ bᵢ bᵢᵀ) c = Σ wᵢ zᵢ bᵢ
+//! ```
+//!
+//! Lengths are in cells, and c and z in the unit of the values. K and w have no unit.
+//!
+//! Each level has the same energy and ties on cells twice as wide, and the coarsest is factorised.
+//! One solve uses one thread, so its rounding never depends on how many there are.
+
+mod basis;
+mod blocks;
+pub mod bspline;
+mod energy;
+mod extras;
+mod hierarchy;
+mod operator;
+mod sparse_rows;
+mod stencil;
+#[cfg(test)]
+mod tests;
+mod ties;
+mod transfer;
+
+use std::borrow::Cow;
+
+use faer::linalg::solvers::Solve;
+use faer::sparse::linalg::solvers::Llt;
+use faer::sparse::{SparseColMat, Triplet};
+use geo_types::Coord;
+
+use crate::barriers::Zones;
+use crate::error::{Failure, Result};
+use crate::kriging::Pull;
+pub use basis::Basis;
+pub use energy::{Energy, Material};
+pub use hierarchy::Hierarchy;
+use operator::Operator;
+pub use operator::Relaxation;
+pub use ties::{Tie, pooled};
+use transfer::Transfer;
+
+/// Far more than a sound problem takes, so reaching it means that the solve has stalled.
+const MAX_ITERATIONS: usize = 300;
+/// The share of the detail lost at a coarser level that weakens its ties. It affects only the speed.
+const COARSE_SOFTENING: f64 = 0.3;
+
+pub struct Solver<'a> {
+    /// From the finest, each with the way to the next.
+    levels: Vec<(Operator, &'a Transfer)>,
+    coarsest: Operator,
+    factor: Llt<usize, f64>,
+}
+
+impl<'a> Solver<'a> {
+    /// The `ties` are pooled on the finest level.
+    pub fn new(
+        hierarchy: &'a Hierarchy,
+        energy: &Energy,
+        mut pull: Pull,
+        ties: &[Tie],
+        relaxation: Relaxation,
+    ) -> Result<Self> {
+        let (mut levels, mut coarsest) =
+            (Vec::new(), Operator::new(&hierarchy.basis, energy, ties, relaxation));
+        let (mut energy, mut ties) = (Cow::Borrowed(energy), Cow::Borrowed(ties));
+        for (depth, (basis, transfer)) in hierarchy.coarser.iter().enumerate() {
+            ties = raised(&ties, &hierarchy.zones, depth, pull).into();
+            (energy, pull) = (Cow::Owned(energy.coarser()), pull.coarser());
+            let operator = Operator::new(basis, &energy, &ties, relaxation);
+            levels.push((std::mem::replace(&mut coarsest, operator), transfer));
+        }
+        // The shift keeps guards and zones without ties solvable. It only touches the preconditioner.
+        let shifted = |(i, j, entry): (usize, usize, f64)| {
+            Triplet::new(i, j, if i == j { entry * (1.0 + 1e-11) } else { entry })
+        };
+        let mut entries: Vec<_> = coarsest.entries().filter(|(i, j, _)| i >= j).map(shifted).collect();
+        entries.extend((0..coarsest.len()).map(|i| Triplet::new(i, i, 1e-30)));
+        let matrix = SparseColMat::try_new_from_triplets(coarsest.len(), coarsest.len(), &entries).ok();
+        let factor = matrix.and_then(|matrix| matrix.sp_cholesky(faer::Side::Lower).ok()).ok_or_else(|| {
+            Failure::Data("the surface's equations cannot be solved with these parameters; set fewer of them by hand".into())
+        })?;
+        Ok(Self { levels, coarsest, factor })
+    }
+
+    /// Improves `x` until no coefficient moves by more than `tolerance`. Returns whether it got there.
+    pub fn solve(&self, rhs: &[f64], x: &mut [f64], tolerance: f64) -> bool {
+        let operators = || self.levels.iter().map(|level| &level.0).chain([&self.coarsest]);
+        let mut work: Vec<Vectors> = operators().map(|operator| Vectors::new(operator.len())).collect();
+        let mut residual = self.levels.first().map_or(&self.coarsest, |level| &level.0).residual(x, rhs);
+        let (mut direction, mut product, mut previous) =
+            (vec![0.0; x.len()], vec![0.0; x.len()], f64::INFINITY);
+        for _ in 0..MAX_ITERATIONS {
+            work[0].rhs.copy_from_slice(&residual);
+            self.cycle(0, &mut work);
+            let Vectors { x: step, rhs: left, .. } = &work[0];
+            let energy = dot(step, &residual);
+            if energy <= 0.0 {
+                return true;
+            }
+            let kept = energy / previous;
+            direction
+                .iter_mut()
+                .zip(step)
+                .for_each(|(direction, step)| *direction = step + kept * *direction);
+            // What the step takes from the residual is the matrix times the step.
+            for ((product, residual), left) in product.iter_mut().zip(&residual).zip(left) {
+                *product = (residual - left) + kept * *product;
+            }
+            let length = energy / dot(&direction, &product);
+            x.iter_mut().zip(&direction).for_each(|(x, direction)| *x += length * direction);
+            if direction.iter().all(|direction| (length * direction).abs() <= tolerance) {
+                return true;
+            }
+            residual.iter_mut().zip(&product).for_each(|(residual, product)| *residual -= length * product);
+            previous = energy;
+        }
+        false
+    }
+
+    /// An approximate solution from one V-cycle down from `depth`, whose vectors come first in `work`.
+    /// At the finest level, the right-hand side becomes the solution's residual.
+    fn cycle(&self, depth: usize, work: &mut [Vectors]) {
+        let [Vectors { x, rhs, residual }, below @ ..] = work else { return };
+        let Some((operator, transfer)) = self.levels.get(depth) else {
+            x.copy_from_slice(rhs);
+            self.factor.solve_in_place(faer::MatMut::from_column_major_slice_mut(x, rhs.len(), 1));
+            if depth == 0 {
+                *rhs = self.coarsest.residual(x, rhs);
+            }
+            return;
+        };
+        operator.relax_forward(x, rhs, residual);
+        transfer.restrict(residual, &mut below[0].rhs);
+        self.cycle(depth + 1, below);
+        transfer.correct(&below[0].x, x);
+        if depth == 0 { operator.relax_back::<true>(x, rhs) } else { operator.relax_back::<false>(x, rhs) }
+    }
+}
+
+/// One level's working memory.
+struct Vectors {
+    x: Vec<f64>,
+    rhs: Vec<f64>,
+    residual: Vec<f64>,
+}
+
+impl Vectors {
+    fn new(len: usize) -> Self {
+        Self { x: vec![0.0; len], rhs: vec![0.0; len], residual: vec![0.0; len] }
+    }
+}
+
+/// The ties of level `depth`, whose pull is `pull`, on the next coarser one.
+fn raised(ties: &[Tie], zones: &Zones, depth: usize, pull: Pull) -> Vec<Tie> {
+    let raised = ties.iter().map(|tie| Tie {
+        piece: zones.parent(depth, tie.piece),
+        within: (tie.within + Coord { x: (tie.piece.col() % 2) as f64, y: (tie.piece.row() % 2) as f64 })
+            / 2.0,
+        // A weight is (amplitude × step / noise)², and the step doubles.
+        weight: 4.0 * tie.weight,
+        ..*tie
+    });
+    let newly_unresolved = (pull.coarser().unresolved() - pull.unresolved() / 4.0) * COARSE_SOFTENING;
+    pooled(raised, zones.pieces(depth + 1), newly_unresolved)
+}
+
+/// The right-hand side that pulls the surface towards the ties' values.
+pub fn forces(basis: &Basis, ties: &[Tie]) -> Vec<f64> {
+    let mut rhs = vec![0.0; basis.count];
+    for tie in ties {
+        for (unknown, spline) in basis.of(tie.piece).into_iter().zip(bspline::at(tie.within, (0, 0))) {
+            rhs[unknown] += tie.weight * tie.value * spline;
+        }
+    }
+    rhs
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}

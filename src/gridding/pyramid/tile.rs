@@ -1,0 +1,66 @@
+//! Where a patch lies: its own cells, and the margin that is solved with them.
+
+use std::ops::Range;
+
+use geo_types::Rect;
+
+use crate::kriging::LEAST_MARGIN;
+use crate::types::{Grid, Window};
+
+/// The side of a tile and the width of its margin, in its own cells.
+const SIDE: usize = 128;
+const MARGIN: usize = 16;
+/// Neighbouring tiles fade into each other over this many cells on each side of their edge. The
+/// margin is wider, so a tile's lattice holds every place that it has weight in.
+pub const FADE: f64 = 2.0 * LEAST_MARGIN;
+
+pub struct Tile {
+    pub lattice: Grid,
+    /// The cells of the lattice that it is responsible for.
+    pub core: Window,
+}
+
+impl Tile {
+    pub const MOST_CELLS: usize = (SIDE + 2 * MARGIN).pow(2);
+
+    pub fn whole(lattice: Grid) -> Self {
+        Self { lattice, core: lattice.whole() }
+    }
+
+    /// How many samples a tile of full size would hold at the density of `count` in this one's share
+    /// of `area`. By that measure a sliver at the edge is like its neighbours.
+    pub fn load(&self, count: usize, area: Rect) -> f64 {
+        let (rows, cols) = self.lattice.cells_over(area).shape();
+        count as f64 * Self::MOST_CELLS as f64 / (rows * cols) as f64
+    }
+
+    /// The groups of its cells that may each be refined.
+    pub fn parts(&self) -> Vec<Window> {
+        self.core.tiles(SIDE / 2, SIDE / 2)
+    }
+
+    /// Such a group with its margin.
+    pub fn around(coarser: &Grid, cells: &Window) -> Window {
+        cells.padded(MARGIN / 2, coarser.cols, coarser.rows)
+    }
+
+    /// Such a group on cells half as wide.
+    pub fn below(coarser: &Grid, cells: &Window) -> Self {
+        let padded = Self::around(coarser, cells);
+        let part = coarser.part(&padded);
+        let doubled = |inner: &Range<usize>, start: usize| 2 * (inner.start - start)..2 * (inner.end - start);
+        Self {
+            lattice: Grid {
+                cell_width: part.cell_width / 2.0,
+                cell_height: part.cell_height / 2.0,
+                cols: 2 * part.cols,
+                rows: 2 * part.rows,
+                ..part
+            },
+            core: Window {
+                cols: doubled(&cells.cols, padded.cols.start),
+                rows: doubled(&cells.rows, padded.rows.start),
+            },
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! How to turn a survey into a surface.
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+use super::classic::ClassicOptions;
+use super::trend::Trend;
+use crate::error::{Remedy, Result};
+use crate::kriging::{Fixed, Parameters};
+
+/// The roughness is measured from the samples, except for what is set here.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct DetailOptions {
+    pub seed: u64,
+    pub hurst: Option<f64>,
+    pub sigma: Option<f64>,
+}
+
+#[derive(Clone)]
+pub enum Method {
+    Classic(ClassicOptions),
+    Pyramid(Fixed),
+}
+
+#[derive(Clone)]
+pub struct Settings {
+    pub method: Method,
+    /// Takes the place of tuning, for the parameters that the method leaves open.
+    pub saved: Option<Parameters>,
+    pub trend: Trend,
+    /// With logarithms, write the expected value instead of the median.
+    pub mean: bool,
+    /// Limits on the surface, which are infinite if there are none.
+    pub min: f64,
+    pub max: f64,
+    pub exact: bool,
+    /// Weigh suspected blunders down.
+    pub robust: bool,
+    pub detail: Option<DetailOptions>,
+    /// Leave NoData farther than this from any value, in ground units, or outside their convex hull.
+    pub max_distance: Option<f64>,
+    pub hull: bool,
+    /// Look for blunders, if the method can.
+    pub blunders: bool,
+    /// Solve what the window cache holds, too.
+    pub for_cache: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let method = Method::Pyramid(Fixed::default());
+        Self {
+            method,
+            saved: None,
+            for_cache: false,
+            trend: Trend::default(),
+            min: f64::NEG_INFINITY,
+            max: f64::INFINITY,
+            exact: false,
+            mean: false,
+            robust: false,
+            blunders: false,
+            max_distance: None,
+            hull: false,
+            detail: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Takes the parameters and the scale of a saved model.
+    pub fn with_saved(self, parameters: Parameters, log: bool) -> Result<Self> {
+        if self.trend.log && !log {
+            return Err(Remedy::MatchModelsScale.after("was fitted to the plain values"));
+        }
+        Ok(Self { saved: Some(parameters), trend: Trend { log }, ..self })
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.min.partial_cmp(&self.max).is_none_or(|order| order.is_ge())
+            || (self.trend.log && self.max <= 0.0)
+        {
+            return Err(Remedy::OrderLimits.after("the limits leave no room for a value"));
+        }
+        if matches!(self.method, Method::Classic(_)) && (self.mean || self.robust) {
+            return Err(Remedy::DropErrorModel.after("the classic method has no error model"));
+        }
+        Ok(())
+    }
+
+    /// The parameters that are not to be fitted, if the method has any.
+    pub fn fixed(&self) -> Option<Fixed> {
+        let Method::Pyramid(set) = self.method else { return None };
+        let fixed = self.saved.map_or(set, |saved| set.or(&saved));
+        Some(Fixed { noise: self.exact.then_some(0.0).or(fixed.noise), ..fixed })
+    }
+
+    /// The value that the raster holds for a fitted one. The solve keeps to the limits at its own
+    /// cells, and this removes what little passes them in between.
+    pub fn written(&self, fitted: f64) -> f64 {
+        self.trend.restore(fitted).clamp(self.min, self.max)
+    }
+
+    /// The same for many. Within one loop the compiler would take every `exp`, and then choose.
+    pub fn write(&self, cells: &mut Array2<f64>) {
+        if self.trend.log {
+            cells.mapv_inplace(|fitted| self.written(fitted));
+        } else if self.min.is_finite() || self.max.is_finite() {
+            cells.mapv_inplace(|fitted| fitted.clamp(self.min, self.max));
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! A fitted surface as it is used: its values and their deviations, at places and on cells.
+
+use std::sync::{Arc, OnceLock};
+
+use geo_types::Coord;
+use ndarray::{Array2, Zip};
+use rayon::prelude::*;
+
+use super::detail::{Detail, EarlierDetail};
+use super::prepared::PreparedSurvey;
+use super::settings::Settings;
+use super::smooth::{EarlierSmooth, Smooth};
+use super::support::Supported;
+use crate::error::Result;
+use crate::types::{Cropped, Grid, Progress, Raster, Window};
+use crate::uncertainty::Uncertainty;
+
+pub struct Solution {
+    pub survey: Arc<PreparedSurvey>,
+    pub settings: Settings,
+    pub smooth: Smooth,
+    pub detail: Option<Box<Detail>>,
+    uncertainty: OnceLock<Uncertainty>,
+}
+
+/// What stands for the samples far from the window.
+pub struct Earlier<'a> {
+    pub smooth: EarlierSmooth<'a>,
+    pub detail: Option<EarlierDetail<'a>>,
+}
+
+impl Solution {
+    pub fn fit(
+        survey: Arc<PreparedSurvey>,
+        settings: &Settings,
+        earlier: Option<&Earlier>,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let smooth = Smooth::fit(&survey, settings, earlier.map(|earlier| &earlier.smooth), progress)?;
+        let earlier = earlier.and_then(|earlier| earlier.detail.as_ref());
+        let detail = |options| {
+            Detail::new(&survey, settings, smooth.parameters(), options, earlier, progress).map(Box::new)
+        };
+        let detail = settings.detail.map(detail).transpose()?;
+        let solution =
+            Self { survey, settings: settings.clone(), smooth, detail, uncertainty: OnceLock::new() };
+        if settings.mean {
+            solution.uncertainty()?;
+        }
+        Ok(solution)
+    }
+
+    /// It is worked out when it is first wanted. The classic method has none.
+    fn uncertainty(&self) -> Result<Option<&Uncertainty>> {
+        // `get_or_init` could deadlock, as a thread that waits for parallel work takes on other tasks.
+        if let Some(parameters) = self.smooth.parameters().filter(|_| self.uncertainty.get().is_none()) {
+            let samples = self.survey.as_fitted(&self.settings, &self.smooth.downweights)?;
+            let _ = self.uncertainty.set(Uncertainty::new(&self.survey.observations(&samples), &parameters));
+        }
+        Ok(self.uncertainty.get())
+    }
+
+    /// The standard deviations at some places, in the fitted scale, or NaN.
+    pub fn deviations_at(&self, places: &[Coord]) -> Result<Vec<f64>> {
+        Ok(self
+            .uncertainty()?
+            .map_or_else(|| vec![f64::NAN; places.len()], |uncertainty| uncertainty.at(places)))
+    }
+
+    /// The values at some places, or NaN. They have no fractal detail.
+    pub fn values_at(&self, places: &[Coord]) -> Result<Vec<f64>> {
+        let deviations =
+            if self.settings.mean { self.deviations_at(places)? } else { vec![0.0; places.len()] };
+        let value = |(&at, deviation): (&Coord, f64)| {
+            let fitted = self.smooth.value_at(at)?;
+            Ok(self.settings.written(fitted + mean_over_median(deviation)))
+        };
+        places.par_iter().zip(deviations).map(value).collect()
+    }
+
+    /// The cells as they are written: those of the window, and only where the data support them.
+    pub fn cells(&self) -> impl Raster {
+        self.as_written(Values(self))
+    }
+
+    /// The same cells' standard deviations, if the method has any.
+    pub fn deviations(&self) -> Result<Option<impl Raster>> {
+        Ok(self.uncertainty()?.map(|uncertainty| self.as_written(Deviations { solution: self, uncertainty })))
+    }
+
+    fn as_written<R: Raster>(&self, raster: R) -> Cropped<Supported<'_, R>> {
+        let window = self.survey.window.clone().unwrap_or(self.survey.grid.whole());
+        Cropped {
+            whole: Supported::new(raster, &self.survey, self.settings.max_distance, self.settings.hull),
+            window,
+        }
+    }
+}
+
+/// In logarithms, for a log-normal value.
+fn mean_over_median(deviation: f64) -> f64 {
+    deviation * deviation / 2.0
+}
+
+struct Values<'a>(&'a Solution);
+
+impl Raster for Values<'_> {
+    fn grid(&self) -> Grid {
+        self.0.survey.grid
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        let Solution { smooth, detail, settings, uncertainty, .. } = self.0;
+        let mut cells = smooth.raster().read(window)?;
+        if let Some(detail) = detail {
+            cells += &detail.read(window)?;
+        }
+        if let Some(uncertainty) = uncertainty.get().filter(|_| settings.mean) {
+            let deviations = uncertainty.over(&self.grid(), window, &cells);
+            Zip::from(&mut cells)
+                .and(&deviations)
+                .for_each(|cell, &deviation| *cell += mean_over_median(deviation));
+        }
+        settings.write(&mut cells);
+        Ok(cells)
+    }
+}
+
+struct Deviations<'a> {
+    solution: &'a Solution,
+    uncertainty: &'a Uncertainty,
+}
+
+impl Raster for Deviations<'_> {
+    fn grid(&self) -> Grid {
+        self.solution.survey.grid
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        let deviations =
+            self.uncertainty.over(&self.grid(), window, &self.solution.smooth.raster().read(window)?);
+        // Fractal detail is a second, independent draw of what the samples leave unknown.
+        Ok(if self.solution.detail.is_some() { deviations * std::f64::consts::SQRT_2 } else { deviations })
+    }
+}

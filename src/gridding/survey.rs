@@ -1,0 +1,40 @@
+//! The input to gridding.
+
+use geo_types::{LineString, Rect};
+
+use crate::barriers::Boundary;
+use crate::types::{Ground, Profile, Sample, bounds};
+
+/// What is known of the ground, in the output's coordinates.
+#[derive(Clone, Default)]
+pub struct Survey {
+    pub samples: Vec<Sample>,
+    pub breaklines: Vec<Profile>,
+    pub contours: Vec<Profile>,
+    pub barriers: Vec<LineString>,
+    pub boundary: Option<Boundary>,
+    pub ground: Ground,
+    /// If the samples are only those near a window, what is known of them all.
+    pub whole: Option<WholeSurvey>,
+}
+
+#[derive(Clone)]
+pub struct WholeSurvey {
+    /// The extent of all the values, and how many there are.
+    pub size: (Rect, usize),
+    /// Anticlockwise.
+    pub hull: LineString,
+}
+
+impl Survey {
+    /// The samples and the vertices of the lines that have heights.
+    pub fn values(&self) -> impl Iterator<Item = &Sample> + Clone {
+        self.samples.iter().chain(self.breaklines.iter().chain(&self.contours).flatten())
+    }
+
+    /// The extent of the values and their number, with any that were left unread.
+    pub fn size(&self) -> Option<(Rect, usize)> {
+        let counted = || Some((bounds(self.values().map(|sample| sample.at))?, self.values().count()));
+        self.whole.as_ref().map(|whole| whole.size).or_else(counted)
+    }
+}

@@ -1,0 +1,185 @@
+//! Brings every layer of a run into one CRS, and says what is amiss with each.
+
+use geo::Intersects;
+use geo_types::{MultiPolygon, Rect};
+
+use super::crs::Crs;
+use super::dem::Dem;
+use super::features::Features;
+use super::heights::Heights;
+use super::placement;
+use super::readers::read_features;
+use super::request::{Request, Role};
+use super::source::Source;
+use super::table::Table;
+use super::text::number::Mark;
+use crate::error::{Failure, Result};
+use crate::phrases::counted;
+use crate::types::{Raster, enclosing, swapped};
+
+/// How to read any input.
+pub struct Reading {
+    /// For inputs that have none.
+    pub source_crs: Option<Crs>,
+    pub nodata: Vec<f64>,
+    pub z_factor: Option<f64>,
+    pub decimal: Option<Mark>,
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+}
+
+impl Reading {
+    fn heights(&self) -> Heights {
+        Heights { nodata: self.nodata.clone(), factor: self.z_factor.unwrap_or(1.0) }
+    }
+}
+
+/// Whoever tells the user.
+pub trait Messages {
+    fn note(&self, text: &str);
+    fn warn(&self, text: &str);
+}
+
+pub struct Layers<'a> {
+    /// The CRS that layers are moved into.
+    pub crs: Option<Crs>,
+    /// In degrees, longitudes are kept within half a turn of this one.
+    pub meridian: Option<f64>,
+    /// If it is set, only the samples within it are wanted.
+    pub part: Option<Rect>,
+    /// The name and the extent of the first input, which the others should overlap.
+    first: Option<(String, Rect)>,
+    /// The inputs that came before any had a CRS.
+    without_crs: Vec<String>,
+    reading: Reading,
+    messages: &'a dyn Messages,
+}
+
+impl<'a> Layers<'a> {
+    /// Without a `crs`, the first layer that has one sets it.
+    pub fn new(crs: Option<Crs>, reading: Reading, messages: &'a dyn Messages) -> Self {
+        Self { crs, meridian: None, part: None, first: None, without_crs: Vec::new(), reading, messages }
+    }
+
+    /// A raster as the first input, whose CRS the others are moved into.
+    pub fn dem(&mut self, source: &Source, band: Option<usize>) -> Result<Dem> {
+        let (mut dem, crs) = Dem::open(source, band, self.reading.heights())?;
+        dem.warnings(band.is_some())?
+            .iter()
+            .for_each(|warning| self.messages.warn(&format!("{source}: {warning}")));
+        let extent = dem.grid().extent();
+        self.crs = crs.or_else(|| self.reading.source_crs.clone());
+        self.without_crs.extend(self.crs.is_none().then(|| source.to_string()));
+        (self.meridian, self.first) = (Some(extent.center().x), Some((source.to_string(), extent)));
+        dem.ground = Crs::ground(self.crs.as_ref());
+        Ok(dem)
+    }
+
+    /// Wants only a part of the samples. Other layers are still compared with the `whole`.
+    pub fn narrow(&mut self, part: Rect, whole: Rect, names: String) {
+        self.meridian.get_or_insert(whole.center().x);
+        (self.part, self.first) = (Some(part), Some((names, whole)));
+    }
+
+    /// The CRS of what is written. Heights that were rescaled are no longer in the vertical CRS.
+    pub fn output_crs(&self) -> Option<Crs> {
+        self.crs
+            .as_ref()
+            .map(|crs| if self.reading.z_factor.is_some() { crs.horizontal() } else { crs.clone() })
+    }
+
+    pub fn parcels(&mut self, source: &Source, keep_table: bool) -> Result<(Vec<MultiPolygon>, Table)> {
+        Ok(self
+            .read(source, Request { role: Role::Polygons, keep_table, ..Request::default() })?
+            .into_parcels())
+    }
+
+    pub fn read(&mut self, source: &Source, request: Request) -> Result<Features> {
+        let request = Request {
+            source_crs: self.reading.source_crs.as_ref(),
+            decimal: self.reading.decimal,
+            encoding: self.reading.encoding,
+            within: self.part.filter(|_| request.role == Role::Samples).map(|part| (part, self.crs.as_ref())),
+            ..request
+        };
+        let (role, mut features) = (request.role, read_features(source, &request, &self.reading.heights())?);
+        if let Some(first) = features.skipped.iter().min() {
+            let (count, noun) = (counted(features.skipped.len(), features.noun), features.noun);
+            let lack = if role.has_values() { "no value or no place" } else { "no usable geometry" };
+            features.warnings.push(format!("skipped {count} with {lack}; the first is {noun} {first}"));
+        }
+        // What is far from the rest shows only among all the samples.
+        if role == Role::Samples && self.part.is_none() {
+            placement::check_strays(&mut features);
+        }
+        placement::check_axes(&mut features, role).map_err(|problem| Failure::file(source, problem))?;
+        self.move_into_crs(&mut features, role)?;
+        self.check_overlap(&mut features, role);
+        features.warnings.iter().for_each(|warning| self.messages.warn(&format!("{source}: {warning}")));
+        Ok(features)
+    }
+
+    fn move_into_crs(&mut self, features: &mut Features, role: Role) -> Result<()> {
+        let Some(own) = features.crs.clone() else {
+            self.without_crs.push(features.source.to_string());
+            self.warn_of_assumed_crs();
+            self.unwrap_longitudes(features);
+            return Ok(());
+        };
+        let target = self.crs.get_or_insert_with(|| own.horizontal());
+        match (own.vertical().filter(|_| role.has_values()), target.vertical()) {
+            (Some(heights), None) => *target = target.with_vertical(&heights),
+            (Some(heights), Some(other)) if heights != other => features.warnings.push(format!(
+                "its vertical CRS is {}, not {}, and heights are not converted; convert them first",
+                heights.name(),
+                other.name()
+            )),
+            _ => {}
+        }
+        let (from, to) = (own.name(), target.name());
+        let exact = own.reproject(target, features.paths_mut().flatten()).map_err(|cause| {
+            Failure::file(
+                &features.source,
+                format!("cannot be moved from {from} to {to} ({cause}); check that its CRS is right"),
+            )
+        })?;
+        if !exact {
+            features.warnings.push(format!(
+                "the datum shift from {from} to {to} is only approximate, and may be off by metres or more; if that matters, convert the layer with a local transformation"
+            ));
+        }
+        self.warn_of_assumed_crs();
+        self.unwrap_longitudes(features);
+        Ok(())
+    }
+
+    fn warn_of_assumed_crs(&mut self) {
+        let Some(crs) = &self.crs else { return };
+        for name in self.without_crs.drain(..) {
+            self.messages.warn(&format!(
+                "{name} has no CRS and is taken to be in {}; if it is not, name its CRS with --source-crs",
+                crs.name()
+            ));
+        }
+    }
+
+    fn unwrap_longitudes(&mut self, features: &mut Features) {
+        if self.crs.as_ref().is_some_and(Crs::is_geographic) {
+            placement::unwrap_longitudes(features, &mut self.meridian);
+        }
+    }
+
+    fn check_overlap(&mut self, features: &mut Features, role: Role) {
+        let Some(extent) = features.extent() else { return };
+        let (name, first) = self.first.get_or_insert_with(|| (features.source.to_string(), extent));
+        if extent.intersects(first) {
+            // Several files of values cover the ground together.
+            *first = if role.has_values() { enclosing([*first, extent]).unwrap_or(extent) } else { *first };
+        } else if swapped(extent).intersects(first) {
+            features.warnings.push(format!("misses {name}, but would overlap it with x and y swapped; if the points' X is the northing, add --swap-xy"));
+        } else if !role.has_values() {
+            features.warnings.push(format!("does not overlap {name} at all; check the CRS of both"));
+        } else if placement::are_far_apart(extent, *first) {
+            features.warnings.push(format!("lies far from {name}; check the CRS of both"));
+        }
+    }
+}

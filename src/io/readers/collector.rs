@@ -1,0 +1,230 @@
+//! Turns the rows of any table or layer into features. Every format shares these rules.
+
+use std::borrow::Cow;
+
+use super::columns;
+use super::columns::Column;
+use crate::error::Result;
+use crate::io::crs::Crs;
+use crate::io::features::{Features, Part};
+use crate::io::geometry::Shape;
+use crate::io::limits::MAX_VERTICES;
+use crate::io::request::{Request, Role};
+use crate::io::source::Source;
+use crate::io::table::{Record, Table};
+use crate::io::text::number::Numbers;
+
+/// No map has coordinates this large, and their squares would overflow.
+const MAX_COORDINATE: f64 = 1e12;
+/// Numbers this small are a rounded 0, and their squares would underflow.
+const NEGLIGIBLE: f64 = 1e-20;
+
+pub enum Cell<'a> {
+    /// NaN is NULL.
+    Number(f64),
+    Text(Cow<'a, str>),
+}
+
+pub trait Entry {
+    /// What messages call one: a feature or a line.
+    const NOUN: &'static str;
+
+    fn id(&self) -> i64;
+    fn cell(&self, column: usize) -> Cell<'_>;
+    fn add_shapes(&self, shapes: &mut Vec<Shape>) -> Result<(), String>;
+    fn record(&self) -> Record;
+}
+
+pub struct Collector<'a> {
+    request: &'a Request<'a>,
+    pub numbers: &'a mut Numbers,
+    columns: Vec<Column>,
+    axes: Option<(usize, usize)>,
+    /// Whether the geometry has Z shows only once it is read, so a failed guess waits until then.
+    field: Option<Result<usize, String>>,
+    sigma: Option<usize>,
+    unreadable: Option<String>,
+    shapes: Vec<Shape>,
+    vertices: usize,
+    features: Features,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(
+        source: &Source,
+        request: &'a Request,
+        numbers: &'a mut Numbers,
+        columns: Vec<Column>,
+        has_geometry: bool,
+    ) -> Result<Self, String> {
+        let by_columns = request.role == Role::Samples
+            && (!has_geometry || request.x_field.is_some() || request.y_field.is_some());
+        let axes = by_columns
+            .then(|| columns::coordinates(&columns, request.x_field, request.y_field))
+            .transpose()?;
+        let sigma =
+            request.sigma_field.map(|name| columns::named(&columns, name, "--sigma-field")).transpose()?;
+        let taken: Vec<usize> = axes.into_iter().flat_map(|(x, y)| [x, y]).chain(sigma).collect();
+        let field = match (request.role.field_flag(), request.field) {
+            (None, _) => None,
+            (Some(flag), Some(name)) => Some(Ok(columns::named(&columns, name, flag)?)),
+            (Some(flag), None) => Some(columns::value(&columns, &taken, flag)),
+        };
+        let table = Table {
+            columns: columns.iter().map(|column| (column.name.clone(), column.kind)).collect(),
+            ..Table::default()
+        };
+        let features = Features { table, ..Features::new(source) };
+        Ok(Self {
+            request,
+            numbers,
+            columns,
+            axes,
+            field,
+            sigma,
+            unreadable: None,
+            shapes: Vec::new(),
+            vertices: 0,
+            features,
+        })
+    }
+
+    /// Whether any cell of a column is read.
+    pub fn uses(&self, column: usize) -> bool {
+        let used = [
+            self.axes.map(|axes| axes.0),
+            self.axes.map(|axes| axes.1),
+            self.sigma,
+            self.field.clone().and_then(Result::ok),
+        ];
+        self.request.keep_table || self.request.filter.is_some() || used.contains(&Some(column))
+    }
+
+    fn number<E: Entry>(&mut self, entry: &E, column: usize) -> Result<f64, String> {
+        match entry.cell(column) {
+            Cell::Number(number) => Ok(number),
+            Cell::Text(text) => self.numbers.read(column, &text).ok_or_else(|| {
+                let (name, id) = (&self.columns[column].name, entry.id());
+                format!("'{text:.40}' in field '{name}' of {} {id} is not a number; correct it, or choose another field", E::NOUN)
+            }),
+        }
+    }
+
+    pub fn add<E: Entry>(&mut self, entry: &E) -> Result<(), String> {
+        let (id, row) = (entry.id(), self.features.count);
+        (self.features.noun, self.features.count) = (E::NOUN, row + 1);
+        match self.axes.map(|(x, y)| (self.number(entry, x), self.number(entry, y))) {
+            Some((Ok(x), Ok(y))) => self.shapes.push(Shape::Point([x, y, f64::NAN])),
+            Some((Err(problem), Ok(other)) | (Ok(other), Err(problem))) if !other.is_nan() => {
+                return Err(problem);
+            }
+            // With no coordinate at all it is a row of units, a total or a repeated header.
+            Some(_) => {}
+            None => entry.add_shapes(&mut self.shapes)?,
+        }
+        let role = self.request.role;
+        self.shapes.retain(|shape| {
+            role.takes(shape) && shape.vertices().all(|vertex| vertex[0].is_finite() && vertex[1].is_finite())
+        });
+        if self.request.keep_table {
+            self.features.table.records.push(entry.record());
+        }
+        if self.shapes.is_empty() {
+            self.features.skipped.push(id);
+            return Ok(());
+        }
+        if let Some([x, y, _]) = self
+            .shapes
+            .iter()
+            .flat_map(Shape::vertices)
+            .find(|vertex| vertex[0].abs().max(vertex[1].abs()) > MAX_COORDINATE)
+        {
+            return Err(format!(
+                "{} {id} lies at ({x:e}, {y:e}), which is on no map; correct or remove it",
+                E::NOUN
+            ));
+        }
+        for vertex in self.shapes.iter_mut().flat_map(Shape::paths_mut).flatten() {
+            vertex[..2].iter_mut().filter(|v| v.abs() < NEGLIGIBLE).for_each(|v| *v = 0.0);
+        }
+        self.vertices += self
+            .shapes
+            .iter()
+            .flat_map(Shape::paths)
+            .map(|path| path.len() - usize::from(path.len() == 1))
+            .sum::<usize>();
+        if self.vertices > MAX_VERTICES {
+            return Err(format!(
+                "has more than the limit of {MAX_VERTICES} vertices; simplify it, or clip it to the area"
+            ));
+        }
+        let value = match self.field {
+            Some(Ok(column)) => self
+                .number(entry, column)
+                .map_err(|problem| self.unreadable.get_or_insert(problem))
+                .unwrap_or(f64::NAN),
+            _ => f64::NAN,
+        };
+        let sigma = self.sigma.map_or(Ok(f64::NAN), |column| self.number(entry, column))?;
+        if sigma < 0.0 || sigma.is_infinite() {
+            return Err(format!(
+                "{} {id} has the accuracy {sigma}; give --sigma-field standard deviations of 0 or more",
+                E::NOUN
+            ));
+        }
+        self.features.parts.extend(self.shapes.drain(..).map(|shape| Part {
+            id,
+            row: row as u32,
+            sigma: sigma as f32,
+            value,
+            shape,
+        }));
+        Ok(())
+    }
+
+    pub fn finish(self, crs: Option<Crs>) -> Result<Features, String> {
+        let Self { request, columns, mut features, .. } = self;
+        match (features.count, request.filter) {
+            _ if features.parts.is_empty() && request.within.is_some() => {
+                return Ok(Features { crs, ..features });
+            }
+            (0, Some(filter)) => {
+                return Err(format!("no feature meets --where \"{filter}\"; loosen the condition"));
+            }
+            (0, None) => return Err("the layer is empty; give one with features".into()),
+            _ if features.parts.is_empty() => {
+                return Err(format!("holds no {0}; give a layer of {0}", request.role.needs()));
+            }
+            _ => {}
+        }
+        if let Some(field) =
+            self.field.filter(|field| request.field.is_some() || !has_heights(&features.parts, field.is_ok()))
+        {
+            self.unreadable.map_or(Ok(()), Err)?;
+            features.field = Some(columns[field?].name.clone());
+        }
+        if let Some((x, y)) = self.axes {
+            features.named_axes = !columns[x].is_plain_x();
+            if crs.is_none() && request.source_crs.is_none() && columns[x].is_longitude() {
+                features.warn(format!("has no CRS, so '{}' and '{}' are taken as plane coordinates; for degrees add --source-crs EPSG:4326", columns[x].name, columns[y].name));
+            }
+            let is_chinese =
+                |column: &Column| column.name.contains(|c| ('\u{4e00}'..='\u{9fff}').contains(&c));
+            if !features.named_axes
+                && !request.swap_xy
+                && request.x_field.is_none()
+                && columns.iter().any(is_chinese)
+            {
+                features.warn(format!("'{}' is taken as the easting; if it is the northing, as is usual in China, add --swap-xy", columns[x].name));
+            }
+        }
+        Ok(Features { crs, ..features })
+    }
+}
+
+/// Whether the geometry's Z is the value. Exports often fill Z with zeros, so a Z that is 0
+/// throughout gives way to a field.
+fn has_heights(parts: &[Part], has_field: bool) -> bool {
+    let mut heights = parts.iter().flat_map(|part| part.shape.vertices()).map(|vertex| vertex[2]);
+    heights.any(|z| z.is_finite() && (z != 0.0 || !has_field))
+}

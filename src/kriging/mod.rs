@@ -1,0 +1,19 @@
+//! The ground as a random field: its parameters, their fit to the observations, and predictions from
+//! a few neighbours. The pyramid solves the same equations for all observations at once.
+
+mod likelihood;
+mod observations;
+mod parameters;
+mod predict;
+mod pull;
+mod scoring;
+mod shuffle;
+mod variogram;
+
+pub use likelihood::tuned;
+pub use observations::{HeightLines, LEAST_MARGIN, Observations, Spread};
+pub use parameters::{Fixed, Parameters, Stretch};
+pub use predict::{Kriging, Neighbourhood};
+pub use pull::Pull;
+pub use shuffle::shuffled;
+pub use variogram::Variogram;

@@ -1,0 +1,112 @@
+//! Predicts places from a few neighbours each under the model, without a lattice.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use super::parameters::Stretch;
+use super::variogram::Variogram;
+use crate::simd::vectorised;
+use crate::types::Sample;
+
+/// Covers the variogram table's error, which could otherwise make a variance negative.
+const JITTER: f64 = 1e-5;
+/// So many small systems are factorised side by side, one in each vector lane.
+const LANES: usize = 8;
+
+/// A sample and others to predict it from, the nearest first. Coordinates are on the
+/// ground, in spans of the data.
+pub struct Neighbourhood {
+    pub target: Sample,
+    pub samples: Vec<Sample>,
+}
+
+/// Ordinary kriging: the prediction Σ λᵢ zᵢ, with Σ λᵢ = 1, whose error has the least variance.
+pub struct Kriging {
+    pub variogram: Variogram,
+    pub stretch: Stretch,
+    /// In values per span.
+    pub amplitude: f64,
+    /// The variance of every sample's error, for amplitude 1. A sample's stated one adds to it.
+    pub noise: f64,
+}
+
+impl Kriging {
+    /// Each target's expected value and variance, which are NaN if it has no neighbours.
+    pub fn predict(&self, places: &[Neighbourhood]) -> Vec<(f64, f64)> {
+        let batches = places
+            .par_chunks(LANES)
+            .with_min_len(8)
+            .map_init(Vec::new, |matrix, batch| self.predict_batch(batch, matrix));
+        batches.collect::<Vec<_>>().into_iter().flatten().take(places.len()).collect()
+    }
+
+    /// Works on differences from the nearest sample, so the local mean need not be known. The rows
+    /// are the other samples, then the place, and last the values. Eliminating the samples leaves
+    /// the place's variance and expected value.
+    fn predict_batch(&self, batch: &[Neighbourhood], matrix: &mut Vec<[f64; LANES]>) -> [(f64, f64); LANES] {
+        let count = batch.iter().map(|place| place.samples.len()).fold(1, usize::max);
+        let (stride, target) = (count + 1, count - 1);
+        matrix.clear();
+        matrix.resize(count * stride, [0.0; LANES]);
+        let metric = self.stretch.metric();
+        let apart = |a: Coord, b: Coord| self.variogram.at(metric(a - b));
+        let half_noise =
+            |sample: &Sample| (self.noise + sample.own_variance() / self.amplitude.powi(2)) / 2.0;
+        let mut floors = vec![[0.0; LANES]; count];
+        let mut rows: Vec<(usize, Coord, f64)> = Vec::with_capacity(count);
+        for (lane, place) in batch.iter().enumerate() {
+            let Some((base, others)) = place.samples.split_first() else { continue };
+            let (unknown, base_noise) = (Sample { value: base.value, ..place.target }, half_noise(base));
+            rows.clear();
+            for (i, sample) in others.iter().enumerate().chain([(target, &unknown)]) {
+                let from_base = apart(sample.at, base.at) + base_noise;
+                for &(j, other, other_from_base) in &rows {
+                    matrix[j * stride + i][lane] = from_base + other_from_base - apart(sample.at, other);
+                }
+                floors[i][lane] = JITTER * (from_base + half_noise(sample));
+                matrix[i * stride + i][lane] = (2.0 + JITTER) * (from_base + half_noise(sample));
+                matrix[i * stride + count][lane] = sample.value - base.value;
+                rows.push((i, sample.at, from_base));
+            }
+        }
+        vectorised(
+            #[inline(always)]
+            || eliminate(matrix, &floors),
+        );
+        let last = &matrix[target * stride..];
+        std::array::from_fn(|lane| match batch.get(lane).and_then(|place| place.samples.first()) {
+            Some(base) => (
+                base.value - last[count][lane],
+                last[target][lane].max(floors[target][lane]) * self.amplitude.powi(2),
+            ),
+            None => (f64::NAN, f64::NAN),
+        })
+    }
+}
+
+#[inline(always)]
+fn eliminate(matrix: &mut [[f64; LANES]], floors: &[[f64; LANES]]) {
+    let stride = floors.len() + 1;
+    for (k, floor) in floors.iter().enumerate() {
+        let (done, rest) = matrix.split_at_mut((k + 1) * stride);
+        let pivot = &done[k * stride..];
+        // A sample that the earlier ones already determine, or that a lane lacks, adds nothing.
+        let mut inverse = [0.0; LANES];
+        for lane in 0..LANES {
+            inverse[lane] = if pivot[k][lane] > floor[lane] { 1.0 / pivot[k][lane] } else { 0.0 };
+        }
+        for (j, column) in (k + 1..).zip(rest.chunks_exact_mut(stride)) {
+            let mut factor = pivot[j];
+            for lane in 0..LANES {
+                factor[lane] *= inverse[lane];
+            }
+            for i in j..stride {
+                let (mut entry, pivot) = (column[i], pivot[i]);
+                for lane in 0..LANES {
+                    entry[lane] -= factor[lane] * pivot[lane];
+                }
+                column[i] = entry;
+            }
+        }
+    }
+}

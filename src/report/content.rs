@@ -1,0 +1,34 @@
+//! What a report tells.
+
+use crate::gridding::{PreparedSurvey, Settings};
+use crate::kriging::Parameters;
+use crate::measure::Residual;
+use crate::types::Raster;
+use crate::uncertainty::Blunder;
+
+pub struct Suspect {
+    pub name: String,
+    pub blunder: Blunder,
+}
+
+pub struct Report<'a> {
+    /// The files that hold the values, and what the values are called.
+    pub subject: String,
+    pub value_name: String,
+    pub crs: Option<String>,
+    /// Of ground distances.
+    pub unit: String,
+    pub survey: &'a PreparedSurvey,
+    pub skipped: usize,
+    pub settings: &'a Settings,
+    pub parameters: Option<Parameters>,
+    pub raster: &'a dyn Raster,
+    pub deviations: Option<&'a dyn Raster>,
+    pub residuals: &'a [Residual],
+    /// How the residuals were found, in words.
+    pub test: String,
+    /// There is no list if the method cannot find any.
+    pub suspects: Option<Vec<Suspect>>,
+    pub warnings: Vec<String>,
+    pub command: String,
+}

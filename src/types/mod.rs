@@ -1,0 +1,15 @@
+//! Plain types that every other module speaks in.
+
+mod grid;
+mod ground;
+mod progress;
+mod raster;
+mod rectangles;
+mod sample;
+
+pub use grid::{Grid, Window, round_size};
+pub use ground::Ground;
+pub use progress::Progress;
+pub use raster::{Cells, Cropped, Raster};
+pub use rectangles::{bounds, enclosing, grown, swapped};
+pub use sample::{Contour, Profile, Sample, checksum};

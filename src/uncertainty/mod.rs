@@ -1,0 +1,9 @@
+//! How far off the surface may be at each place, and which samples defy their neighbours.
+
+mod blunders;
+mod deviations;
+mod local;
+mod map;
+
+pub use blunders::{Blunder, find_blunders};
+pub use deviations::Uncertainty;
