@@ -61,6 +61,8 @@ fn bad_input_is_an_error_that_names_no_flag() {
         one(5.0).limits(6.0, 7.0).exact(true).fit().err(),
         one(5.0).limits(7.0, f64::NAN).fit().err(),
         one(5.0).classic().robust(true).fit().err(),
+        one(5.0).exact(true).robust(true).fit().err(),
+        one(5.0).classic().load("tests/formats/model-1.json").err(),
         one(5.0).fractal(0).fit().err(),
         one(5.0).breakline([(0.0, 0.0, f64::NAN), (1.0, 1.0, 1.0)]).fit().err(),
         one(5.0).barrier(vec![(0.0, f64::INFINITY), (1.0, 1.0)]).fit().err(),

@@ -60,7 +60,7 @@ class Call:
         # The name of the layer behind each input.
         self.layer_names: dict[str, str] = {}
         self.copies: list[str] = []
-        self.zones: VectorCopy | None = None
+        self.parcels: VectorCopy | None = None
         # By parameter: the files that the program writes in place, and its tables that go into sinks.
         self.files: dict[str, str] = {}
         self.tables: dict[str, str] = {}
@@ -118,7 +118,7 @@ class Call:
             path = self.copy_path(source.sourceName(), "gpkg")
             copy = VectorCopy(source, path, keep_order=name == "ZONES")
             copy.write(datums.with_heights_of(own, self.crs) if is_moved else own, transforms, self.bar)
-            self.zones = copy if name == "ZONES" else self.zones
+            self.parcels = copy if name == "ZONES" else self.parcels
         self.add_layer(name, path, source.sourceName(), own)
 
     def own_file(self, name: str, layer: QgsVectorLayer) -> str | None:
@@ -192,7 +192,7 @@ class Call:
             self.name_layers_in_report()
         results = dict(self.files)
         for name, path in self.tables.items():
-            table, new_key = Table(path, self.zones), QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+            table, new_key = Table(path, self.parcels), QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
             sink, results[name] = self.get("Sink", name, table.fields, table.kind, table.crs, new_key)
             if sink is None:
                 raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, name))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +28,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
     QgsRasterLayer,
 )
 
@@ -157,6 +159,20 @@ def extent(name: str, label: str) -> Option:
 def json_file(name: str, label: str) -> Option:
     parameter = QgsProcessingParameterFile(name, label, extension="json", optional=True)
     return Option(parameter, lambda call: call.add(name, call.get("File", name)))
+
+
+def any_file(name: str, label: str) -> Option:
+    def apply(call: Call) -> None:
+        path = call.get("File", name)
+        call.add(name, os.path.abspath(path))
+        call.subject = call.subject or Path(path).stem
+
+    return Option(QgsProcessingParameterFile(name, label), apply)
+
+
+def text(name: str, label: str) -> Option:
+    parameter = QgsProcessingParameterString(name, label, optional=True)
+    return Option(parameter, lambda call: call.add(name, call.get("String", name)))
 
 
 def raster_output(name: str, label: str, optional: bool = False) -> Option:

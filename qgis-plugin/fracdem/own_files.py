@@ -9,7 +9,8 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 # Every build of the program reads these, through GDAL as QGIS does.
 VECTOR_FORMATS = ("ESRI Shapefile", "GPKG", "GeoJSON")
-# The settings of a delimited text layer that the program can be told, or that change no value.
+# The settings of a delimited text layer that the program is told or finds out, or that change no value.
+# If it split the rows otherwise, it would not find the named columns.
 TEXT_SETTINGS = {
     *("type", "delimiter", "xField", "yField", "crs", "encoding"),
     *("maxFields", "detectTypes", "spatialIndex", "subsetIndex", "watchFile"),
@@ -43,13 +44,14 @@ def text_file(layer: QgsVectorLayer) -> tuple[str, dict[str, str]] | None:
     settings = dict(QUrlQuery(address).queryItems(QUrl.ComponentFormattingOption.FullyDecoded))
     path = Path(address.toLocalFile())
     is_plain = {"xField", "yField"} <= set(settings) <= TEXT_SETTINGS and settings.get("type", "csv") == "csv"
+    # A flag for any other encoding would hold for the other inputs too.
+    is_plain = is_plain and settings.get("encoding", "UTF-8") == "UTF-8"
     # The program would take a .prj file's word over QGIS's.
     if not is_plain or not path.is_file() or path.with_suffix(".prj").exists():
         return None
     return str(path.absolute()), {
         "X_FIELD": settings["xField"],
         "Y_FIELD": settings["yField"],
-        "ENCODING": settings.get("encoding", "UTF-8"),
         "DECIMAL": "point",
     }
 

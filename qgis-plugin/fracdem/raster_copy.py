@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,9 +24,18 @@ from .translation import tr
 STRIP_CELLS = 4_000_000
 
 
+def made(call: Callable[..., Any], path: str, *more: Any, **options: Any) -> Any:
+    """GDAL returns None or raises, as other plugins have set it."""
+    with suppress(RuntimeError):
+        dataset = call(path, *more, **options)
+        if dataset is not None:
+            return dataset
+    raise OSError(f"{path}: {gdal.GetLastErrorMsg()}")
+
+
 def write_with_crs(layer: QgsRasterLayer, path: str) -> None:
     """A VRT of the layer's file, in the CRS that the user gave it."""
-    gdal.Translate(path, layer.source(), format="VRT", outputSRS=layer.crs().toWkt())
+    made(gdal.Translate, path, layer.source(), format="VRT", outputSRS=layer.crs().toWkt())
 
 
 def write_cells(layer: QgsRasterLayer, path: str, bar: Bar) -> None:
@@ -34,14 +45,20 @@ def write_cells(layer: QgsRasterLayer, path: str, bar: Bar) -> None:
         message = tr("{layer} is not a raster file. Save it as a GeoTIFF first.")
         raise QgsProcessingException(message.format(layer=layer.name()))
     has_mask = provider.colorInterpretation(bands) == QgsRaster.ColorInterpretation.AlphaBand
-    copy = gdal.GetDriverByName("GTiff").Create(
-        path, cols, rows, bands - has_mask, gdal.GDT_Float64, ["INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
+    copy = made(
+        gdal.GetDriverByName("GTiff").Create,
+        path,
+        cols,
+        rows,
+        bands - has_mask,
+        gdal.GDT_Float64,
+        ["INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"],
     )
     height, step = extent.height() / rows, max(STRIP_CELLS // cols, 1)
     copy.SetGeoTransform([extent.xMinimum(), extent.width() / cols, 0, extent.yMaximum(), 0, -height])
     copy.SetProjection(layer.crs().toWkt())
     if layer.providerType() == "gdal":
-        original = gdal.Open(layer.source())
+        original = made(gdal.Open, layer.source())
         copy.SetMetadata(original.GetMetadata())
         copy.GetRasterBand(1).SetUnitType(original.GetRasterBand(1).GetUnitType())
     for row in range(0, rows, step):

@@ -29,6 +29,9 @@ class Log(QgsProcessingFeedback):
     def pushCommandInfo(self, command):
         self.commands.append(command)
 
+    def pushConsoleInfo(self, text):
+        self.console = text
+
     def reportError(self, error, fatalError=False):
         self.errors.append(error)
 

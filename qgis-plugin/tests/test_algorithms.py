@@ -181,3 +181,15 @@ def test_the_command_prompt_gets_each_word_as_text():
     assert for_command_prompt("a b.gpkg|layername=c") == '"a b.gpkg|layername=c"'
     assert for_command_prompt("my folder\\") == r'"my folder\\"'
     assert for_command_prompt('a" & %PATH%') == r'^"a\^" ^& ^%PATH^%^"'
+
+
+def test_a_file_that_qgis_cannot_open_is_inspected_and_gridded_within_a_mask(tmp_path):
+    path, log = tmp_path / "测量.dat", Log()
+    rows = [(0, 0, 7), (100, 0, 7), (0, 100, 7), (100, 100, 7), (50, 50, 99)]
+    path.write_text("".join(f"{i},,{500000 + x},{4000000 + y},{z}\n" for i, (x, y, z) in enumerate(rows)))
+    run("inspect", log, INPUT=str(path), SOURCE_CRS="EPSG:32650")
+    assert "samples: 5" in log.console and "UTM zone 50N" in log.console
+    lake = "POLYGON ((500040 4000040, 500060 4000040, 500060 4000060, 500040 4000060, 500040 4000040))"
+    mask = memory_layer("Polygon?crs=EPSG:32650", [(lake,)])
+    made = run("gridfile", INPUT=str(path), SOURCE_CRS="EPSG:32650", MASK=mask, CELL_SIZE=5, OUTPUT=TEMPORARY)
+    assert levels(made) == {7} and np.isnan(cells(made["OUTPUT"])).sum() == 16

@@ -39,7 +39,18 @@ def test_what_a_surveyor_or_a_valuer_decides_stands_in_front():
         p.name() for p in parameters if not p.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
     ]
     assert shown == [
-        *("INPUT", "FIELD", "LOG", "BACK_TRANSFORM", "BARRIERS", "BREAKLINES", "BOUNDARY", "EXACT", "ROBUST"),
+        *(
+            "INPUT",
+            "FIELD",
+            "LOG",
+            "BACK_TRANSFORM",
+            "BARRIERS",
+            "BREAKLINES",
+            "BOUNDARY",
+            "MASK",
+            "EXACT",
+            "ROBUST",
+        ),
         *("CELL_SIZE", "CONTOUR_INTERVAL", "FRACTAL", "OUTPUT", "CONTOUR_OUTPUT", "UNCERTAINTY", "REPORT"),
     ]
 

@@ -24,7 +24,7 @@ def test_warnings_reach_the_log_under_the_layers_name():
     grid(
         feedback=log,
         INPUT=memory_layer(
-            "Point?crs=EPSG:32616&field=z:double", [("POINT (0 0)", 1), ("POINT (9 9)", None)]
+            "Point?crs=EPSG:32616&field=z:double", [("POINT (500000 0)", 1), ("POINT (500009 9)", None)]
         ),
     )
     assert log.warnings == ["survey: skipped 1 feature with no value or no place; the first is feature 2"]

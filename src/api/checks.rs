@@ -12,7 +12,7 @@ const MAX_CELLS: usize = 1 << 30;
 pub fn check_places(mut places: impl Iterator<Item = Coord>) -> Result<()> {
     match places.all(|at| at.x.abs() < 1e12 && at.y.abs() < 1e12) {
         true => Ok(()),
-        false => Err(Failure::Data("every coordinate must be a finite number".into())),
+        false => Err(Failure::Data("every coordinate must be a number between −10¹² and 10¹²".into())),
     }
 }
 

@@ -13,6 +13,7 @@ use crate::error::{Failure, Result};
 use crate::gridding::{
     ClassicOptions, DetailOptions, Layout, Method, PreparedSurvey, Settings, Solution, Survey,
 };
+use crate::phrases::{place, rounded};
 use crate::types::{Grid, Sample, Window};
 
 /// Samples, the lines that shape the surface, and the choices for its fit.
@@ -35,6 +36,7 @@ use crate::types::{Grid, Sample, Window};
 pub struct Gridder {
     survey: Survey,
     boundary: Vec<Polygon>,
+    masks: Vec<Polygon>,
     pub(super) settings: Settings,
     pub(super) layout: Layout,
     pub(super) watcher: Watcher,
@@ -50,6 +52,7 @@ impl Gridder {
         Self {
             survey: Survey { samples: samples_from(samples), ..Survey::default() },
             boundary: Vec::new(),
+            masks: Vec::new(),
             settings: Settings::default(),
             layout: Layout::default(),
             watcher: Watcher::default(),
@@ -67,6 +70,23 @@ impl Gridder {
     #[must_use]
     pub fn boundary(mut self, polygon: impl Into<Polygon>) -> Self {
         self.boundary.push(polygon.into());
+        self
+    }
+
+    /// Adds a polygon within which there are no values, such as a lake. Its outline is a barrier, and samples
+    /// in it are left out.
+    ///
+    /// ```
+    /// use fracdem::{Gridder, geo_types::Rect};
+    ///
+    /// let sales = [(0.0, 0.0, 7.0), (5.0, 5.0, 99.0), (10.0, 10.0, 7.0)];
+    /// let model = Gridder::new(sales).mask(Rect::new((4.0, 4.0), (6.0, 6.0))).fit()?;
+    /// assert_eq!((model.value_at(5.0, 5.0), model.value_at(3.9, 5.0).map(f64::round)), (None, Some(7.0)));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn mask(mut self, polygon: impl Into<Polygon>) -> Self {
+        self.masks.push(polygon.into());
         self
     }
 
@@ -112,6 +132,7 @@ impl Gridder {
     }
 
     /// Whether to pass through every sample, or the mean of those in a cell, instead of allowing for noise.
+    /// The fit fails where close samples disagree too much for that.
     #[must_use]
     pub fn exact(mut self, exact: bool) -> Self {
         self.settings.exact = exact;
@@ -147,6 +168,7 @@ impl Gridder {
     }
 
     /// Where the model has values. By default that is the rectangle around the boundary, else the samples.
+    /// It grows to a whole number of cells.
     #[must_use]
     pub fn extent(mut self, extent: Rect) -> Self {
         self.layout.extent = Some(extent);
@@ -179,9 +201,9 @@ impl Gridder {
     pub(super) fn laid_out(&self) -> Result<(Survey, Grid)> {
         check_samples(self.survey.values())?;
         check_lines(&self.survey.barriers)?;
-        check_polygons(&self.boundary)?;
+        check_polygons(self.boundary.iter().chain(&self.masks))?;
         check_layout(self.layout)?;
-        let boundary = (!self.boundary.is_empty()).then(|| Boundary::new(&self.boundary));
+        let boundary = Boundary::new(&self.boundary, &self.masks);
         let survey = Survey { boundary, ..self.survey.clone() };
         self.layout.grid(&survey, &[]).map(|grid| (survey, grid))
     }
@@ -194,6 +216,14 @@ impl Gridder {
         let mut survey = PreparedSurvey::new(survey, grid, &settings)?;
         survey.window = window;
         let solution = Solution::fit(survey.into(), &settings, None, &self.watcher)?;
+        if let Some((at, miss)) = solution.smooth.worst_miss {
+            let cause = format!(
+                "the surface misses the sample at {} by {}, because a very close one disagrees",
+                place(at),
+                rounded(miss, 3)
+            );
+            return Err(Failure::Data(format!("{cause}; use smaller cells, or do not ask for an exact one")));
+        }
         match solution.smooth.converged() {
             true => Ok(solution),
             false => Err(Failure::Data(

@@ -53,7 +53,7 @@ impl Gridder {
     }
 
     /// The model of these samples under the parameters and the scale in a file, which [`Model::save`] or
-    /// the program wrote. Nothing is tuned.
+    /// the program wrote. The parameters are not tuned again.
     ///
     /// ```
     /// let survey = fracdem::Gridder::new([(0.0, 0.0, 300.0), (90.0, 10.0, 500.0), (40.0, 80.0, 900.0)]);
@@ -83,7 +83,7 @@ impl Model {
     }
 
     /// The standard deviation of a new observation's error at a place that has a value. With logarithms
-    /// it is that of the logarithm, so 0.2 is about 20%.
+    /// it is that of the logarithm, so 0.2 is about 20%. The classic method has none.
     pub fn deviation_at(&self, x: f64, y: f64) -> Option<f64> {
         self.value_at(x, y)?;
         self.solution.deviations_at(&[Coord { x, y }]).ok()?.pop().filter(|deviation| !deviation.is_nan())
@@ -123,8 +123,8 @@ impl Model {
         })
     }
 
-    /// The errors at the samples when each of so many random parts is withheld in turn. Each part is tuned
-    /// anew, unless the model was loaded.
+    /// The errors at the samples when each of so many random parts is withheld in turn. The parameters are
+    /// tuned anew for each, unless the model was loaded.
     ///
     /// # Errors
     ///
@@ -151,7 +151,7 @@ impl Model {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let parameters = self.solution.smooth.parameters();
         let parameters =
-            parameters.ok_or_else(|| Error::Setting("the classic method fits nothing to save".into()))?;
+            parameters.ok_or_else(|| Error::Setting("this method fits nothing to save".into()))?;
         let saved = SavedModel { log: self.solution.settings.trend.log, parameters };
         model_file::write(path.as_ref(), saved, None).map_err(|error| {
             let problem = format!("could not be written ({error}); check the folder and its permissions");

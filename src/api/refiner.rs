@@ -27,7 +27,7 @@ pub enum Refinement {
     /// Midpoint displacement on triangles, as published. Each level halves the cells.
     Midpoint,
     /// Fractal interpolation, which repeats each block's relief inside its cells. Each level divides them by
-    /// four, or by the cells of the [fit](Refiner::factors).
+    /// four. A DEM that is a [fit](Refiner::factors)'s own nodes is one block, and is divided by its size.
     Ifs,
 }
 
@@ -203,7 +203,7 @@ impl Refiner {
             ));
         }
         let block = match (block, given) {
-            // Factors that were fitted to these very nodes describe the whole raster as one block.
+            // Fitted factors with one for each square between the nodes describe the whole raster as one block.
             (None, Some(given)) if given.factors.0.dim() == cells && given.extent.is_some() => cells,
             _ => {
                 let side = block.unwrap_or(USUAL_BLOCK);

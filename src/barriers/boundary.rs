@@ -1,5 +1,7 @@
 //! The region outside which a surface has no values.
 
+use std::sync::Arc;
+
 use geo::algorithm::indexed::IntervalTreeMultiPolygon;
 use geo::orient::Direction;
 use geo::{Contains, Orient, unary_union};
@@ -7,33 +9,69 @@ use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
 
 use crate::types::bounds;
 
-/// The union of some polygons. Its outline is a barrier, and the edges that they share are not.
+/// The union of some polygons, less that of some masks. Its outline is a barrier, and the edges that
+/// polygons share are not.
 #[derive(Clone)]
 pub struct Boundary {
     outline: Vec<LineString>,
-    index: std::sync::Arc<IntervalTreeMultiPolygon<f64>>,
+    extent: Option<Rect>,
+    span: f64,
+    inside: Option<Arc<IntervalTreeMultiPolygon<f64>>>,
+    masked: Option<Arc<IntervalTreeMultiPolygon<f64>>>,
+}
+
+fn united(polygons: &[Polygon]) -> Option<MultiPolygon> {
+    match polygons {
+        [] => None,
+        // The union rounds coordinates, which would move samples off a surveyed outline.
+        [only] => Some(MultiPolygon(vec![only.clone()])),
+        _ => Some(unary_union(
+            &polygons.iter().map(|polygon| polygon.orient(Direction::Default)).collect::<Vec<_>>(),
+        )),
+    }
 }
 
 impl Boundary {
-    pub fn new(polygons: &[Polygon]) -> Self {
-        let region = match polygons {
-            // The union rounds coordinates, which would move samples off a surveyed outline.
-            [only] => MultiPolygon(vec![only.clone()]),
-            _ => unary_union(
-                &polygons.iter().map(|polygon| polygon.orient(Direction::Default)).collect::<Vec<_>>(),
-            ),
+    /// With no polygon, everywhere is inside but the masks. With neither there is no boundary.
+    pub fn new(polygons: &[Polygon], masks: &[Polygon]) -> Option<Self> {
+        let regions = [polygons, masks].map(united);
+        let rings = |region: &Option<MultiPolygon>| -> Vec<LineString> {
+            let polygons = region.iter().flatten();
+            polygons
+                .flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()))
+                .cloned()
+                .collect()
         };
-        let rings =
-            region.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()));
-        Self { outline: rings.cloned().collect(), index: IntervalTreeMultiPolygon::new(&region).into() }
+        let [outer, around_masks] = regions.each_ref().map(rings);
+        let [inside, masked] =
+            regions.map(|region| region.map(|region| IntervalTreeMultiPolygon::new(&region).into()));
+        let extent = bounds(outer.iter().flatten().copied());
+        let all = bounds(outer.iter().chain(&around_masks).flatten().copied());
+        (inside.is_some() || masked.is_some()).then(|| Self {
+            outline: [outer, around_masks].concat(),
+            extent,
+            span: all.map_or(f64::INFINITY, |all| all.width().max(all.height())),
+            inside,
+            masked,
+        })
     }
 
     pub fn outline(&self) -> &[LineString] {
         &self.outline
     }
 
+    /// Masks alone have none.
     pub fn extent(&self) -> Option<Rect> {
-        bounds(self.outline.iter().flatten().copied())
+        self.extent
+    }
+
+    /// Where there are no values, in words.
+    pub fn beyond(&self) -> &'static str {
+        match (&self.inside, &self.masked) {
+            (_, None) => "outside the boundary",
+            (None, _) => "within the mask",
+            _ => "outside the boundary or within the mask",
+        }
     }
 
     /// Whether a place is inside or, to within rounding, on the outline.
@@ -44,7 +82,18 @@ impl Boundary {
             .any(|step| self.contains(at + Coord::from(step) * hair))
     }
 
+    /// Whether all of a line is covered, but for gaps under a thousandth of the outline's span.
+    pub fn covers_line(&self, vertices: impl Iterator<Item = Coord> + Clone) -> bool {
+        let covers_between = |(from, to): (Coord, Coord)| {
+            let pieces = ((to.x - from.x).hypot(to.y - from.y) / self.span * 1e3).min(1e5).ceil();
+            (1..pieces as u32).all(|piece| self.covers(from + (to - from) * (f64::from(piece) / pieces)))
+        };
+        vertices.clone().all(|at| self.covers(at))
+            && vertices.clone().zip(vertices.skip(1)).all(covers_between)
+    }
+
     pub fn contains(&self, at: Coord) -> bool {
-        self.index.contains(&at)
+        self.inside.as_ref().is_none_or(|inside| inside.contains(&at))
+            && !self.masked.as_ref().is_some_and(|masked| masked.contains(&at))
     }
 }

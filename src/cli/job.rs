@@ -10,8 +10,8 @@ use super::console::Console;
 use super::flags::{LayoutFlags, MethodFlags, Origins, SurveyFlags, WindowFlag, describe};
 use crate::barriers::Boundary;
 use crate::error::{Failure, Result};
-use crate::gridding::{Detail, Method, PreparedSurvey, Settings, Smooth, Solution, WholeSurvey};
-use crate::io::{Crs, Messages, Source};
+use crate::gridding::{Detail, PreparedSurvey, Settings, Smooth, Solution, WholeSurvey};
+use crate::io::{Crs, Messages, Source, Unit};
 use crate::phrases::{counted, place, rounded};
 use crate::stored::model_file;
 use crate::types::{Grid, Sample, Window};
@@ -39,6 +39,7 @@ pub struct Job {
     /// It stands for the samples that were not read.
     pub cache: Option<WindowCache>,
     pub crs: Option<Crs>,
+    pub height_unit: Option<Unit>,
     pub origins: Origins,
     /// The files that hold the values.
     pub names: String,
@@ -47,15 +48,18 @@ pub struct Job {
 
 impl JobFlags {
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        self.survey.sources().chain(&self.layout.like).map(AsRef::as_ref).chain(self.method.model_path())
+        self.survey
+            .inputs()
+            .map(|input| input.0)
+            .chain(&self.layout.like)
+            .map(AsRef::as_ref)
+            .chain(self.method.model_path())
     }
 
     pub fn settings(&self) -> Result<Settings> {
         self.layout.extent()?;
         let settings = self.method.settings()?;
-        if self.survey.point_flags.sigma_field.is_some()
-            && (settings.exact || matches!(settings.method, Method::Classic(_)))
-        {
+        if self.survey.point_flags.sigma_field.is_some() && (settings.exact || settings.fixed().is_none()) {
             return Err(Failure::Setting(
                 "--exact and --method classic weigh all samples alike; leave out --sigma-field".into(),
             ));
@@ -131,12 +135,21 @@ impl JobFlags {
         survey.window = window(&grid)?;
         if survey.samples.len() < read {
             console.warn(&format!(
-                "left out {} outside the boundary",
-                counted(read - survey.samples.len(), "sample")
+                "left out {} {}",
+                counted(read - survey.samples.len(), "sample"),
+                survey.boundary.as_ref().map_or("", Boundary::beyond)
             ));
             origins.skipped += read - survey.samples.len();
         }
-        Ok(Job { survey: survey.into(), cache: None, crs: layers.output_crs(), origins, names, checks })
+        Ok(Job {
+            survey: survey.into(),
+            cache: None,
+            crs: layers.output_crs(),
+            height_unit: layers.output_unit(),
+            origins,
+            names,
+            checks,
+        })
     }
 }
 

@@ -6,6 +6,7 @@ mod console;
 mod flags;
 mod job;
 mod output;
+mod remarks;
 mod reporting;
 mod stop;
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::command_line;
 use super::console::{Console, Outcome};
 use crate::error::Result;
-use crate::io::{Crs, GeoTiff, Staged, TableFormat};
+use crate::io::{Crs, GeoTiff, Messages, Staged, TableFormat, Unit, extension, take_warnings};
 use crate::phrases::rounded;
 use crate::types::Raster;
 
@@ -65,6 +65,8 @@ pub fn commit(outputs: impl IntoIterator<Item = Option<Staged>>) -> Result<()> {
 pub struct Product<'a> {
     pub raster: &'a dyn Raster,
     pub crs: Option<&'a Crs>,
+    /// Of its values.
+    pub unit: Option<Unit>,
     pub method: &'a str,
     pub parameters: Value,
 }
@@ -78,7 +80,8 @@ impl RasterFlags {
 impl CreationFlags {
     /// Writes the product, with the record of how it was made.
     pub fn write(&self, staged: &Staged, product: Product, console: &Console) -> Result<Outcome> {
-        let Product { raster, crs, method, parameters } = product;
+        let Product { raster, crs, unit, method, parameters } = product;
+        take_warnings();
         let metadata = vec![
             ("FRACDEM_FORMAT", METADATA_FORMAT.to_string()),
             ("FRACDEM_VERSION", env!("CARGO_PKG_VERSION").into()),
@@ -86,9 +89,13 @@ impl CreationFlags {
             ("FRACDEM_METHOD", method.into()),
             ("FRACDEM_PARAMETERS", parameters.to_string()),
         ];
-        let range = GeoTiff { crs, metadata, options: &self.options, overviews: self.overviews }
+        let range = GeoTiff { crs, unit, metadata, options: &self.options, overviews: self.overviews }
             .write(raster, staged, console)?;
         let (grid, path) = (raster.grid(), staged.target().display().to_string());
+        take_warnings().iter().for_each(|warning| console.warn(&format!("{path}: {warning}")));
+        if !["tif", "tiff"].contains(&extension(&path).as_str()) {
+            console.warn(&format!("{path}: is a GeoTIFF, whatever its name; end that in .tif, and convert it with gdal_translate"));
+        }
 
         Ok(Outcome {
             text: format!(

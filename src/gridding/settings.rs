@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::classic::ClassicOptions;
 use super::trend::Trend;
-use crate::error::{Remedy, Result};
+use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{Fixed, Parameters};
 
 /// The roughness is measured from the samples, except for what is set here.
@@ -82,8 +82,16 @@ impl Settings {
         {
             return Err(Remedy::OrderLimits.after("the limits leave no room for a value"));
         }
-        if matches!(self.method, Method::Classic(_)) && (self.mean || self.robust) {
-            return Err(Remedy::DropErrorModel.after("the classic method has no error model"));
+        if self.exact && self.robust {
+            return Err(Failure::Setting(
+                "an exact surface cannot weigh samples down; ask for one or the other".into(),
+            ));
+        }
+        if self.fixed().is_none() && self.saved.is_some() {
+            return Err(Failure::Setting("this method has no parameters to take from a saved model".into()));
+        }
+        if self.fixed().is_none() && (self.mean || self.robust) {
+            return Err(Remedy::DropErrorModel.after("this method has no error model"));
         }
         Ok(())
     }

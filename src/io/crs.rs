@@ -1,12 +1,13 @@
 //! Coordinate reference systems, always with x east and y north.
 
 use gdal::spatial_ref::{AxisMappingStrategy, CoordTransform, CoordTransformOptions, SpatialRef};
-use geo_types::Rect;
+use geo_types::{Coord, Rect};
 use serde_json::{Value, json};
 
 use super::diagnostics::{cause, take_failure};
+use super::units::Unit;
 use crate::error::{Failure, Result};
-use crate::types::{Ground, grown};
+use crate::types::Ground;
 
 /// In metres. The null shifts between modern datums are stated to be this good.
 const GOOD_SHIFT: f64 = 2.0;
@@ -27,7 +28,8 @@ impl Crs {
     pub fn from_wkt(text: &str) -> Option<Self> {
         let reference = SpatialRef::from_wkt(text.trim_start_matches('\u{feff}').trim()).ok();
         take_failure();
-        reference.map(Self::east_north)
+        // GDAL makes an empty CRS of an empty text.
+        reference.filter(|reference| reference.name().is_some()).map(Self::east_north)
     }
 
     /// A file's CRS, unless it is one of GeoPackage's placeholders for none.
@@ -75,6 +77,59 @@ impl Crs {
         self.0.is_geographic()
     }
 
+    pub fn is_vertical(&self) -> bool {
+        self.0.is_vertical() && !self.0.is_compound()
+    }
+
+    /// Unlike a local grid.
+    pub fn is_on_earth(&self) -> bool {
+        self.0.is_geographic() || self.0.is_projected()
+    }
+
+    /// Of its coordinates, or of its heights if it is vertical.
+    pub fn unit_name(&self) -> String {
+        let name =
+            if self.is_geographic() { self.0.angular_units_name() } else { self.0.linear_units_name() };
+        name.unwrap_or_default()
+    }
+
+    /// The same projected or vertical CRS with its axes in another unit, unless they are in that already.
+    pub fn in_unit(&self, unit: Unit) -> Option<Self> {
+        let is_other = (self.metres_per_unit() / unit.metres - 1.0).abs() > 1e-9 && !self.is_geographic();
+        let mut json: Value = self.0.to_projjson().ok().filter(|_| is_other)?.parse().ok()?;
+        for axis in json["coordinate_system"]["axis"].as_array_mut()? {
+            axis["unit"] =
+                json!({ "type": "LinearUnit", "name": unit.name, "conversion_factor": unit.metres });
+        }
+        json["name"] = json!(format!("{} in {}", self.name(), unit.name));
+        json.as_object_mut()?.remove("id");
+        Self::parse(&json.to_string()).ok()
+    }
+
+    /// How many times longer things are on the map than on the ground at a place: the root of the ratio of areas.
+    pub fn map_scale(&self, at: Coord) -> Option<f64> {
+        let flat = Some(self.horizontal()).filter(|flat| flat.0.is_projected())?;
+        let (degrees, step) = (Self::east_north(flat.0.geog_cs().ok()?), 100.0 / flat.metres_per_unit());
+        let mut corners = [[at.x, at.y, 0.0], [at.x + step, at.y, 0.0], [at.x, at.y + step, 0.0]];
+        flat.reproject(&degrees, corners.iter_mut()).ok()?;
+        let [origin, east, north] = corners.map(|[x, y, _]| Coord { x, y });
+        let (scale, east, north) =
+            (Self::ground(Some(&degrees)).scale_at(origin.y), east - origin, north - origin);
+        let area = (east.x * north.y - east.y * north.x).abs() * scale.x * scale.y;
+        // Across the antimeridian or at a pole the corners say nothing.
+        Some(100.0 / area.sqrt()).filter(|_| east.x.abs().max(north.x.abs()) < 1.0 && area > 0.0)
+    }
+
+    /// Where the CRS is used, in degrees, unless that crosses the antimeridian.
+    pub fn area_in_degrees(&self) -> Option<Rect> {
+        let area =
+            self.horizontal().0.area_of_use().filter(|area| area.west_lon_degree < area.east_lon_degree)?;
+        Some(Rect::new(
+            (area.west_lon_degree, area.south_lat_degree),
+            (area.east_lon_degree, area.north_lat_degree),
+        ))
+    }
+
     /// The parts of a compound CRS, by way of PROJJSON because the gdal crate has no call for them.
     fn component(&self, index: usize) -> Option<Self> {
         let json: Value = self.0.to_projjson().ok().filter(|_| self.0.is_compound())?.parse().ok()?;
@@ -102,7 +157,7 @@ impl Crs {
         if self.is_geographic() { 1.0 } else { self.0.linear_units() }
     }
 
-    /// Roughly where the CRS is used, in its own coordinates.
+    /// Where the CRS is used, in its own coordinates.
     pub fn usual_area(&self) -> Option<Rect> {
         let flat = self.horizontal();
         let area = flat.0.area_of_use()?;
@@ -110,8 +165,7 @@ impl Crs {
             [area.west_lon_degree, area.south_lat_degree, area.east_lon_degree, area.north_lat_degree];
         let degrees = Self::east_north(flat.0.geog_cs().ok()?);
         let [left, bottom, right, top] = moved_edges(&degrees.0, &flat.0, edges)?;
-        let area = Rect::new((left, bottom), (right, top));
-        Some(grown(area, area.width().min(area.height()) / 2.0))
+        (left < right).then(|| Rect::new((left, bottom), (right, top)))
     }
 
     /// A rectangle in another CRS that holds `area`, unless that crosses the antimeridian.

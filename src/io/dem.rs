@@ -12,6 +12,7 @@ use super::diagnostics::{cause, damaged};
 use super::heights::{Heights, sentinel_warning};
 use super::source::Source;
 use super::staged::{Staged, stop_if_interrupted};
+use super::units::Unit;
 use crate::error::{Failure, Result};
 use crate::types::{Grid, Ground, Raster, Window};
 
@@ -37,7 +38,7 @@ impl Dem {
 
     /// A raster that this run has written, and not yet put in place.
     pub fn draft(output: &Staged) -> Result<Self> {
-        let source = Source { path: output.draft().display().to_string(), layer: None };
+        let source = Source::of_path(output.draft().display().to_string());
         Ok(Self::open(&source, None, Heights::AS_STORED)?.0)
     }
 
@@ -103,13 +104,9 @@ impl Dem {
         parameters.is_some_and(|parameters| parameters["back_transform"] == "median")
     }
 
-    /// The metres in a unit of height, if the band or the CRS says.
-    pub fn metres_per_height(&self, crs: Option<&Crs>) -> Option<f64> {
-        match self.dataset().rasterband(self.band).ok()?.unit().to_lowercase().as_str() {
-            "m" | "metre" | "meter" | "metres" | "meters" => Some(1.0),
-            "ft" | "foot" | "feet" => Some(0.3048),
-            _ => Some(crs?.vertical()?.metres_per_unit()),
-        }
+    /// The unit of the heights, if the band says.
+    pub fn height_unit(&self) -> Option<Unit> {
+        Unit::named(&self.dataset().rasterband(self.band).ok()?.unit())
     }
 
     /// What may be amiss, judged from the bands and from a few rows.

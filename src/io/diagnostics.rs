@@ -11,6 +11,12 @@ use crate::error::Result;
 /// The first failure since it was last taken. GDAL's worker threads report here too.
 static FAILURE: Mutex<Option<String>> = Mutex::new(None);
 
+/// The distinct warnings since they were last taken, up to a few.
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+const MAX_WARNINGS: usize = 3;
+/// An older GDAL reads all that is wanted of GeoPackage 1.4, which QGIS now writes. Open rings are closed here.
+const HARMLESS: [&str; 2] = ["GeoPackage user_version=0x000028A0", "Non closed ring"];
+
 fn failure() -> MutexGuard<'static, Option<String>> {
     FAILURE.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -27,6 +33,14 @@ pub fn start_gdal() {
     config::set_error_handler(|kind, _, message| {
         if matches!(kind, CplErrType::Failure | CplErrType::Fatal) {
             failure().get_or_insert_with(|| message.to_owned());
+        } else if kind == CplErrType::Warning && !HARMLESS.iter().any(|known| message.contains(known)) {
+            let (mut warnings, text) = (
+                WARNINGS.lock().unwrap_or_else(PoisonError::into_inner),
+                format!("GDAL warns: {}", message.trim()),
+            );
+            if warnings.len() < MAX_WARNINGS && !warnings.contains(&text) {
+                warnings.push(text);
+            }
         }
     });
     // The default is a share of the machine's memory, which streaming would fill for nothing.
@@ -52,6 +66,10 @@ fn unset(variable: &CStr) {
 /// Takes the failure that GDAL has reported since the last call, if any.
 pub fn take_failure() -> Option<String> {
     failure().take()
+}
+
+pub fn take_warnings() -> Vec<String> {
+    std::mem::take(&mut WARNINGS.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
 /// The cause of a failed call in GDAL's words, without the name of the C function.

@@ -1,14 +1,16 @@
 //! A layer in memory, and what it means in each role.
 
-use geo::InteriorPoint;
 use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
 
 use super::crs::Crs;
 use super::geometry::{Shape, Vertex, flat};
 use super::heights::{Heights, sentinel_warning};
+use super::request::Role;
 use super::source::Source;
 use super::table::Table;
+use super::units::Unit;
 use crate::error::{Failure, Result};
+use crate::phrases::counted;
 use crate::types::{Profile, Sample, bounds};
 
 pub struct Part {
@@ -21,6 +23,14 @@ pub struct Part {
     pub shape: Shape,
 }
 
+/// Things that were passed over on purpose.
+#[derive(Clone, serde::Serialize)]
+pub struct LeftOut {
+    pub count: usize,
+    /// In words, with the count and the reason.
+    pub what: String,
+}
+
 pub struct Features {
     pub source: Source,
     pub crs: Option<Crs>,
@@ -30,6 +40,18 @@ pub struct Features {
     pub noun: &'static str,
     /// The ids of those that lack a value, or a geometry that fits the role.
     pub skipped: Vec<i64>,
+    pub left_out: Vec<LeftOut>,
+    /// The columns of x and y, if there is no geometry.
+    pub axes: Option<(String, String)>,
+    /// Whether the columns' names or notation say that they are degrees.
+    pub says_degrees: bool,
+    /// Whether the CRS is only its format's default.
+    pub crs_is_assumed: bool,
+    /// Those that the file states apart from any CRS, for its coordinates and its heights.
+    pub unit: Option<Unit>,
+    pub height_unit: Option<Unit>,
+    /// The other roles in which the source holds a part of the same survey.
+    pub companions: Vec<Role>,
     /// Each is about the source, and does not name it.
     pub warnings: Vec<String>,
     /// How many features a layer says it has, which is 0 if it does not know.
@@ -51,6 +73,13 @@ impl Features {
             noun: "feature",
             skipped: Vec::new(),
             warnings: Vec::new(),
+            left_out: Vec::new(),
+            axes: None,
+            says_degrees: false,
+            crs_is_assumed: false,
+            unit: None,
+            height_unit: None,
+            companions: Vec::new(),
             stated: None,
             named_axes: false,
             count: 0,
@@ -66,6 +95,37 @@ impl Features {
 
     pub fn warn(&mut self, warning: String) {
         self.warnings.push(warning);
+    }
+
+    pub fn leave_out(&mut self, count: usize, noun: &str, why: &str) {
+        let what = format!("{} {why}", counted(count, noun)).trim_end().into();
+        self.left_out.extend((count > 0).then_some(LeftOut { count, what }));
+    }
+
+    /// Of so many that there were before the condition.
+    pub fn filtered_out(&mut self, all: usize) {
+        self.leave_out(all.saturating_sub(self.count), self.noun, "by the condition");
+    }
+
+    /// Those that lacked something, if any did.
+    pub fn skips(&self, role: Role) -> Option<LeftOut> {
+        let (first, count, noun) = (self.skipped.iter().min()?, self.skipped.len(), self.noun);
+        let lack = if role.has_values() { "no value or no place" } else { "no usable geometry" };
+        Some(LeftOut {
+            count,
+            what: format!("{} with {lack}; the first is {noun} {first}", counted(count, noun)),
+        })
+    }
+
+    /// By the file's own word, or else its vertical CRS.
+    pub fn stated_height_unit(&self) -> Option<Unit> {
+        self.height_unit.or_else(|| Unit::named(&self.crs.as_ref()?.vertical()?.unit_name()))
+    }
+
+    /// Whether the values are the geometry's Z, and that is 0 throughout.
+    pub fn is_all_at_zero(&self) -> bool {
+        self.field.is_none()
+            && self.parts.iter().flat_map(|part| part.shape.vertices()).all(|vertex| vertex[2] == 0.0)
     }
 
     /// Puts the values into the vertices' Z, and skips the parts that have none.
@@ -84,7 +144,9 @@ impl Features {
             ));
         }
         let numbers = self.parts.iter().flat_map(|part| part.shape.vertices()).map(|vertex| vertex[2]);
-        self.warnings.extend(heights.likely_sentinel(numbers).map(sentinel_warning));
+        self.warnings.extend(heights.likely_sentinel(numbers.clone()).map(sentinel_warning));
+        self.warnings
+            .extend(heights.zero_is_suspect(numbers, self.field.is_none()).then(|| sentinel_warning(0.0)));
         self.parts.retain_mut(|part| {
             part.sigma *= heights.factor.abs() as f32;
             part.shape.paths_mut().flatten().for_each(|vertex| vertex[2] = heights.of(vertex[2]));
@@ -124,17 +186,8 @@ impl Features {
     /// The samples, numbered from `first`, and their ids. A polygon counts as one point inside it.
     pub fn samples(&self, first: usize) -> (Vec<Sample>, Vec<i64>) {
         let sample = |part: &Part| {
-            let [x, y, value] = *part.shape.paths().next()?.first()?;
-            let inner = matches!(part.shape, Shape::Area(_))
-                .then(|| MultiPolygon(part.shape.polygons()).interior_point())
-                .flatten();
-            Some((
-                Sample {
-                    sigma: part.sigma,
-                    ..Sample::new(inner.map_or(Coord { x, y }, |inner| inner.0), value)
-                },
-                part.id,
-            ))
+            let [x, y, value] = part.shape.as_point()?;
+            Some((Sample { sigma: part.sigma, ..Sample::new(Coord { x, y }, value) }, part.id))
         };
         self.parts
             .iter()

@@ -1,11 +1,13 @@
 //! GDAL's geometry as plain vertices, with Z kept and curves made into lines.
 
 use gdal::vector::{Geometry, OGRwkbGeometryType as Kind, geometry_type_flatten, geometry_type_has_z};
-use geo_types::{LineString, Polygon};
+use geo::InteriorPoint;
+use geo_types::{LineString, MultiPolygon, Polygon};
 
 /// x, y and z. A z that the file does not have is NaN.
 pub type Vertex = [f64; 3];
 
+#[derive(Clone)]
 pub enum Shape {
     Point(Vertex),
     Line(Vec<Vertex>),
@@ -38,6 +40,16 @@ impl Shape {
         single.into_iter().chain(polygons.iter_mut().flatten().map(Vec::as_mut_slice))
     }
 
+    /// A point itself. For polygons it is a place inside, at the height there of the plane through their vertices.
+    #[inline]
+    pub fn as_point(&self) -> Option<Vertex> {
+        let first = *self.paths().next()?.first()?;
+        let inner =
+            matches!(self, Self::Area(_)).then(|| MultiPolygon(self.polygons()).interior_point()).flatten();
+        let corners = || self.paths().flat_map(|ring| ring.iter().skip(1)).copied().collect::<Vec<_>>();
+        Some(inner.map_or(first, |at| [at.x(), at.y(), height_on_plane(&corners(), at.x(), at.y())]))
+    }
+
     pub fn polygons(&self) -> Vec<Polygon> {
         let Self::Area(polygons) = self else { return Vec::new() };
         let polygon = |rings: &Vec<Vec<Vertex>>| {
@@ -46,6 +58,20 @@ impl Shape {
         };
         polygons.iter().filter_map(polygon).collect()
     }
+}
+
+/// By least squares, and within the vertices' own heights.
+fn height_on_plane(vertices: &[Vertex], x: f64, y: f64) -> f64 {
+    let mean = |term: &dyn Fn(&Vertex) -> f64| vertices.iter().map(term).sum::<f64>() / vertices.len() as f64;
+    let middle = [0, 1, 2].map(|axis| mean(&|vertex| vertex[axis]));
+    let moment = |a: usize, b: usize| mean(&|vertex| (vertex[a] - middle[a]) * (vertex[b] - middle[b]));
+    let [xx, xy, yy, xz, yz] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2)].map(|(a, b)| moment(a, b));
+    let rise =
+        ((xz * yy - yz * xy) * (x - middle[0]) + (yz * xx - xz * xy) * (y - middle[1])) / (xx * yy - xy * xy);
+    let (low, high) = vertices
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), vertex| (low.min(vertex[2]), high.max(vertex[2])));
+    (middle[2] + if rise.is_finite() { rise } else { 0.0 }).max(low).min(high)
 }
 
 pub fn flat(path: &[Vertex]) -> LineString {
@@ -92,7 +118,7 @@ fn path(geometry: &Geometry) -> Vec<Vertex> {
     (0..geometry.point_count()).map(|index| vertex(geometry, index)).collect()
 }
 
-fn closed(mut ring: Vec<Vertex>) -> Vec<Vertex> {
+pub fn closed(mut ring: Vec<Vertex>) -> Vec<Vertex> {
     if let (Some(&first), Some(last)) = (ring.first(), ring.last())
         && first[..2] != last[..2]
     {

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::crs::Crs;
 use super::diagnostics::{cause, take_failure};
 use super::staged::{Staged, is_interrupted, stop_if_interrupted};
+use super::units::Unit;
 use crate::error::{Failure, Result};
 use crate::types::{Progress, Raster, Window};
 
@@ -21,6 +22,7 @@ const TASK_COLS: usize = 2 * TILE;
 
 pub struct GeoTiff<'a> {
     pub crs: Option<&'a Crs>,
+    pub unit: Option<Unit>,
     /// Items for the default metadata domain.
     pub metadata: Vec<(&'static str, String)>,
     /// GDAL creation options, which override the defaults.
@@ -110,6 +112,10 @@ impl GeoTiff<'_> {
             dataset.set_metadata_item(key, value, "")?;
         }
         dataset.rasterband(1)?.set_no_data_value(Some(NO_DATA.into()))?;
+        if let Some(unit) = self.unit.and_then(|unit| std::ffi::CString::new(unit.name).ok()) {
+            // SAFETY: the band is alive, and GDAL copies the text. The gdal crate has no call for this.
+            unsafe { gdal_sys::GDALSetRasterUnitType(dataset.rasterband(1)?.c_rasterband(), unit.as_ptr()) };
+        }
         Ok(dataset)
     }
 }

@@ -41,14 +41,29 @@ impl Heights {
     /// A usual sentinel that lies apart from all the other numbers, by more than half their range.
     pub fn likely_sentinel(&self, numbers: impl Iterator<Item = f64> + Clone) -> Option<f64> {
         let numbers = numbers.filter(|&number| !self.of(number).is_nan());
-        let range = |numbers: &mut dyn Iterator<Item = f64>| {
-            numbers.fold((f64::MAX, f64::MIN), |(low, high), number| (low.min(number), high.max(number)))
-        };
-        let (low, high) = range(&mut numbers.clone());
+        let (low, high) = range_of_numbers(numbers.clone());
         let suspect = [low, high].into_iter().find(|&number| USUAL_SENTINELS.contains(&(number as f32)))?;
-        let (low, high) = range(&mut numbers.filter(|&number| number != suspect));
-        (low > high || (low - suspect).max(suspect - high) > (high - low) / 2.0).then_some(suspect)
+        let mut others = numbers.filter(|&number| number != suspect);
+        (lies_apart(suspect, others.clone()) || others.next().is_none()).then_some(suspect)
     }
+
+    /// Zeros far from all else are heights that were never measured. In a field, many are a level of their own.
+    pub fn zero_is_suspect(&self, numbers: impl Iterator<Item = f64> + Clone, are_z: bool) -> bool {
+        let zeros = numbers.clone().filter(|&number| self.of(number) == 0.0).count();
+        let others = numbers.filter(|&number| number != 0.0 && !self.of(number).is_nan());
+        let varies = || others.clone().zip(others.clone().skip(1)).any(|(a, b)| a != b);
+        zeros > 0 && (are_z || zeros < others.clone().count()) && varies() && lies_apart(0.0, others)
+    }
+}
+
+fn range_of_numbers(numbers: impl Iterator<Item = f64>) -> (f64, f64) {
+    numbers.fold((f64::MAX, f64::MIN), |(low, high), number| (low.min(number), high.max(number)))
+}
+
+/// Whether there are other numbers, and one lies outside their range by more than half of it.
+pub fn lies_apart(number: f64, others: impl Iterator<Item = f64>) -> bool {
+    let (low, high) = range_of_numbers(others);
+    low <= high && (low - number).max(number - high) > (high - low) / 2.0
 }
 
 pub fn sentinel_warning(number: f64) -> String {

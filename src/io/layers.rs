@@ -1,20 +1,24 @@
 //! Brings every layer of a run into one CRS, and says what is amiss with each.
 
+use std::cell::RefCell;
+
 use geo::Intersects;
 use geo_types::{MultiPolygon, Rect};
 
 use super::crs::Crs;
 use super::dem::Dem;
+use super::diagnostics::take_warnings;
 use super::features::Features;
 use super::heights::Heights;
 use super::placement;
 use super::readers::read_features;
 use super::request::{Request, Role};
 use super::source::Source;
+use super::summary::Summary;
 use super::table::Table;
 use super::text::number::Mark;
+use super::units::Unit;
 use crate::error::{Failure, Result};
-use crate::phrases::counted;
 use crate::types::{Raster, enclosing, swapped};
 
 /// How to read any input.
@@ -50,6 +54,8 @@ pub struct Layers<'a> {
     first: Option<(String, Rect)>,
     /// The inputs that came before any had a CRS.
     without_crs: Vec<String>,
+    /// The first that an input with values states.
+    height_unit: Option<Unit>,
     reading: Reading,
     messages: &'a dyn Messages,
 }
@@ -57,19 +63,32 @@ pub struct Layers<'a> {
 impl<'a> Layers<'a> {
     /// Without a `crs`, the first layer that has one sets it.
     pub fn new(crs: Option<Crs>, reading: Reading, messages: &'a dyn Messages) -> Self {
-        Self { crs, meridian: None, part: None, first: None, without_crs: Vec::new(), reading, messages }
+        Self {
+            crs,
+            meridian: None,
+            part: None,
+            first: None,
+            without_crs: Vec::new(),
+            height_unit: None,
+            reading,
+            messages,
+        }
     }
 
     /// A raster as the first input, whose CRS the others are moved into.
     pub fn dem(&mut self, source: &Source, band: Option<usize>) -> Result<Dem> {
+        take_warnings();
         let (mut dem, crs) = Dem::open(source, band, self.reading.heights())?;
         dem.warnings(band.is_some())?
-            .iter()
+            .into_iter()
+            .chain(take_warnings())
             .for_each(|warning| self.messages.warn(&format!("{source}: {warning}")));
         let extent = dem.grid().extent();
         self.crs = crs.or_else(|| self.reading.source_crs.clone());
         self.without_crs.extend(self.crs.is_none().then(|| source.to_string()));
         (self.meridian, self.first) = (Some(extent.center().x), Some((source.to_string(), extent)));
+        self.height_unit =
+            dem.height_unit().or_else(|| Unit::named(&self.crs.as_ref()?.vertical()?.unit_name()));
         dem.ground = Crs::ground(self.crs.as_ref());
         Ok(dem)
     }
@@ -93,29 +112,72 @@ impl<'a> Layers<'a> {
             .into_parcels())
     }
 
-    pub fn read(&mut self, source: &Source, request: Request) -> Result<Features> {
+    /// The unit of what is written, if an input states it and its heights are not rescaled.
+    pub fn output_unit(&self) -> Option<Unit> {
+        self.height_unit.filter(|_| self.reading.z_factor.is_none())
+    }
+
+    /// A layer in its own CRS, with what is amiss in it alone.
+    fn read_alone(&self, source: &Source, request: Request) -> Result<Features> {
+        let both = request
+            .filter
+            .zip(source.subset.as_ref())
+            .map(|(filter, subset)| format!("({filter}) AND ({subset})"));
         let request = Request {
+            filter: both.as_deref().or(request.filter).or(source.subset.as_deref()),
             source_crs: self.reading.source_crs.as_ref(),
             decimal: self.reading.decimal,
             encoding: self.reading.encoding,
             within: self.part.filter(|_| request.role == Role::Samples).map(|part| (part, self.crs.as_ref())),
             ..request
         };
-        let (role, mut features) = (request.role, read_features(source, &request, &self.reading.heights())?);
-        if let Some(first) = features.skipped.iter().min() {
-            let (count, noun) = (counted(features.skipped.len(), features.noun), features.noun);
-            let lack = if role.has_values() { "no value or no place" } else { "no usable geometry" };
-            features.warnings.push(format!("skipped {count} with {lack}; the first is {noun} {first}"));
-        }
+        let mut features = read_features(source, &request, &self.reading.heights())?;
         // What is far from the rest shows only among all the samples.
-        if role == Role::Samples && self.part.is_none() {
+        if request.role == Role::Samples && self.part.is_none() {
             placement::check_strays(&mut features);
         }
-        placement::check_axes(&mut features, role).map_err(|problem| Failure::file(source, problem))?;
+        placement::check_axes(&mut features, request.role)
+            .map_err(|problem| Failure::file(source, problem))?;
+        Ok(features)
+    }
+
+    /// A failure comes with the names of the file's layers.
+    pub fn summarise(&self, source: &Source, request: Request) -> Result<Summary, (Vec<String>, Failure)> {
+        let names = RefCell::default();
+        match self.read_alone(source, Request { layers: Some(&names), ..request }) {
+            Ok(features) => Ok(Summary::of(&features, request.role, names.take())),
+            Err(failure) => Err((names.take(), failure)),
+        }
+    }
+
+    pub fn read(&mut self, source: &Source, request: Request) -> Result<Features> {
+        let (role, mut features) = (request.role, self.read_alone(source, request)?);
+        features.warnings.splice(..0, features.skips(role).map(|skips| format!("skipped {}", skips.what)));
         self.move_into_crs(&mut features, role)?;
         self.check_overlap(&mut features, role);
+        if role.has_values() {
+            self.check_height_unit(&mut features);
+            if self.crs.as_ref().is_some_and(Crs::is_geographic) {
+                placement::check_span_in_degrees(&mut features);
+            }
+        }
+        features
+            .left_out
+            .iter()
+            .for_each(|left| self.messages.note(&format!("{source}: left out {}", left.what)));
         features.warnings.iter().for_each(|warning| self.messages.warn(&format!("{source}: {warning}")));
         Ok(features)
+    }
+
+    fn check_height_unit(&mut self, features: &mut Features) {
+        let Some(own) = features.stated_height_unit() else { return };
+        let first = *self.height_unit.get_or_insert(own);
+        if !own.is_about(first.metres) {
+            features.warn(format!(
+                "its unit of height is the {}, not the {}, and heights are not converted; convert them first",
+                own.name, first.name
+            ));
+        }
     }
 
     fn move_into_crs(&mut self, features: &mut Features, role: Role) -> Result<()> {

@@ -3,9 +3,12 @@
 use geo::Intersects;
 use geo_types::{Coord, Rect};
 
+use super::crs::Crs;
 use super::features::Features;
+use super::geometry::Vertex;
 use super::request::Role;
 use crate::error::Result;
+use crate::measure::percentile;
 use crate::phrases::{counted, place};
 use crate::types::{bounds, grown, swapped};
 
@@ -21,6 +24,22 @@ pub fn are_far_apart(a: Rect, b: Rect) -> bool {
     span(a).min(span(b)) > 0.0 && !grown(a, ABSURD * span(a).max(span(b))).intersects(&b)
 }
 
+/// The rectangle of the places that stand for a survey: those nearest its middle, up to a wide gap or else
+/// nine in ten. A placeholder counts once, however often it was written.
+fn core_of(mut places: Vec<Coord>) -> Option<Rect> {
+    places.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    places.dedup();
+    let median = |axis: fn(&Coord) -> f64| percentile(places.iter().map(axis), 0.5);
+    let middle = Coord { x: median(|at| at.x), y: median(|at| at.y) };
+    let distance = |at: &Coord| (at.x - middle.x).abs().max((at.y - middle.y).abs());
+    places.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let most = places.len() - places.len().div_ceil(10);
+    let gap = (places.len() / 2 + 1..most)
+        .find(|&count| distance(&places[count]) > ABSURD * distance(&places[count - 1]));
+    bounds(places[..gap.unwrap_or(most)].iter().copied())
+        .filter(|&core| places.len() >= 5 && span(core) > 0.0)
+}
+
 /// Instruments and geocoders write (0, 0) where they have no position.
 pub fn check_strays(features: &mut Features) {
     let others = features.places().filter(|&at| at != Coord::zero());
@@ -28,21 +47,22 @@ pub fn check_strays(features: &mut Features) {
         (others.clone().count(), features.places().filter(|&at| at == Coord::zero()).count());
     let Some(rest) = bounds(others.clone()).filter(|&rest| count >= 3 && span(rest) > 0.0) else { return };
     let is_beyond = |area: Rect, times: f64, at: Coord| !grown(area, times * span(area)).intersects(&at);
-    // The middle nine tenths of a thousand points stand for the survey.
-    let thinned: Vec<Coord> = others.clone().step_by(count.div_ceil(1000)).collect();
-    let middle = |axis: fn(&Coord) -> f64| {
-        let mut values: Vec<f64> = thinned.iter().map(axis).collect();
-        values.sort_by(f64::total_cmp);
-        let left_out = values.len().div_ceil(20);
-        (values[left_out], values[values.len() - 1 - left_out])
-    };
-    let ((left, right), (bottom, top)) = (middle(|at| at.x), middle(|at| at.y));
-    let core = Rect::new((left, bottom), (right, top));
     // Points beyond the antimeridian only seem far.
     let in_degrees = features.crs.as_ref().is_some_and(|crs| crs.is_geographic()) && rest.width() > 180.0;
-    let far =
-        { others }.find(|&at| count >= 10 && span(core) > 0.0 && !in_degrees && is_beyond(core, ABSURD, at));
-    features.warnings.extend(far.map(|at| format!("the point at {} lies far from the rest and widens the default extent; check it, or give --extent", place(at))));
+    let core = core_of(others.clone().step_by(count.div_ceil(1000)).collect())
+        .filter(|_| count >= 10 && !in_degrees);
+    let far: Vec<Coord> = others.filter(|&at| core.is_some_and(|core| is_beyond(core, ABSURD, at))).collect();
+    if let Some(first) = far.first().copied().map(place) {
+        let warning = match far.len() {
+            1 => format!(
+                "the point at {first} lies far from the rest and widens the default extent; check it, or give --extent"
+            ),
+            count => format!(
+                "{count} points lie far from the rest, the first at {first}, and widen the default extent; if they have no position, leave them out with --where, or else give --extent"
+            ),
+        };
+        features.warn(warning);
+    }
     if strays > 0 && is_beyond(rest, ABSURD, Coord::zero()) {
         features.skip_origin();
         features.warnings.push(format!(
@@ -54,31 +74,112 @@ pub fn check_strays(features: &mut Features) {
     }
 }
 
+fn is_on_globe(area: Rect) -> bool {
+    area.min().y >= -90.001 && area.max().y <= 90.001 && area.min().x >= -540.0 && area.max().x <= 540.0
+}
+
+/// For a layer that is in degrees only by its format's default. A CRS that the user `named` holds instead,
+/// unless the numbers lie in its area only as degrees, which shows that it was named for another layer.
+pub fn is_in_degrees(features: &Features, named: Option<&Crs>) -> bool {
+    let Some(extent) = features.extent() else { return true };
+    let is_for_another = |crs: &Crs| {
+        let is_near = |area: Option<Rect>| area.is_some_and(|area| widened(area, 0.5).intersects(&extent));
+        !crs.is_geographic()
+            && is_near(crs.area_in_degrees())
+            && !crs.usual_area().is_some_and(|area| area.intersects(&extent))
+    };
+    match named {
+        Some(crs) => is_on_globe(extent) && is_for_another(crs),
+        None => is_on_globe(extent) || is_on_globe(swapped(extent)),
+    }
+}
+
+/// By a share of its shorter side.
+fn widened(area: Rect, share: f64) -> Rect {
+    grown(area, share * area.width().min(area.height()))
+}
+
+/// For a format that states its unit apart from its CRS.
+pub fn bring_into_crs_unit(features: &mut Features) {
+    let units =
+        features.unit.zip(features.crs.as_ref().filter(|crs| !crs.is_geographic()).map(Crs::metres_per_unit));
+    if let Some((unit, metres)) = units.filter(|(unit, metres)| !unit.is_about(*metres)) {
+        features
+            .paths_mut()
+            .flatten()
+            .flat_map(|vertex| &mut vertex[..2])
+            .for_each(|v| *v *= unit.metres / metres);
+        features.warn(format!(
+            "its unit is the {}, unlike its CRS's, so its coordinates are converted; its heights are not",
+            unit.name
+        ));
+    }
+}
+
+/// A spreadsheet in another locale takes the point in 48.137154 for thousands, and leaves 48137154.
+fn mangled_degrees(features: &Features) -> Option<String> {
+    let is_off = |&[x, y, _]: &Vertex| x.abs().max(y.abs()) > 540.0;
+    let (part, &[x, y, _]) =
+        features.parts.iter().find_map(|part| Some((part, part.shape.vertices().find(|at| is_off(at))?)))?;
+    let numbers = || features.places().flat_map(|at| [at.x, at.y]);
+    let are_whole = numbers().all(|number| number.abs() <= 540.0 || number.fract() == 0.0);
+    let some_survive = numbers().any(|number| number.abs() <= 540.0 && number.fract() != 0.0);
+    (features.axes.is_some() && are_whole && (features.says_degrees || some_survive)).then(|| {
+        format!(
+            "{} {} lies at {}, which looks like degrees that have lost their decimal mark, as when a spreadsheet takes it for thousands; import the original again with those columns as text",
+            features.noun, part.id, place(Coord { x, y })
+        )
+    })
+}
+
 /// Compares the layer with where its CRS is used.
 pub fn check_axes(features: &mut Features, role: Role) -> Result<(), String> {
-    let (Some(crs), Some(extent)) = (&features.crs, features.extent()) else { return Ok(()) };
-    let remedy = if role == Role::Samples { "add --swap-xy" } else { "swap its axes" };
-    let on_globe = |area: Rect| {
-        area.min().y >= -90.001 && area.max().y <= 90.001 && area.min().x >= -540.0 && area.max().x <= 540.0
+    let Some(extent) = features.extent() else { return Ok(()) };
+    let Some(crs) = features.crs.clone() else {
+        features.warnings.extend(features.says_degrees.then(|| mangled_degrees(features)).flatten());
+        return Ok(());
     };
-    if crs.is_geographic() && !on_globe(extent) {
+    let remedy = if role == Role::Samples { "add --swap-xy" } else { "swap its axes" };
+    if crs.is_geographic() && !is_on_globe(extent) {
         let corner = place(if extent.max().y > 90.0 { extent.max() } else { extent.min() });
-        return Err(match on_globe(swapped(extent)) {
+        return Err(mangled_degrees(features).unwrap_or_else(|| match is_on_globe(swapped(extent)) {
             true => format!("reaches {corner}, a latitude beyond 90°, so x and y seem swapped; {remedy}"),
             false => {
                 format!("reaches {corner}, which cannot be degrees in {}; give it its real CRS", crs.name())
             }
-        });
+        }));
     }
-    if let Some(usual) = crs.usual_area().filter(|usual| !usual.intersects(&extent))
-        && usual.intersects(&swapped(extent))
+    let Some(usual) = crs.usual_area().filter(|&usual| !widened(usual, 0.1).intersects(&extent)) else {
+        return Ok(());
+    };
+    let in_unit = |factor: f64| usual.intersects(&Rect::new(extent.min() * factor, extent.max() * factor));
+    let hint = if !widened(usual, 0.5).intersects(&extent) && widened(usual, 0.5).intersects(&swapped(extent))
     {
-        features.warnings.push(format!(
-            "lies outside the area of {}, but inside it with x and y swapped; if X is the northing, {remedy}",
-            crs.name()
+        format!(", but inside it with x and y swapped; if X is the northing, {remedy}")
+    } else if crs.area_in_degrees().is_some_and(|area| area.intersects(&extent)) {
+        ", and may be in degrees; if so, give it the CRS EPSG:4326".into()
+    } else if in_unit(1000.0) {
+        ", and may be in kilometres; if so, convert it, or else check its CRS".into()
+    } else {
+        "; check its CRS and its unit".into()
+    };
+    features.warn(format!("lies outside the area of {}{hint}", crs.name()));
+    Ok(())
+}
+
+/// Degrees are gridded as a plane at the scale of their middle latitude, whose edges do not meet.
+pub fn check_span_in_degrees(features: &mut Features) {
+    const MOST_STRETCH: f64 = 1.25;
+    let Some(extent) = features.extent() else { return };
+    let width_at = |y: f64| y.to_radians().cos().max(1e-6);
+    let stretch =
+        [extent.min().y, extent.max().y].map(|y| (width_at(y) / width_at(extent.center().y)).ln().abs());
+    if extent.width() > 180.0 || stretch[0].max(stretch[1]) > MOST_STRETCH.ln() {
+        features.warn(format!(
+            "spans {:.0} by {:.0} degrees, too many to grid as a plane: distances are distorted, and the east and west edges do not join; give a projected --crs for a region",
+            extent.width(), extent.height()
         ));
     }
-    Ok(())
 }
 
 /// Moves longitudes by whole turns to lie around `meridian`. If there is none yet, it becomes the

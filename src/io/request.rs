@@ -1,5 +1,7 @@
 //! What to read from a source.
 
+use std::cell::RefCell;
+
 use encoding_rs::Encoding;
 use geo_types::Rect;
 
@@ -14,30 +16,43 @@ pub enum Role {
     #[default]
     Samples,
     Barriers,
+    /// A boundary, or parcels.
     Polygons,
+    Masks,
     Breaklines,
     Contours,
 }
 
 impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Samples => "samples",
+            Self::Barriers => "barriers",
+            Self::Polygons => "boundary",
+            Self::Masks => "mask",
+            Self::Breaklines => "breaklines",
+            Self::Contours => "contours",
+        }
+    }
+
     pub fn needs(self) -> &'static str {
         match self {
             Self::Samples => "points or polygons",
             Self::Barriers | Self::Breaklines | Self::Contours => "lines or polygons",
-            Self::Polygons => "polygons",
+            Self::Polygons | Self::Masks => "polygons",
         }
     }
 
     pub fn takes(self, shape: &Shape) -> bool {
         match shape {
             Shape::Point(_) => self == Self::Samples,
-            Shape::Line(_) => self != Self::Samples && self != Self::Polygons,
+            Shape::Line(_) => matches!(self, Self::Barriers | Self::Breaklines | Self::Contours),
             Shape::Area(_) => true,
         }
     }
 
     pub fn has_values(self) -> bool {
-        self != Self::Barriers && self != Self::Polygons
+        matches!(self, Self::Samples | Self::Breaklines | Self::Contours)
     }
 
     /// The flag that names the value's field, if the role has one.
@@ -73,9 +88,15 @@ pub struct Request<'a> {
     pub keep_table: bool,
     /// Features outside this area may be left out. It is in the CRS given, or else the source's own.
     pub within: Option<(Rect, Option<&'a Crs>)>,
+    /// Receives the names of the file's layers, even if none can be read.
+    pub layers: Option<&'a RefCell<Vec<String>>>,
 }
 
 impl Request<'_> {
+    pub fn tell_layers(&self, names: &[String]) {
+        self.layers.inspect(|layers| drop(layers.replace(names.into())));
+    }
+
     /// The area wanted, in the coordinates of a layer's geometry, if it can be put so.
     pub fn area_in(&self, layer: Option<&Crs>) -> Option<Rect> {
         let (area, crs) = self.within.filter(|_| self.x_field.is_none() && self.y_field.is_none())?;

@@ -13,24 +13,30 @@ use crate::error::Result;
 pub struct Source {
     pub path: String,
     pub layer: Option<String>,
+    /// An SQL condition on its attributes.
+    pub subset: Option<String>,
 }
 
 impl FromStr for Source {
     type Err = String;
 
-    /// Reads `path` or `path|layername=NAME`, as QGIS writes it.
+    /// Reads `path`, perhaps followed by `|layername=NAME` and `|subset=SQL`, as QGIS writes them.
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.split_once("|layername=") {
-            Some((path, layer)) => Ok(Self { path: path.into(), layer: Some(layer.into()) }),
-            None => Ok(Self { path: text.into(), layer: None }),
-        }
+        let split = |text: &'_ str, key| {
+            text.split_once(key)
+                .map_or((text.to_owned(), None), |(rest, value)| (rest.into(), Some(value.into())))
+        };
+        let (rest, subset) = split(text, "|subset=");
+        let (path, layer) = split(&rest, "|layername=");
+        Ok(Self { path, layer, subset })
     }
 }
 
 impl fmt::Display for Source {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}", self.path)?;
-        self.layer.iter().try_for_each(|layer| write!(out, "|layername={layer}"))
+        self.layer.iter().try_for_each(|layer| write!(out, "|layername={layer}"))?;
+        self.subset.iter().try_for_each(|subset| write!(out, "|subset={subset}"))
     }
 }
 
@@ -41,6 +47,10 @@ impl AsRef<Path> for Source {
 }
 
 impl Source {
+    pub fn of_path(path: impl Into<String>) -> Self {
+        Self { path: path.into(), layer: None, subset: None }
+    }
+
     /// GDAL also takes a table of x, y and z for a raster, if it is regular enough.
     pub fn is_raster(&self) -> bool {
         self.open_raster()
@@ -92,7 +102,7 @@ fn open(path: &str, flags: GdalOpenFlags, options: &[&str]) -> Result<Dataset, S
 
 fn unreadable(kind: &str, cause: &str, formats: &str) -> String {
     let lacking = if cfg!(feature = "bundled") {
-        "; this self-contained build lacks every format but GeoTIFF, VRT, shapefile, GeoPackage, GeoJSON, DXF, text, workbooks and LAS"
+        "; this self-contained build lacks every format but GeoTIFF, VRT, shapefile, GeoPackage, GeoJSON, DXF, text, workbooks, LAS and the survey formats"
     } else {
         ""
     };

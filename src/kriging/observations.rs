@@ -99,6 +99,9 @@ impl Observations<'_> {
     pub fn line_samples(&self, lattice: &Grid) -> Vec<Sample> {
         let extent = lattice.extent();
         let hair = 32.0 * self.cuts.tolerance();
+        // A shore may be both a contour and the boundary. It must tie the inside, and nothing beyond.
+        let is_on_outline =
+            |at: Coord, distance: f64| self.boundary.is_some() && self.barriers.touch(at, distance);
         let mut samples = Vec::new();
         for found in self
             .lines
@@ -116,11 +119,15 @@ impl Observations<'_> {
                 let at = inside.start + inside.delta() * ((i as f64 + 0.5) / count);
                 let value =
                     start + (end - start) * (at.x - segment.start.x).hypot(at.y - segment.start.y) / length;
-                let sides: &[f64] = if creases { &[-1.0, 1.0] } else { &[0.0] };
+                let sides: &[f64] =
+                    if creases || is_on_outline(at, hair / 2.0) { &[-1.0, 1.0] } else { &[0.0] };
                 samples.extend(sides.iter().map(|&side| Sample::new(at + aside * side, value)));
             }
         }
-        samples.retain(|sample| self.boundary.is_none_or(|boundary| boundary.contains(sample.at)));
+        samples.retain(|sample| {
+            self.boundary.is_none_or(|boundary| boundary.contains(sample.at))
+                && !is_on_outline(sample.at, hair / 8.0)
+        });
         samples
     }
 }

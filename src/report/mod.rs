@@ -77,7 +77,7 @@ impl Report<'_> {
 
     fn suspects(&self) -> String {
         let suspects = match self.suspects.as_deref() {
-            None => return paragraph("The classic method has no error model to find them with."),
+            None => return paragraph("This method has no error model to find them with."),
             Some([]) => {
                 return paragraph("No sample disagrees with its neighbours far beyond the expected error.");
             }

@@ -1,6 +1,7 @@
 //! Results and parameters in plain words.
 
 use super::content::Report;
+use crate::gridding::Method;
 use crate::kriging::Parameters;
 use crate::measure::Accuracy;
 use crate::phrases::{place, rounded};
@@ -61,10 +62,9 @@ pub fn summary(report: &Report) -> [[String; 2]; 4] {
 pub fn method(Report { settings, parameters, unit, .. }: &Report) -> Vec<[String; 2]> {
     let mut rows = vec![(
         "Method",
-        if parameters.is_some() {
-            "The converged pyramid: the most probable surface under the model below."
-        } else {
-            "The classic pyramid, in one pass."
+        match settings.method {
+            Method::Pyramid(_) => "The converged pyramid: the most probable surface under the model below.",
+            Method::Classic(_) => "The classic pyramid, in one pass.",
         }
         .to_owned(),
     )];

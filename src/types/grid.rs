@@ -55,14 +55,13 @@ impl Grid {
         Self::covering(Rect::new((down(min.x), down(min.y)), (up(max.x), up(max.y))), cell_size)
     }
 
-    /// A round cell size for `count` samples in `extent`: about three cells between neighbours,
+    /// A round cell size for samples `spacing` apart in `extent`: about three cells between neighbours,
     /// and at least 500 along the longer side so that few samples still make a smooth picture.
-    pub fn default_cell_size(extent: Rect, count: usize) -> f64 {
+    pub fn default_cell_size(extent: Rect, spacing: f64) -> f64 {
         let side = extent.width().max(extent.height());
         if side == 0.0 {
             return 1.0;
         }
-        let spacing = (extent.width() * extent.height() / count as f64).sqrt();
         round_size((spacing / 3.0).clamp(side / 5000.0, side / 500.0))
     }
 

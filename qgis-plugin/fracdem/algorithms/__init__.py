@@ -2,7 +2,8 @@
 
 from .area import Area, Zones
 from .fractal import FitIfs, Refine, Roughness
-from .grid import Grid, GridContours
+from .grid import Grid, GridContours, GridFile
+from .inspect import Inspect
 from .validate import Validate
 
-ALGORITHMS = (Grid, GridContours, Validate, Zones, Roughness, Refine, FitIfs, Area)
+ALGORITHMS = (Grid, GridContours, GridFile, Inspect, Validate, Zones, Roughness, Refine, FitIfs, Area)

@@ -45,6 +45,9 @@ class Command(QgsProcessingAlgorithm):
         """The style of each output that is a layer."""
         return {"OUTPUT": styles.terrain(answer.get("min"), answer.get("max"), tr("Height"))}
 
+    def tell(self, answer: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
+        """Logs what is neither a layer nor a number."""
+
     def name(self) -> str:
         return self.command.replace("-", "")
 
@@ -86,6 +89,7 @@ class Command(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(error)) from None
         except OSError as error:
             raise QgsProcessingException(str(error)) from None
+        self.tell(answer, bar.feedback)
         self.subject, looks = call.subject, self.looks(answer)
         self.layers = {name: (results[name], look) for name, look in looks.items() if name in results}
         for name, (label, path) in self.numbers().items():

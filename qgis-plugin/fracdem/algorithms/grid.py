@@ -29,7 +29,7 @@ from . import shared
 from .command import Command
 
 # A field with such a name holds no heights, with or without logarithms.
-MONEY = re.compile("price|value|cost|rent|preis|prix|precio|价|租", re.IGNORECASE)
+MONEY = re.compile("price|preis|precio|land.?val|价|租|(?<![a-z])(cost|rent|prix)s?(?![a-z])", re.IGNORECASE)
 
 
 class Grid(Command):
@@ -47,7 +47,7 @@ class Grid(Command):
             "Makes a DEM or a price grid from points. Choose the points and press Run: everything else is "
             "fitted to them. Point at any setting for its help.\n"
             "<b>Separating zones</b> are lines or polygons that values do not cross, such as faults, "
-            "cliffs, rivers and railways. A zone that they close off with no sample in it stays empty.\n"
+            "cliffs, rivers and railways. Ground that they close off with no sample in it stays empty.\n"
             "For prices, tick <b>Values are prices</b>.\n"
             "<b>Fractal detail</b> is plausible, not surveyed: leave it off for volumes and levels.\n"
             "With no points at all, use <i>Grid contours</i>."
@@ -148,3 +148,27 @@ class GridContours(Grid):
             features("INPUT", tr("Spot heights"), shared.SAMPLES),
             shared.value_field(),
         ]
+
+
+class GridFile(Grid):
+    """The same command, for a file that QGIS cannot open as a layer."""
+
+    def name(self) -> str:
+        return "gridfile"
+
+    def displayName(self) -> str:
+        return tr("Grid a survey file (DEM)")
+
+    def shortDescription(self) -> str:
+        return tr("Turn a file from a survey instrument or CAD into a raster")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes a DEM straight from a surveyor's file, which need not be a layer in QGIS. A LandXML "
+            "surface brings its own breaklines and boundaries.\n"
+            "For one layer of several, add <b>|layername=NAME</b> to the path. <i>Inspect a survey file</i> "
+            "lists them, and shows what is read."
+        )
+
+    def sources(self) -> list[Option]:
+        return [*shared.survey_file(), *advanced(*shared.contours())]

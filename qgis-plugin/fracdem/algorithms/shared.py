@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from ..call import Call
 from ..options import (
     LINES,
     POINTS,
     POLYGONS,
     Option,
+    any_file,
     choice,
     count,
+    crs,
     features,
     field,
     file_output,
@@ -16,6 +19,7 @@ from ..options import (
     more_features,
     number,
     switch,
+    text,
 )
 from ..translation import tr
 
@@ -41,6 +45,29 @@ def contours(optional: bool = True) -> list[Option]:
     ]
 
 
+def survey_file() -> list[Option]:
+    """A file that the program reads itself, since QGIS cannot."""
+    return [
+        any_file("INPUT", tr("Survey file (LandXML, DXF, CASS, GSI, GPX, LAS or text)")),
+        text("FIELD", tr("Value field (empty: Z, or the one height field)")),
+        text("COLUMNS", tr("Order of the columns (without a header, such as PNEZD)")),
+        switch("SWAP_XY", tr("X is the northing")),
+        source_crs(),
+    ]
+
+
+def source_crs() -> Option:
+    option = crs("SOURCE_CRS", tr("CRS of the file (if it has none)"))
+
+    def apply(call: Call) -> None:
+        # It may not be the result's, since the file's own holds over it.
+        known = call.crs
+        option.apply(call)
+        call.crs = known
+
+    return Option(option.parameter, apply)
+
+
 def decisions() -> list[Option]:
     """What a surveyor or a valuer decides, and so stands in front."""
     averages = {"median": tr("Median (a typical value)"), "mean": tr("Mean (for totals)")}
@@ -50,6 +77,7 @@ def decisions() -> list[Option]:
         barriers(),
         features("BREAKLINES", tr("Breaklines (3D lines that crease the surface)"), [LINES, POLYGONS]),
         features("BOUNDARY", tr("Boundary (no data outside)"), [POLYGONS]),
+        features("MASK", tr("Mask (no data inside, such as rivers and lakes)"), [POLYGONS]),
         switch("EXACT", tr("Pass exactly through the samples")),
         switch("ROBUST", tr("Weigh down suspected blunders")),
     ]

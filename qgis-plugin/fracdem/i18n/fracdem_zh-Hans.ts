@@ -60,6 +60,10 @@
   <translation>建立金字塔概览（用于大栅格）</translation>
 </message>
 <message>
+  <source>CRS of the file (if it has none)</source>
+  <translation>文件的坐标系（文件未指定时）</translation>
+</message>
+<message>
   <source>CRS of the result (empty: the points')</source>
   <translation>结果的坐标系（留空：同采样点）</translation>
 </message>
@@ -228,6 +232,10 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
   <translation>格网</translation>
 </message>
 <message>
+  <source>Grid a survey file (DEM)</source>
+  <translation>测量文件插值为格网（DEM）</translation>
+</message>
+<message>
   <source>Grid contours (DEM)</source>
   <translation>等高线插值为格网（DEM）</translation>
 </message>
@@ -254,6 +262,10 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
 <message>
   <source>Hurst exponent, 0 rough to 1 smooth (not set: measured)</source>
   <translation>Hurst 指数，0 粗糙至 1 光滑（未设置：自动测量）</translation>
+</message>
+<message>
+  <source>Inspect a survey file</source>
+  <translation>查看测量文件</translation>
 </message>
 <message>
   <source>Install the plugin from the zip that is named for your system, which holds the program. Or install the program with 'pip install FILE' from its wheel, or with 'cargo install --locked --path .' from its source. To choose a program, or to clear an old choice, go to Settings &gt; Options &gt; Processing &gt; Providers &gt; fracdem.</source>
@@ -291,7 +303,7 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
 </message>
 <message>
   <source>Makes a DEM or a price grid from points. Choose the points and press Run: everything else is fitted to them. Point at any setting for its help.
-&lt;b&gt;Separating zones&lt;/b&gt; are lines or polygons that values do not cross, such as faults, cliffs, rivers and railways. A zone that they close off with no sample in it stays empty.
+&lt;b&gt;Separating zones&lt;/b&gt; are lines or polygons that values do not cross, such as faults, cliffs, rivers and railways. Ground that they close off with no sample in it stays empty.
 For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;.
 &lt;b&gt;Fractal detail&lt;/b&gt; is plausible, not surveyed: leave it off for volumes and levels.
 With no points at all, use &lt;i&gt;Grid contours&lt;/i&gt;.</source>
@@ -300,6 +312,12 @@ With no points at all, use &lt;i&gt;Grid contours&lt;/i&gt;.</source>
 处理价格时，请勾选&lt;b&gt;数值为价格&lt;/b&gt;。
 &lt;b&gt;分形细节&lt;/b&gt;只是合理的模拟，并非实测：计算土方和标高时请勿启用。
 完全没有采样点时，请使用&lt;i&gt;等高线插值为格网&lt;/i&gt;。</translation>
+</message>
+<message>
+  <source>Makes a DEM straight from a surveyor's file, which need not be a layer in QGIS. A LandXML surface brings its own breaklines and boundaries.
+For one layer of several, add &lt;b&gt;|layername=NAME&lt;/b&gt; to the path. &lt;i&gt;Inspect a survey file&lt;/i&gt; lists them, and shows what is read.</source>
+  <translation>直接由测量文件生成 DEM，无需先在 QGIS 中加载为图层。LandXML 曲面自带的断裂线和边界会一并使用。
+若要从多个图层中选用一个，请在路径后加上 &lt;b&gt;|layername=NAME&lt;/b&gt;。&lt;i&gt;查看测量文件&lt;/i&gt;会列出各图层，并显示读到的内容。</translation>
 </message>
 <message>
   <source>Makes a DEM's cells smaller, and fills them with detail that continues its measured roughness. The old heights stay as they are, and nothing crosses a separating zone.
@@ -312,6 +330,10 @@ The detail is plausible, not surveyed. If it looks too rough, raise the Hurst ex
 <message>
   <source>Manual</source>
   <translation>手册</translation>
+</message>
+<message>
+  <source>Mask (no data inside, such as rivers and lakes)</source>
+  <translation>掩膜（其内无数据，如河流和湖泊）</translation>
 </message>
 <message>
   <source>Mean (for totals)</source>
@@ -394,6 +416,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Order of convergence</source>
   <translation>收敛阶</translation>
+</message>
+<message>
+  <source>Order of the columns (without a header, such as PNEZD)</source>
+  <translation>各列的顺序（无表头时，如 PNEZD）</translation>
 </message>
 <message>
   <source>Parcel values</source>
@@ -508,6 +534,12 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>落在 95% 区间内的比例</translation>
 </message>
 <message>
+  <source>Shows in the log how a file is understood: its layers, the columns that are taken for x, y and the value, its CRS and units, the ranges, the first rows, and what is left out and why.
+Use it before &lt;i&gt;Grid a survey file&lt;/i&gt;, with the same settings.</source>
+  <translation>在日志中显示文件是如何被解读的：图层、用作 x、y 和数值的列、坐标系和单位、取值范围、前几行，以及哪些内容被略去及其原因。
+请在&lt;i&gt;测量文件插值为格网&lt;/i&gt;之前使用，并采用相同的设置。</translation>
+</message>
+<message>
   <source>Solving</source>
   <translation>正在求解</translation>
 </message>
@@ -530,6 +562,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Surface area over planar area</source>
   <translation>表面积与平面面积之比</translation>
+</message>
+<message>
+  <source>Survey file (LandXML, DXF, CASS, GSI, GPX, LAS or text)</source>
+  <translation>测量文件（LandXML、DXF、CASS、GSI、GPX、LAS 或文本）</translation>
 </message>
 <message>
   <source>Take cells, extent and CRS from this raster</source>
@@ -584,6 +620,10 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>正在拟合参数</translation>
 </message>
 <message>
+  <source>Turn a file from a survey instrument or CAD into a raster</source>
+  <translation>将测量仪器或 CAD 的文件转为栅格</translation>
+</message>
+<message>
   <source>Turn contour lines into a raster</source>
   <translation>将等高线转为栅格</translation>
 </message>
@@ -626,6 +666,10 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
 <message>
   <source>Writing</source>
   <translation>正在写入</translation>
+</message>
+<message>
+  <source>X is the northing</source>
+  <translation>X 为北坐标</translation>
 </message>
 <message>
   <source>fracdem stopped with code {code}, perhaps for lack of memory.</source>
@@ -699,6 +743,10 @@ Trying again with the layers as QGIS reads them.</source>
 <message>
   <source>A number that stands for a missing value, such as -9999.</source>
   <translation>表示缺失的数值，如 -9999。</translation>
+</message>
+<message>
+  <source>A table's columns in order, such as PNEZD or PENZD: Point, Northing, Easting, Z, Description.</source>
+  <translation>表格各列的顺序，如 PNEZD 或 PENZD：P 为点号，N 为北坐标，E 为东坐标，Z 为高程，D 为描述。</translation>
 </message>
 <message>
   <source>Add detail as rough as the samples are. It is plausible, not surveyed, and raises the error at any one place.</source>
@@ -825,8 +873,16 @@ Trying again with the layers as QGIS reads them.</source>
   <translation>这些多边形之外没有数据；其轮廓也是阻隔带。</translation>
 </message>
 <message>
+  <source>Polygons within which there is no data, such as rivers and lakes; samples in them are left out.</source>
+  <translation>其内没有数据的多边形，如河流和湖泊；其中的采样点会被略去。</translation>
+</message>
+<message>
   <source>Sample points, or a raster of heights.</source>
   <translation>采样点，或高程栅格。</translation>
+</message>
+<message>
+  <source>Show what is read from files, and what is left out</source>
+  <translation>显示从文件中读到的内容，以及被略去的内容</translation>
 </message>
 <message>
   <source>Take the cells, extent and CRS of this raster.</source>
@@ -835,6 +891,10 @@ Trying again with the layers as QGIS reads them.</source>
 <message>
   <source>Take the parameters from a saved model, instead of fitting them.</source>
   <translation>使用已保存模型中的参数，不再拟合。</translation>
+</message>
+<message>
+  <source>The CRS of inputs that have none.</source>
+  <translation>未指定坐标系的输入所采用的坐标系。</translation>
 </message>
 <message>
   <source>The GeoTIFF to write the fitted surface to.</source>
@@ -891,6 +951,10 @@ Trying again with the layers as QGIS reads them.</source>
 <message>
   <source>The points that have values. A polygon counts as one point.</source>
   <translation>带有数值的点。每个多边形计为一个点。</translation>
+</message>
+<message>
+  <source>The points' X is the northing, as is usual in China.</source>
+  <translation>采样点的 X 为北坐标，这是中国的惯例。</translation>
 </message>
 <message>
   <source>The polygons that each get a value, such as parcels.</source>

@@ -7,10 +7,12 @@ use serde_json::{Value, json};
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{BandFlag, ReadFlags};
 use crate::cli::output::stage_table;
+use crate::cli::remarks::check_map_scale;
 use crate::error::{Failure, Result};
 use crate::io::{Crs, Messages, Source, Table};
 use crate::measure::{Area, Rule, surface_areas};
 use crate::phrases::{counted, rounded};
+use crate::types::Raster;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum RuleName {
@@ -68,10 +70,9 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     )?;
     let (dem, mut layers) = flags.reading.dem(&flags.dem, &flags.band, console)?;
     let crs = layers.crs.as_ref();
-    let factor = dem.metres_per_height(crs).zip(crs).map(|(height, crs)| height / crs.metres_per_unit());
-    if let Some(factor) =
-        factor.filter(|factor| flags.reading.z_factor.is_none() && (factor - 1.0).abs() > 1e-4)
-    {
+    let factor = layers.output_unit().zip(crs).map(|(unit, crs)| unit.metres / crs.metres_per_unit());
+    check_map_scale(&flags.dem, crs, &dem.grid(), console);
+    if let Some(factor) = factor.filter(|factor| (factor - 1.0).abs() > 1e-4) {
         console.warn(&format!(
             "{}: its heights and coordinates differ in unit, so slopes come out wrong; add --z-factor {}",
             flags.dem,

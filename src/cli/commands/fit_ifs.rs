@@ -9,7 +9,7 @@ use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{BandFlag, PointFlags, ReadFlags, SeamsName};
 use crate::cli::output::{CreationFlags, Product, commit, stage};
 use crate::error::{Failure, Result};
-use crate::io::{Crs, Source};
+use crate::io::{Crs, Layers, Source};
 use crate::phrases::rounded;
 use crate::stored::{FactorFile, json_file, rows_upwards};
 use crate::types::{Cells, Raster, Sample};
@@ -53,13 +53,13 @@ pub struct Flags {
 
 impl Flags {
     /// The points, and the DEM that they are the cells of.
-    fn read(&self, console: &Console) -> Result<(Vec<Sample>, Option<Cells>, Option<Crs>)> {
+    fn read<'a>(&self, console: &'a Console) -> Result<(Vec<Sample>, Option<Cells>, Layers<'a>)> {
         if !self.input.is_raster() {
             let mut layers = self.reading.layers(None, console)?;
             return Ok((
                 self.points.read(std::slice::from_ref(&self.input), &mut layers, console)?.0,
                 None,
-                layers.output_crs(),
+                layers,
             ));
         }
         let (dem, layers) = self.reading.dem(&self.input, &self.band, console)?;
@@ -73,7 +73,7 @@ impl Flags {
             ));
         }
         let cells = Cells { grid, values: dem.read(&grid.whole())? };
-        Ok((cells.samples(), Some(cells), layers.output_crs()))
+        Ok((cells.samples(), Some(cells), layers))
     }
 }
 
@@ -83,7 +83,8 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         path.as_deref().map(|path| stage(path, [flags.input.as_ref()], console)).transpose()
     };
     let (raster_file, factor_file) = (claim(&flags.output)?, claim(&flags.factors)?);
-    let (samples, dem, crs) = flags.read(console)?;
+    let (samples, dem, layers) = flags.read(console)?;
+    let crs = layers.output_crs();
     let of_input = |failure: Failure| failure.in_file(&flags.input);
     let frame = IfsFrame::new(&samples, (cols, rows), flags.levels).map_err(of_input)?;
     let fitted = IfsFit::within(frame, &samples, dem.as_ref(), Crs::ground(crs.as_ref()), seams, console)
@@ -115,7 +116,13 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
             json!({ "levels": levels, "block": [cols, rows], "seams": seams, "factors": file.factors });
         let written = flags.raster.write(
             staged,
-            Product { raster: &surface, crs: crs.as_ref(), method: "ifs", parameters },
+            Product {
+                raster: &surface,
+                crs: crs.as_ref(),
+                unit: layers.output_unit(),
+                method: "ifs",
+                parameters,
+            },
             console,
         )?;
         ["output", "width", "height", "min", "max"]

@@ -62,9 +62,10 @@ impl Flags {
         let settings = self.job.settings()?;
         let has_model = matches!(settings.method, Method::Pyramid(_));
         if !has_model && (self.save_model.is_some() || self.uncertainty.is_some() || self.blunders) {
-            return Err(Failure::Setting(
-                "--method classic fits no model; leave out --save-model, --uncertainty and --blunders".into(),
-            ));
+            return Err(Failure::Setting(format!(
+                "--method {} fits no model; leave out --save-model, --uncertainty and --blunders",
+                self.job.method.name()
+            )));
         }
         if !self.fractal && self.detail.sets_roughness() {
             return Err(Failure::Setting(
@@ -110,7 +111,13 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     }
 
     let (crs, method) = (job.crs.as_ref(), flags.job.method.name());
-    let product = Product { raster: &solution.cells(), crs, method, parameters: parameters.clone() };
+    let product = Product {
+        raster: &solution.cells(),
+        crs,
+        unit: job.height_unit,
+        method,
+        parameters: parameters.clone(),
+    };
     let mut outcome = flags.output.creation.write(&output, product, console)?;
     if let Some(staged) = &lines {
         let range = outcome.json["min"].as_f64().zip(outcome.json["max"].as_f64());
@@ -122,7 +129,13 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     if let Some(staged) = &deviations
         && let Some(raster) = &solution.deviations()?
     {
-        let product = Product { raster, crs, method: "uncertainty", parameters };
+        let product = Product {
+            raster,
+            crs,
+            unit: job.height_unit.filter(|_| !settings.trend.log),
+            method: "uncertainty",
+            parameters,
+        };
         outcome.text =
             format!("{}\n{}", outcome.text, flags.output.creation.write(staged, product, console)?.text);
     }

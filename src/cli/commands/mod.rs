@@ -3,6 +3,7 @@
 mod area;
 mod fit_ifs;
 mod grid;
+mod inspect;
 mod refine;
 mod roughness;
 mod validate;
@@ -27,6 +28,8 @@ pub enum Command {
     Area(area::Flags),
     /// Find a raster's mean, extremes and total in each parcel
     Zones(zones::Flags),
+    /// Show what is read from files, and what is left out
+    Inspect(Box<inspect::Flags>),
     /// Print completions for a shell
     #[command(
         after_help = "Example:\n  fracdem completions bash > ~/.local/share/bash-completion/completions/fracdem"
@@ -45,6 +48,7 @@ impl Command {
             Self::Area(flags) => area::run(flags, console),
             Self::Validate(flags) => validate::run(flags, console),
             Self::Zones(flags) => zones::run(flags, console),
+            Self::Inspect(flags) => inspect::run(flags, console),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, &mut program(), "fracdem", &mut script);

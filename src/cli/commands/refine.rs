@@ -83,7 +83,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     }
     let sources = flags.terrain.barriers.sources.iter().chain([&flags.terrain.dem]).map(AsRef::as_ref);
     let staged = flags.output.stage(sources.chain(flags.ifs.factors.as_deref()), console)?;
-    let Terrain { dem, crs, barriers } = flags.terrain.read(console)?;
+    let Terrain { dem, crs, unit, barriers } = flags.terrain.read(console)?;
     let (name, method) = match flags.method {
         MethodName::Fbm => ("fbm", Refinement::Fbm),
         MethodName::Midpoint => ("midpoint", Refinement::Midpoint),
@@ -101,7 +101,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let parameters = described(&refiner, &refined.made_with, console);
     let outcome = flags.output.creation.write(
         &staged,
-        Product { raster: &*refined.raster, crs: crs.as_ref(), method: name, parameters },
+        Product { raster: &*refined.raster, crs: crs.as_ref(), unit, method: name, parameters },
         console,
     )?;
     staged.commit().map(|()| outcome)

@@ -7,10 +7,12 @@ use serde_json::{Value, json};
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{BandFlag, ReadFlags};
 use crate::cli::output::stage_table;
+use crate::cli::remarks::check_map_scale;
 use crate::error::Result;
 use crate::io::{Crs, Messages, Source};
 use crate::measure::{Parcel, parcel_values};
 use crate::phrases::{counted, rounded};
+use crate::types::Raster;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -40,6 +42,7 @@ fn row(&Parcel { mean, min, max, area, covered, total }: &Parcel) -> [f64; 6] {
 pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let staged = stage_table(flags.output.as_deref(), [flags.grid.as_ref(), flags.zones.as_ref()], console)?;
     let (raster, mut layers) = flags.reading.dem(&flags.grid, &flags.band, console)?;
+    check_map_scale(&flags.grid, layers.crs.as_ref(), &raster.grid(), console);
     let unit = format!("{}²", Crs::ground_unit(layers.crs.as_ref()));
     let (zones, mut table) = layers.parcels(&flags.zones, staged.is_some())?;
     let parcels = parcel_values(&raster, raster.ground, &zones, console)?;

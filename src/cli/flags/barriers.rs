@@ -1,7 +1,7 @@
 //! The flags that name barriers, and the gaps between them.
 
 use geo::Intersects;
-use geo_types::LineString;
+use geo_types::{LineString, Polygon};
 
 use super::numbers::positive;
 use crate::barriers::gaps;
@@ -27,13 +27,15 @@ pub struct BarrierFlags {
 }
 
 impl BarrierFlags {
-    pub fn read(&self, layers: &mut Layers) -> Result<Vec<LineString>> {
-        let mut lines = Vec::new();
+    /// All the lines and rings, and the polygons among them.
+    pub fn read(&self, layers: &mut Layers) -> Result<(Vec<LineString>, Vec<Polygon>)> {
+        let (mut lines, mut polygons) = (Vec::new(), Vec::new());
         for source in &self.sources {
-            lines
-                .extend(layers.read(source, Request { role: Role::Barriers, ..Request::default() })?.lines());
+            let features = layers.read(source, Request { role: Role::Barriers, ..Request::default() })?;
+            lines.extend(features.lines());
+            polygons.extend(features.polygons());
         }
-        Ok(lines)
+        Ok((lines, polygons))
     }
 
     /// Closes the gaps that `--snap` covers, and warns of other small ones in `grid`.

@@ -119,7 +119,10 @@ impl ClassicFlags {
 
 impl MethodFlags {
     pub fn name(&self) -> &'static str {
-        if self.method == MethodName::Classic { "classic" } else { "pyramid" }
+        match self.method {
+            MethodName::Pyramid => "pyramid",
+            MethodName::Classic => "classic",
+        }
     }
 
     pub fn model_path(&self) -> Option<&Path> {
@@ -128,26 +131,31 @@ impl MethodFlags {
 
     pub fn settings(&self) -> Result<Settings> {
         let refuse = |problem: &str| Err(Failure::Setting(problem.into()));
-        let method = if self.method == MethodName::Classic {
-            if self.model != ModelFlags::default() {
-                return refuse("--method classic has no model; leave out --model and its parameters");
+        let method = match self.method {
+            MethodName::Classic => {
+                if self.model != ModelFlags::default() {
+                    return refuse("--method classic has no model; leave out --model and its parameters");
+                }
+                Method::Classic(self.classic.options()?)
             }
-            Method::Classic(self.classic.options()?)
-        } else {
-            if self.classic != ClassicFlags::default() {
-                return refuse("the kernel and its weights belong to another method; add --method classic");
+            MethodName::Pyramid => {
+                if self.classic != ClassicFlags::default() {
+                    return refuse(
+                        "the kernel and its weights belong to another method; add --method classic",
+                    );
+                }
+                let ModelFlags { tension, reversion, noise, amplitude, anisotropy, azimuth, grain, .. } =
+                    self.model;
+                let fixed = Fixed {
+                    tension,
+                    reversion,
+                    noise,
+                    amplitude,
+                    grain,
+                    anisotropy: anisotropy.map(|ratio| (ratio, azimuth.unwrap_or(0.0))),
+                };
+                Method::Pyramid(fixed)
             }
-            let ModelFlags { tension, reversion, noise, amplitude, anisotropy, azimuth, grain, .. } =
-                self.model;
-            let fixed = Fixed {
-                tension,
-                reversion,
-                noise,
-                amplitude,
-                grain,
-                anisotropy: anisotropy.map(|ratio| (ratio, azimuth.unwrap_or(0.0))),
-            };
-            Method::Pyramid(fixed)
         };
         let mut settings = Settings {
             method,

@@ -4,7 +4,7 @@ use geo::Intersects;
 
 use crate::cli::console::Console;
 use crate::error::Result;
-use crate::io::{Features, Layers, Messages, Request, Source};
+use crate::io::{Features, Layers, Messages, Request, Role, Source};
 use crate::phrases::counted;
 use crate::types::Sample;
 
@@ -17,7 +17,7 @@ pub struct PointFlags {
     /// The field that holds each sample's own standard deviation, in the unit of the values
     #[arg(long, value_name = "NAME")]
     pub sigma_field: Option<String>,
-    /// Use only the samples that meet this SQL condition
+    /// Use only the samples that meet this SQL condition, or without any, the contours and breaklines that do
     #[arg(long = "where", value_name = "SQL")]
     filter: Option<String>,
     /// The column of eastings or longitudes, in a table
@@ -56,6 +56,8 @@ pub struct Origins {
     pub total: u64,
     /// The first file's field of values.
     pub field: Option<String>,
+    /// The sources that hold other parts of the survey too, each with its role.
+    pub companions: Vec<(Source, Role)>,
     /// Each file's name, what its ids count, and the ids of its samples.
     files: Vec<(String, &'static str, Vec<i64>)>,
 }
@@ -85,13 +87,8 @@ impl PointFlags {
         }
     }
 
-    pub fn read(
-        &self,
-        sources: &[Source],
-        layers: &mut Layers,
-        console: &Console,
-    ) -> Result<(Vec<Sample>, Origins)> {
-        let request = Request {
+    pub fn request(&self) -> Request<'_> {
+        Request {
             field: self.field.as_deref(),
             sigma_field: self.sigma_field.as_deref(),
             filter: self.filter.as_deref(),
@@ -101,16 +98,27 @@ impl PointFlags {
             swap_xy: self.swap_xy,
             classes: &self.classes,
             ..Request::default()
-        };
+        }
+    }
+
+    pub fn read(
+        &self,
+        sources: &[Source],
+        layers: &mut Layers,
+        console: &Console,
+    ) -> Result<(Vec<Sample>, Origins)> {
         let (mut samples, mut origins) = (Vec::new(), Origins::default());
         for source in sources {
-            let features = layers.read(source, request)?;
+            let features = layers.read(source, self.request())?;
             let (read, ids) = features.samples(samples.len());
             let note = match layers.part {
                 Some(_) if read.is_empty() => "no samples near the window".into(),
                 _ => format!("{}, with values from {}", counted(read.len(), "sample"), origin(&features)),
             };
             console.note(&format!("{source}: {note}"));
+            origins.companions.extend(
+                features.companions.iter().map(|&role| (Source { subset: None, ..source.clone() }, role)),
+            );
             origins.total += features.total();
             origins.field = origins.field.or(features.field);
             origins.skipped += features.skipped.len();

@@ -5,7 +5,7 @@ use crate::cli::console::Console;
 use crate::error::Result;
 use crate::io::text::encoding;
 use crate::io::text::number::Mark;
-use crate::io::{Crs, Dem, Layers, Reading, Source};
+use crate::io::{Crs, Dem, Layers, Messages, Reading, Source};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -18,7 +18,7 @@ pub struct ReadFlags {
     nodata: Vec<f64>,
     /// Multiply heights by this as they are read, such as 0.3048 from feet to metres
     #[arg(long, value_name = "F", value_parser = positive)]
-    pub z_factor: Option<f64>,
+    z_factor: Option<f64>,
     /// The decimal mark of numbers in text [default: as the numbers show]
     #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
     decimal: Option<String>,
@@ -29,7 +29,7 @@ pub struct ReadFlags {
 
 impl ReadFlags {
     /// Without a `crs`, the first layer that has one sets it.
-    pub fn layers<'a>(&self, crs: Option<Crs>, console: &'a Console) -> Result<Layers<'a>> {
+    pub fn layers<'a>(&self, crs: Option<Crs>, messages: &'a dyn Messages) -> Result<Layers<'a>> {
         let reading = Reading {
             source_crs: self.source_crs.as_deref().map(Crs::parse).transpose()?,
             nodata: self.nodata.clone(),
@@ -40,7 +40,7 @@ impl ReadFlags {
                 .map(|mark| if mark == "comma" { Mark::Comma } else { Mark::Point }),
             encoding: self.encoding,
         };
-        Ok(Layers::new(crs, reading, console))
+        Ok(Layers::new(crs, reading, messages))
     }
 
     /// A DEM, and the layers that go with it.

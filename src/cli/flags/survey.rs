@@ -5,6 +5,7 @@ use super::points::{Origins, PointFlags, origin};
 use super::reading::ReadFlags;
 use crate::barriers::Boundary;
 use crate::cli::console::Console;
+use crate::cli::remarks::{check_barrier_polygons, check_lines_at_zero, count_lines_outside};
 use crate::error::{Failure, Result};
 use crate::gridding::Survey;
 use crate::io::{Crs, Layers, Messages, Request, Role, Source};
@@ -12,12 +13,15 @@ use crate::io::{Crs, Layers, Messages, Request, Role, Source};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct SurveyFlags {
-    /// The points that have values. A polygon counts as one point (a path, or 'path|layername=NAME')
+    /// The points that have values. A polygon counts as one point (a path, which may end in '|layername=NAME' or '|subset=SQL')
     #[arg(value_name = "POINTS", required_unless_present_any = ["contours", "breaklines"])]
     points: Vec<Source>,
     /// Polygons outside which there is no data; their outline is a barrier (repeatable)
     #[arg(long, value_name = "SRC")]
     boundary: Vec<Source>,
+    /// Polygons within which there is no data, such as rivers and lakes; samples in them are left out (repeatable)
+    #[arg(long, value_name = "SRC")]
+    mask: Vec<Source>,
     /// 3D lines that the surface follows and creases along, such as kerbs and ditches (repeatable)
     #[arg(long, value_name = "SRC")]
     breaklines: Vec<Source>,
@@ -40,10 +44,28 @@ fn listed<'a>(sources: impl IntoIterator<Item = &'a Source>) -> String {
 }
 
 impl SurveyFlags {
-    pub fn sources(&self) -> impl Iterator<Item = &Source> {
-        [&self.points, &self.contours, &self.breaklines, &self.barriers.sources, &self.boundary]
-            .into_iter()
-            .flatten()
+    pub fn inputs(&self) -> impl Iterator<Item = (&Source, Role)> {
+        let lists = [
+            (&self.points, Role::Samples),
+            (&self.contours, Role::Contours),
+            (&self.breaklines, Role::Breaklines),
+            (&self.barriers.sources, Role::Barriers),
+            (&self.boundary, Role::Polygons),
+            (&self.mask, Role::Masks),
+        ];
+        lists.into_iter().flat_map(|(sources, role)| sources.iter().map(move |source| (source, role)))
+    }
+
+    pub fn request(&self, role: Role) -> Request<'_> {
+        let points = self.point_flags.request();
+        let filter = points.filter.filter(|_| self.points.is_empty() && role.has_values());
+        match role {
+            Role::Samples => points,
+            Role::Contours => {
+                Request { role, filter, field: self.contour_field.as_deref(), ..Request::default() }
+            }
+            _ => Request { role, filter, ..Request::default() },
+        }
     }
 
     /// The files that hold values, for an error that is about them all.
@@ -54,36 +76,51 @@ impl SurveyFlags {
     pub fn read(&self, layers: &mut Layers, console: &Console) -> Result<(Survey, Origins)> {
         let (samples, origins) = self.point_flags.read(&self.points, layers, console)?;
         let mut survey = Survey { samples, ..Survey::default() };
-        for source in &self.contours {
-            let request =
-                Request { role: Role::Contours, field: self.contour_field.as_deref(), ..Request::default() };
-            let features = layers.read(source, request)?;
-            console.note(&format!("{source}: contours with heights from {}", origin(&features)));
-            survey.contours.extend(features.profiles());
+        // A file of a whole survey brings its own lines, in each role that no flag fills.
+        let is_open = |role: Role| self.inputs().all(|input| input.1 != role);
+        let companions = origins.companions.iter().filter(|companion| is_open(companion.1));
+        let inputs: Vec<(&Source, Role)> =
+            self.inputs().chain(companions.map(|(source, role)| (source, *role))).collect();
+        let in_role = |role: Role| inputs.iter().filter(move |input| input.1 == role).map(|input| input.0);
+
+        let mut at_zero = Vec::new();
+        for (role, lines) in
+            [(Role::Contours, &mut survey.contours), (Role::Breaklines, &mut survey.breaklines)]
+        {
+            for source in in_role(role) {
+                let features = layers.read(source, self.request(role))?;
+                console.note(&format!("{source}: {} with heights from {}", role.name(), origin(&features)));
+                at_zero.extend(features.is_all_at_zero().then_some(source));
+                lines.extend(features.profiles());
+            }
         }
-        for source in &self.breaklines {
-            survey.breaklines.extend(
-                layers.read(source, Request { role: Role::Breaklines, ..Request::default() })?.profiles(),
-            );
+        check_lines_at_zero(&survey, &at_zero, console)?;
+        let barrier_polygons;
+        (survey.barriers, barrier_polygons) = self.barriers.read(layers)?;
+        let (mut inside, mut masks) = (Vec::new(), Vec::new());
+        for (role, polygons) in [(Role::Polygons, &mut inside), (Role::Masks, &mut masks)] {
+            for source in in_role(role) {
+                polygons.extend(layers.read(source, self.request(role))?.polygons());
+                if is_open(role) {
+                    console.note(&format!("{source}: its own {} is used", role.name()));
+                }
+            }
         }
-        survey.barriers = self.barriers.read(layers)?;
-        let mut polygons = Vec::new();
-        for source in &self.boundary {
-            polygons.extend(
-                layers.read(source, Request { role: Role::Polygons, ..Request::default() })?.polygons(),
-            );
-        }
-        survey.boundary = (!polygons.is_empty()).then(|| Boundary::new(&polygons));
+        survey.boundary = Boundary::new(&inside, &masks);
         if survey
             .boundary
             .as_ref()
             .is_some_and(|boundary| !survey.values().any(|sample| boundary.covers(sample.at)))
         {
-            let problem = format!(
-                "the boundary holds no sample of {}; check the CRS and the axes of both",
-                self.names()
-            );
-            return Err(Failure::file(listed(&self.boundary), problem));
+            let cause =
+                if masks.is_empty() { "the boundary holds" } else { "the boundary and the mask leave" };
+            let problem =
+                format!("{cause} no sample of {}; check the CRS and the axes of both", self.names());
+            return Err(Failure::file(listed(in_role(Role::Polygons).chain(in_role(Role::Masks))), problem));
+        }
+        count_lines_outside(&survey, console);
+        if layers.part.is_none() {
+            check_barrier_polygons(barrier_polygons, &survey, console);
         }
         survey.ground = Crs::ground(layers.crs.as_ref());
         Ok((survey, origins))

@@ -6,7 +6,7 @@ use crate::barriers::NodeBarriers;
 use crate::cli::console::Console;
 use crate::error::Result;
 use crate::fractal::Roughness;
-use crate::io::{Crs, Dem, Messages, Source};
+use crate::io::{Crs, Dem, Messages, Source, Unit};
 use crate::types::Raster;
 
 /// A DEM and how to measure it, for `roughness` and `refine`.
@@ -29,16 +29,17 @@ pub struct TerrainFlags {
 pub struct Terrain {
     pub dem: Dem,
     pub crs: Option<Crs>,
+    pub unit: Option<Unit>,
     pub barriers: NodeBarriers,
 }
 
 impl TerrainFlags {
     pub fn read(&self, console: &Console) -> Result<Terrain> {
         let (dem, mut layers) = self.reading.dem(&self.dem, &self.band, console)?;
-        let (crs, mut lines) = (layers.output_crs(), self.barriers.read(&mut layers)?);
+        let (crs, mut lines) = (layers.output_crs(), self.barriers.read(&mut layers)?.0);
         self.barriers.close_gaps(&mut lines, &[], &dem.grid(), console);
         let barriers = NodeBarriers::new(&lines, &dem.grid());
-        Ok(Terrain { dem, crs, barriers })
+        Ok(Terrain { dem, crs, unit: layers.output_unit(), barriers })
     }
 
     /// Says what is doubtful in a measured roughness.

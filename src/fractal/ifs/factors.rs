@@ -57,7 +57,7 @@ impl GivenFactors {
             return Ok(());
         }
         Err(Remedy::FitFactors.after(format!(
-            "has {cols} × {rows} factors, which do not fit the {} × {} cells between the DEM's nodes",
+            "the {cols} × {rows} factors do not fit the {} × {} squares between the DEM's nodes",
             dem.cols - 1,
             dem.rows - 1
         )))

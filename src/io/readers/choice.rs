@@ -1,15 +1,18 @@
 //! Which of a file's layers to read.
 
 use crate::error::Result;
-use crate::io::request::Role;
+use crate::io::request::Request;
+use crate::io::source::Source;
 
 /// Of some layers, each with its name and whether it fits the role: the one that was named, else
 /// the only one, else the only one that fits.
 pub fn choose_layer<T>(
     mut layers: Vec<(String, bool, T)>,
-    name: Option<&str>,
-    role: Role,
+    source: &Source,
+    request: &Request,
 ) -> Result<T, String> {
+    let (name, role) = (source.layer.as_deref(), request.role);
+    request.tell_layers(&layers.iter().map(|layer| layer.0.clone()).collect::<Vec<_>>());
     let names = |layers: &[(String, bool, T)]| {
         layers.iter().map(|layer| layer.0.as_str()).collect::<Vec<_>>().join(", ")
     };

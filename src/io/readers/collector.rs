@@ -8,10 +8,11 @@ use crate::error::Result;
 use crate::io::crs::Crs;
 use crate::io::features::{Features, Part};
 use crate::io::geometry::Shape;
-use crate::io::limits::MAX_VERTICES;
+use crate::io::limits::check_vertices;
 use crate::io::request::{Request, Role};
 use crate::io::source::Source;
 use crate::io::table::{Record, Table};
+use crate::io::text::dms;
 use crate::io::text::number::Numbers;
 
 /// No map has coordinates this large, and their squares would overflow.
@@ -27,8 +28,7 @@ pub enum Cell<'a> {
 
 pub trait Entry {
     /// What messages call one: a feature or a line.
-    const NOUN: &'static str;
-
+    fn noun(&self) -> &'static str;
     fn id(&self) -> i64;
     fn cell(&self, column: usize) -> Cell<'_>;
     fn add_shapes(&self, shapes: &mut Vec<Shape>) -> Result<(), String>;
@@ -59,9 +59,7 @@ impl<'a> Collector<'a> {
     ) -> Result<Self, String> {
         let by_columns = request.role == Role::Samples
             && (!has_geometry || request.x_field.is_some() || request.y_field.is_some());
-        let axes = by_columns
-            .then(|| columns::coordinates(&columns, request.x_field, request.y_field))
-            .transpose()?;
+        let axes = by_columns.then(|| columns::coordinates(&columns, request)).transpose()?;
         let sigma =
             request.sigma_field.map(|name| columns::named(&columns, name, "--sigma-field")).transpose()?;
         let taken: Vec<usize> = axes.into_iter().flat_map(|(x, y)| [x, y]).chain(sigma).collect();
@@ -105,17 +103,37 @@ impl<'a> Collector<'a> {
             Cell::Number(number) => Ok(number),
             Cell::Text(text) => self.numbers.read(column, &text).ok_or_else(|| {
                 let (name, id) = (&self.columns[column].name, entry.id());
-                format!("'{text:.40}' in field '{name}' of {} {id} is not a number; correct it, or choose another field", E::NOUN)
+                format!("'{text:.40}' in field '{name}' of {} {id} is not a number; correct it, or choose another field", entry.noun())
             }),
         }
     }
 
+    /// A number, or an angle with whether it is a latitude if its hemisphere says.
+    fn coordinate<E: Entry>(&mut self, entry: &E, column: usize) -> Result<(f64, Option<bool>), String> {
+        self.number(entry, column).map(|number| (number, None)).or_else(|problem| {
+            let Cell::Text(text) = entry.cell(column) else { return Err(problem) };
+            let angle =
+                dms::parse(&text).filter(|angle| angle.is_marked || self.columns[column].is_degrees());
+            self.features.says_degrees |= angle.is_some();
+            angle.map(|angle| (angle.degrees, angle.is_latitude)).ok_or_else(|| {
+                match text.contains(['°', ':']) {
+                    true => problem
+                        .replace("is not a number", "is neither a number nor degrees, minutes and seconds"),
+                    false => problem,
+                }
+            })
+        })
+    }
+
     pub fn add<E: Entry>(&mut self, entry: &E) -> Result<(), String> {
         let (id, row) = (entry.id(), self.features.count);
-        (self.features.noun, self.features.count) = (E::NOUN, row + 1);
-        match self.axes.map(|(x, y)| (self.number(entry, x), self.number(entry, y))) {
-            Some((Ok(x), Ok(y))) => self.shapes.push(Shape::Point([x, y, f64::NAN])),
-            Some((Err(problem), Ok(other)) | (Ok(other), Err(problem))) if !other.is_nan() => {
+        (self.features.noun, self.features.count) = (entry.noun(), row + 1);
+        match self.axes.map(|(x, y)| (self.coordinate(entry, x), self.coordinate(entry, y))) {
+            Some((Ok((north, Some(true))), Ok((east, Some(false))))) => {
+                self.shapes.push(Shape::Point([east, north, f64::NAN]))
+            }
+            Some((Ok((x, _)), Ok((y, _)))) => self.shapes.push(Shape::Point([x, y, f64::NAN])),
+            Some((Err(problem), Ok((other, _))) | (Ok((other, _)), Err(problem))) if !other.is_nan() => {
                 return Err(problem);
             }
             // With no coordinate at all it is a row of units, a total or a repeated header.
@@ -141,7 +159,7 @@ impl<'a> Collector<'a> {
         {
             return Err(format!(
                 "{} {id} lies at ({x:e}, {y:e}), which is on no map; correct or remove it",
-                E::NOUN
+                entry.noun()
             ));
         }
         for vertex in self.shapes.iter_mut().flat_map(Shape::paths_mut).flatten() {
@@ -153,11 +171,7 @@ impl<'a> Collector<'a> {
             .flat_map(Shape::paths)
             .map(|path| path.len() - usize::from(path.len() == 1))
             .sum::<usize>();
-        if self.vertices > MAX_VERTICES {
-            return Err(format!(
-                "has more than the limit of {MAX_VERTICES} vertices; simplify it, or clip it to the area"
-            ));
-        }
+        check_vertices(self.vertices)?;
         let value = match self.field {
             Some(Ok(column)) => self
                 .number(entry, column)
@@ -169,7 +183,7 @@ impl<'a> Collector<'a> {
         if sigma < 0.0 || sigma.is_infinite() {
             return Err(format!(
                 "{} {id} has the accuracy {sigma}; give --sigma-field standard deviations of 0 or more",
-                E::NOUN
+                entry.noun()
             ));
         }
         self.features.parts.extend(self.shapes.drain(..).map(|shape| Part {
@@ -197,15 +211,28 @@ impl<'a> Collector<'a> {
             }
             _ => {}
         }
-        if let Some(field) =
-            self.field.filter(|field| request.field.is_some() || !has_heights(&features.parts, field.is_ok()))
-        {
-            self.unreadable.map_or(Ok(()), Err)?;
-            features.field = Some(columns[field?].name.clone());
+        let heights = || features.parts.iter().flat_map(|part| part.shape.vertices()).map(|vertex| vertex[2]);
+        // Exports often fill Z with zeros, so a Z that is 0 throughout gives way to a field.
+        let has_heights = heights().any(|z| z.is_finite() && z != 0.0);
+        let at_zero = !has_heights && heights().any(|z| z == 0.0);
+        match self.field.filter(|_| request.field.is_some() || !has_heights) {
+            Some(Ok(column)) => {
+                self.unreadable.map_or(Ok(()), Err)?;
+                features.field = Some(columns[column].name.clone());
+            }
+            // A shore may be a line at 0, which shows only beside the other layers.
+            Some(Err(_)) if at_zero && request.role != Role::Samples => {}
+            Some(Err(problem)) if at_zero => {
+                return Err(problem.replace("has no heights", "has no heights, as its Z is 0 throughout,"));
+            }
+            Some(Err(problem)) => return Err(problem),
+            None => {}
         }
         if let Some((x, y)) = self.axes {
+            features.axes = Some((columns[x].name.clone(), columns[y].name.clone()));
             features.named_axes = !columns[x].is_plain_x();
-            if crs.is_none() && request.source_crs.is_none() && columns[x].is_longitude() {
+            features.says_degrees |= columns[x].is_degrees();
+            if crs.is_none() && request.source_crs.is_none() && features.says_degrees {
                 features.warn(format!("has no CRS, so '{}' and '{}' are taken as plane coordinates; for degrees add --source-crs EPSG:4326", columns[x].name, columns[y].name));
             }
             let is_chinese =
@@ -220,11 +247,4 @@ impl<'a> Collector<'a> {
         }
         Ok(Features { crs, ..features })
     }
-}
-
-/// Whether the geometry's Z is the value. Exports often fill Z with zeros, so a Z that is 0
-/// throughout gives way to a field.
-fn has_heights(parts: &[Part], has_field: bool) -> bool {
-    let mut heights = parts.iter().flat_map(|part| part.shape.vertices()).map(|vertex| vertex[2]);
-    heights.any(|z| z.is_finite() && (z != 0.0 || !has_field))
 }

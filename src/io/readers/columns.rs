@@ -3,15 +3,19 @@
 use gdal::vector::OGRFieldType;
 
 use crate::error::Result;
+use crate::io::crs::Crs;
 use crate::io::request::{Request, Role};
+use crate::io::source::{Source, extension};
+use crate::io::text::Sheet;
 
 /// Names as [`Column::key`] leaves them, between spaces.
 const XS: &str = "x";
 const LONGITUDES: &str = "lon long lng longitude 经度";
 const EASTINGS: &str = "e east easting eastings rechtswert 东 横";
-const NORTHINGS: &str = "y n north northing northings hochwert lat latitude 北 纵 纬度";
-const VALUES: &str = "z h ht rl height elev elevation alt altitude depth level contour value price 高程 标高 海拔 高度 高 水深 地价 价格 单价";
-const LABELS: &str = "id fid gid objectid ogcfid no p pt point pointid pointno pointnumber code shapeleng shapelength shapearea 点号 点名 编号 序号 编码";
+const LATITUDES: &str = "lat latitude 纬度";
+const NORTHINGS: &str = "y n north northing northings hochwert 北 纵";
+const VALUES: &str = "z h ht rl height ele elev elevation alt altitude depth level contour value price 高程 标高 海拔 高度 高 水深 地价 价格 单价";
+const LABELS: &str = "id fid gid objectid ogcfid no p pt point pointid pointno pointnumber code shapeleng shapelength shapearea paperspace tessellate extrude visibility draworder 点号 点名 编号 序号 编码";
 const UNITS: &str = "m ft deg dd metres meters feet";
 
 #[derive(Clone)]
@@ -41,6 +45,7 @@ impl Column {
             name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         match words[..] {
             ["point" | "coord" | "utm", axis @ ("x" | "y" | "z" | "e" | "n")] => words = vec![axis],
+            ["grid" | "local" | "utm", axis] => words = vec![axis],
             [_, .., unit] if UNITS.split(' ').any(|known| known == unit) => drop(words.pop()),
             _ => {}
         }
@@ -57,17 +62,19 @@ impl Column {
         !self.is_one_of(&[EASTINGS, LONGITUDES])
     }
 
-    pub fn is_longitude(&self) -> bool {
-        self.is_one_of(&[LONGITUDES])
+    pub fn is_degrees(&self) -> bool {
+        self.is_one_of(&[LONGITUDES, LATITUDES])
     }
 }
 
-/// The columns of a text: as `--columns` lays them out, else by its header, else x, y and z.
-pub fn of_sheet(
-    names: Option<&[String]>,
-    numeric: &[bool],
-    request: &Request,
-) -> Result<Vec<Column>, String> {
+/// The columns of a text: as `--columns` lays them out, else by its header, else as CASS has them, else
+/// x, y and z.
+pub fn of_sheet(sheet: &Sheet, source: &Source, request: &Request) -> Result<Vec<Column>, String> {
+    let (names, numeric) = (sheet.names.as_deref(), &sheet.numeric);
+    // CASS writes a name, a code that is often empty, the easting, the northing and the height.
+    let is_cass = extension(&source.path) == "dat"
+        && matches!(numeric[..], [_, _, true, true, true])
+        && (!numeric[1] || sheet.has_gaps[1]);
     let is_plain = numeric.iter().enumerate().all(|(i, &numeric)| numeric == (i < 3)) && numeric.len() >= 3;
     let layout = match (request.layout.filter(|_| request.role == Role::Samples), names) {
         (Some(layout), _) if layout.trim_end_matches(['D', '_']).len() > numeric.len() => {
@@ -76,12 +83,33 @@ pub fn of_sheet(
                 numeric.len()
             ));
         }
-        (Some(layout), _) => layout,
+        (Some(layout), _) => {
+            let misplaced = layout
+                .chars()
+                .zip(numeric)
+                .position(|(letter, numeric)| "ENXYZH".contains(letter) && !numeric);
+            if let Some(i) = misplaced.filter(|&i| !sheet.has_gaps[i] || layout.as_bytes()[i] != b'Z') {
+                let remedy = if is_cass {
+                    "it is a CASS file, which needs no --columns"
+                } else {
+                    "correct the layout"
+                };
+                return Err(format!(
+                    "has no numbers in column {}, where --columns {layout} wants them; {remedy}",
+                    i + 1
+                ));
+            }
+            layout
+        }
+        (None, None) if request.x_field.is_none() && is_cass => "PDENZ",
+        (None, None) if request.x_field.is_none() && is_plain && sheet.is_numbered => {
+            return Err("has no header, and its first column looks like point numbers, which leaves no height; export it with heights, and give their order, such as --columns PNEZD, or give --columns XYZ if that is x".into());
+        }
         (None, None) if request.x_field.is_none() && is_plain => "XYZ",
         (None, None)
             if request.x_field.is_none() && numeric.iter().filter(|&&numeric| numeric).count() > 1 =>
         {
-            return Err("has no header, and it is not plain which columns are the coordinates; give their order, such as --columns PNEZD or --columns PENZD".into());
+            return Err("has no header, and it is not plain which columns are the coordinates; give their order, such as --columns PNEZD, --columns PENZD or --columns PDENZ".into());
         }
         _ => "",
     };
@@ -123,43 +151,59 @@ pub fn named(columns: &[Column], name: &str, flag: &str) -> Result<usize, String
     }
 }
 
-/// The x and y columns: those named, else those with the usual names.
-pub fn coordinates(columns: &[Column], x: Option<&str>, y: Option<&str>) -> Result<(usize, usize), String> {
-    let find = |name: Option<&str>, usual: &[&str], flag: &str| {
-        if let Some(name) = name {
-            return named(columns, name, flag);
-        }
-        let mut found: Vec<usize> = (0..columns.len()).filter(|&i| columns[i].is_one_of(usual)).collect();
+/// The x and y columns: those named, else those with the usual names. A GNSS rover writes both grid
+/// coordinates and degrees, and the grid's are taken unless they are empty or the CRS is in degrees.
+pub fn coordinates(columns: &[Column], request: &Request) -> Result<(usize, usize), String> {
+    let usual = |lists: &[&str]| {
+        let mut found: Vec<usize> = (0..columns.len()).filter(|&i| columns[i].is_one_of(lists)).collect();
         // Beside y, a column named n is a count.
         if found.len() > 1 {
             found.retain(|&i| !columns[i].is_one_of(&["n e"]));
         }
-        match found[..] {
-            [only] => Ok(only),
-            _ => Err(format!(
+        (found.len() == 1).then(|| found[0])
+    };
+    let on_grid = usual(&[XS, EASTINGS]).zip(usual(&[NORTHINGS]));
+    let in_degrees = usual(&[LONGITUDES]).zip(usual(&[LATITUDES]));
+    let wants_degrees = request.source_crs.is_some_and(Crs::is_geographic)
+        || on_grid
+            .zip(in_degrees)
+            .is_some_and(|(grid, degrees)| !columns[grid.0].numeric && columns[degrees.0].numeric);
+    let (x, y) = in_degrees.filter(|_| wants_degrees).or(on_grid).or(in_degrees).unzip();
+    let find = |name: Option<&str>, found: Option<usize>, lists: &[&str], flag: &str| {
+        match name {
+        Some(name) => named(columns, name, flag),
+        None => found.or_else(|| usual(lists)).ok_or_else(|| {
+            format!(
                 "has no geometry, and it is not plain which columns are the coordinates; give --x-field and --y-field from: {}",
                 list(columns.iter())
-            )),
-        }
+            )
+        }),
+    }
     };
-    Ok((find(x, &[XS, EASTINGS, LONGITUDES], "--x-field")?, find(y, &[NORTHINGS], "--y-field")?))
+    // One that is named does not pair with the other of a pair.
+    let (x, y) = (x.filter(|_| request.y_field.is_none()), y.filter(|_| request.x_field.is_none()));
+    Ok((
+        find(request.x_field, x, &[XS, EASTINGS, LONGITUDES], "--x-field")?,
+        find(request.y_field, y, &[NORTHINGS, LATITUDES], "--y-field")?,
+    ))
 }
 
 /// The one column that is plainly a height or a value, apart from those `taken` as coordinates.
 pub fn value(columns: &[Column], taken: &[usize], flag: &str) -> Result<usize, String> {
     let free = || (0..columns.len()).filter(|i| !taken.contains(i));
     let by_name: Vec<usize> = free().filter(|&i| columns[i].is_one_of(&[VALUES])).collect();
-    let is_measure =
-        |column: &Column| column.numeric && !column.is_one_of(&[XS, EASTINGS, LONGITUDES, NORTHINGS, LABELS]);
+    let is_measure = |column: &Column| {
+        column.numeric && !column.is_one_of(&[XS, EASTINGS, LONGITUDES, LATITUDES, NORTHINGS, LABELS])
+    };
     let candidates =
         if by_name.is_empty() { free().filter(|&i| is_measure(&columns[i])).collect() } else { by_name };
     match candidates[..] {
         [only] => Ok(only),
         [] if columns.is_empty() => {
-            Err("has neither Z nor any field to take values from; add a field with them".into())
+            Err("has no heights and no field to take values from; export it with them".into())
         }
         [] => Err(format!(
-            "has no Z and no field that is plainly the value; give {flag} one of: {}",
+            "has no heights and no field that is plainly the value; give {flag} one of: {}",
             list(columns.iter())
         )),
         _ => Err(format!(

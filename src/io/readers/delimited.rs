@@ -1,19 +1,17 @@
 //! Reads a text file or a workbook's sheet as a layer.
 
-use std::collections::HashSet;
 use std::io::Read;
 
-use encoding_rs::UTF_8;
-use gdal::DriverManager;
-use gdal::errors::GdalError;
-use gdal::vector::{Feature, FieldDefn, FieldValue, Geometry, LayerAccess, LayerOptions, OGRFieldType};
+use gdal::vector::{FieldValue, Geometry};
 
 use super::collector::{Cell, Collector, Entry};
+use super::columns;
 use super::columns::Column;
-use super::{columns, vector};
+use super::condition::Condition;
+use super::whole_text::{crs_beside, decoded, open_text};
 use crate::error::Result;
 use crate::io::crs::Crs;
-use crate::io::diagnostics::{cause, damaged, take_failure};
+use crate::io::diagnostics::{damaged, take_failure};
 use crate::io::features::Features;
 use crate::io::geometry::{Shape, add_shapes};
 use crate::io::limits::{MAX_LINE_BYTES, check_count};
@@ -21,8 +19,25 @@ use crate::io::request::Request;
 use crate::io::source::Source;
 use crate::io::table::Record;
 use crate::io::text::number::{Numbers, undecided};
-use crate::io::text::{Row, Sheet, encoding};
+use crate::io::text::{Row, Sheet};
 use crate::io::virtual_file::VirtualFile;
+
+/// What a row that sums up the others begins with.
+const TOTALS: [&str; 13] = [
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "average",
+    "mean",
+    "summe",
+    "gesamt",
+    "合计",
+    "总计",
+    "小计",
+    "平均",
+];
 
 pub fn read_file(
     source: &Source,
@@ -30,19 +45,27 @@ pub fn read_file(
     request: &Request,
     numbers: &mut Numbers,
 ) -> Result<Features, String> {
-    let mut file = VirtualFile::open(path)
-        .ok_or("cannot be opened; check that it is a file and that you may read it")?;
+    let mut file = open_text(path)?;
     take_failure();
     check_size(&mut file)?;
-    let bytes = file.part(0, u64::MAX);
     take_failure().map_or(Ok(()), |cause| Err(damaged(cause)))?;
-    let (text, _, _) = request.encoding.unwrap_or_else(|| encoding::of_file(&bytes)).decode(&bytes);
-    let projection = VirtualFile::beside(path, "prj")
-        .map(|mut file| String::from_utf8_lossy(&file.part(0, 1 << 20)).into_owned());
-    let crs = projection
-        .map(|text| Crs::from_wkt(&text).ok_or("has a .prj file that is not a CRS; correct or remove that"))
-        .transpose()?;
-    read(source, &text, crs, request, numbers)
+    read(source, &without_padding(decoded(file, request)?), crs_beside(path)?, request, numbers)
+}
+
+/// Databases fill a text out to its width with NULs. Anywhere else they are damage, and stay to be refused.
+fn without_padding(text: String) -> String {
+    const WIDEST: usize = 255;
+    if !text.contains('\0') {
+        return text;
+    }
+    let runs: Vec<&[u8]> = text.as_bytes().chunk_by(|a, b| (*a == 0) == (*b == 0)).collect();
+    let is_padding = |at: usize| {
+        let before = at.checked_sub(1).and_then(|before| runs[before].last());
+        runs[at].len() <= WIDEST
+            && before.is_some_and(|byte| byte.is_ascii_alphabetic() || !byte.is_ascii())
+            && runs.get(at + 1).is_some_and(|after| b",;|\t\"\r\n".contains(&after[0]))
+    };
+    if (0..runs.len()).filter(|&at| runs[at][0] == 0).all(is_padding) { text.replace('\0', "") } else { text }
 }
 
 /// Streams through a file, so that one past the limits is never held.
@@ -68,7 +91,7 @@ fn check_size(file: &mut VirtualFile) -> Result<(), String> {
 pub fn find_sheet<'a>(text: &'a str, request: &Request) -> Result<Sheet<'a>, String> {
     Sheet::new(text, |names| {
         let columns: Vec<Column> = names.iter().map(|name| Column::text(name, false)).collect();
-        columns::coordinates(&columns, request.x_field, request.y_field).is_ok()
+        columns::coordinates(&columns, request).is_ok()
     })
 }
 
@@ -80,15 +103,30 @@ pub fn read(
     numbers: &mut Numbers,
 ) -> Result<Features, String> {
     let sheet = find_sheet(text, request)?;
-    let mut columns = columns::of_sheet(sheet.names.as_deref(), &sheet.numeric, request)?;
+    let mut columns = columns::of_sheet(&sheet, source, request)?;
     sheet.shapes.inspect(|&column| columns[column].numeric = false);
-    let kept = request.filter.map(|filter| lines_that_meet(filter, &sheet, &columns, numbers)).transpose()?;
+    let verdicts = request.filter.map(|filter| {
+        let mut condition = Condition::new(filter, &columns);
+        sheet.for_each_row(|row| {
+            condition.add_row(|column| row.cells.get(column).map_or("", |cell| cell));
+            Ok(())
+        })?;
+        condition.verdicts(numbers)
+    });
+    let (verdicts, mut rows, mut totals) = (verdicts.transpose()?, 0, 0);
     let mut collector = Collector::new(source, request, numbers, columns.clone(), sheet.shapes.is_some())?;
-    sheet.for_each_row(|row| match &kept {
-        Some(kept) if !kept.contains(&(row.line as u64)) => Ok(()),
-        _ => collector.add(&Line { row, sheet: &sheet }),
+    sheet.for_each_row(|row| {
+        rows += 1;
+        if is_total(row) {
+            totals += 1;
+            return Ok(());
+        }
+        let is_wanted = verdicts.as_ref().is_none_or(|verdicts| verdicts[rows - 1]);
+        if is_wanted { collector.add(&Line { row, sheet: &sheet }) } else { Ok(()) }
     })?;
     let mut features = collector.finish(crs)?;
+    features.filtered_out(rows - totals);
+    features.leave_out(totals, "line", "of totals or averages");
     if let Some(column) = sheet.shapes {
         features.table.columns.remove(column);
     }
@@ -99,43 +137,10 @@ pub fn read(
     Ok(features)
 }
 
-/// Copies the table into a layer in memory, for GDAL to run the condition on.
-fn lines_that_meet(
-    filter: &str,
-    sheet: &Sheet,
-    columns: &[Column],
-    numbers: &mut Numbers,
-) -> Result<HashSet<u64>, String> {
-    let driver =
-        DriverManager::get_driver_by_name("Memory").or_else(|_| DriverManager::get_driver_by_name("MEM"));
-    let mut dataset = driver.and_then(|driver| driver.create_vector_only("")).map_err(cause)?;
-    let mut layer = dataset.create_layer(LayerOptions::default()).map_err(cause)?;
-    let mentioned: Vec<usize> = (0..columns.len())
-        .filter(|&i| filter.to_lowercase().contains(&columns[i].name.to_lowercase()))
-        .collect();
-    for column in mentioned.iter().map(|&i| &columns[i]) {
-        let kind = if column.numeric { OGRFieldType::OFTReal } else { OGRFieldType::OFTString };
-        FieldDefn::new(&column.name, kind).and_then(|field| field.add_to_layer(&layer)).map_err(cause)?;
-    }
-    let mut lines = Vec::new();
-    let mut copy = |row: &Row| -> Result<(), GdalError> {
-        let mut feature = Feature::new(layer.defn())?;
-        for (field, &i) in mentioned.iter().enumerate() {
-            match row.cells.get(i).filter(|cell| !cell.is_empty()) {
-                Some(cell) if columns[i].numeric => numbers
-                    .read(i, cell)
-                    .filter(|value| !value.is_nan())
-                    .map_or(Ok(()), |value| feature.set_field_double(field, value))?,
-                Some(cell) => feature.set_field_string(field, cell)?,
-                None => {}
-            }
-        }
-        lines.push(row.line as u64);
-        feature.create(&layer)
-    };
-    sheet.for_each_row(|row| copy(row).map_err(cause))?;
-    vector::set_filter(&layer, filter, UTF_8)?;
-    Ok(layer.features().filter_map(|feature| lines.get(feature.fid()? as usize).copied()).collect())
+fn is_total(row: &Row) -> bool {
+    let first = row.cells.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell.trim_end_matches(':'));
+    !first.starts_with(|c: char| c.is_ascii_digit())
+        && TOTALS.iter().any(|word| first.eq_ignore_ascii_case(word))
 }
 
 struct Line<'a> {
@@ -157,7 +162,9 @@ impl Line<'_> {
 }
 
 impl Entry for Line<'_> {
-    const NOUN: &'static str = "line";
+    fn noun(&self) -> &'static str {
+        "line"
+    }
 
     fn id(&self) -> i64 {
         self.row.line as i64

@@ -2,9 +2,10 @@
 
 use las::{Header, Reader};
 
+use super::geo_keys::GeoKeys;
 use crate::error::Result;
 use crate::io::crs::Crs;
-use crate::io::diagnostics::{damaged, without_panics};
+use crate::io::diagnostics::{damaged, take_failure, without_panics};
 use crate::io::features::{Features, Part};
 use crate::io::geometry::Shape;
 use crate::io::limits::check_count;
@@ -12,8 +13,9 @@ use crate::io::request::{Request, Role};
 use crate::io::source::Source;
 
 const GROUND: u8 = 2;
-/// Never classified, and processed but left unclassified.
-const UNCLASSIFIED: [u8; 2] = [0, 1];
+const OVERLAP: u8 = 12;
+/// Never classified, processed but left unclassified, and set aside where strips overlap.
+const UNCLASSIFIED: [u8; 3] = [0, 1, OVERLAP];
 const NOISE: [u8; 2] = [7, 18];
 const BATCH: u64 = 1 << 18;
 
@@ -31,19 +33,25 @@ pub fn read(source: &Source, request: &Request) -> Result<Features, String> {
         );
     }
     without_panics(|| {
-        let mut reader = Reader::from_path(&source.path).map_err(damaged)?;
+        let mut reader = Reader::from_path(&source.path).map_err(unreadable)?;
         let stated = reader.header().number_of_points();
         check_count(stated, "points")?;
-        let mut features = Features { crs: crs(reader.header()), noun: "point", ..Features::new(source) };
+        let mut features = Features { noun: "point", ..Features::new(source) };
+        take_crs(reader.header(), request, &mut features);
+        let is_extended = reader.header().point_format().is_extended;
         let (mut count, mut present, mut ground_seen) = (0, [false; 256], false);
         while count < stated {
-            let batch = reader.read_points(BATCH).map_err(damaged)?;
+            let batch = reader.read_points(BATCH).map_err(unreadable)?;
             if batch.is_empty() {
                 return Err(damaged(format!("{count} of {stated} points were read")));
             }
             for point in batch.points() {
                 let (point, id) = (point.map_err(damaged)?, count as i64);
-                let class = u8::from(point.classification);
+                // The las crate turns class 12 into class 1 with a flag. Only the newer formats have that flag too.
+                let own = u8::from(point.classification);
+                let is_overlap =
+                    point.is_overlap && own == 1 && (!is_extended || request.classes.contains(&OVERLAP));
+                let class = if is_overlap { OVERLAP } else { own };
                 (count, present[usize::from(class)]) = (count + 1, true);
                 if request.classes.is_empty() && class == GROUND && !std::mem::replace(&mut ground_seen, true)
                 {
@@ -73,26 +81,37 @@ pub fn read(source: &Source, request: &Request) -> Result<Features, String> {
         if request.classes.is_empty() && !ground_seen {
             features.warn("is not classified, so the surface includes any trees and roofs".into());
         }
+        features.leave_out(
+            count as usize - features.parts.len(),
+            "point",
+            "of other classes, or marked as withheld",
+        );
         Ok(Features { count: count as usize, ..features })
     })
 }
 
-fn crs(header: &Header) -> Option<Crs> {
-    if let Some(text) = header.get_wkt_crs_bytes() {
-        return Crs::from_wkt(String::from_utf8_lossy(text).trim_end_matches('\0'));
+fn unreadable(error: las::Error) -> String {
+    match error.to_string() {
+        cause if cause.contains("not supported") => {
+            format!("uses an old kind of LAZ compression ({cause}); convert it with laszip or pdal translate")
+        }
+        cause => damaged(cause),
     }
-    let keys = header.get_geotiff_crs().ok()??;
-    let is_epsg = |code: &u16| (1024..32767).contains(code);
-    // The geodetic key alone would be the base of a projection that is defined by hand.
-    let horizontal = keys
-        .get_projected_crs_geo_key_value()
-        .or(keys
-            .get_geodetic_crs_geo_key_value()
-            .filter(|_| keys.get_gt_model_type_geo_key_value() != Some(1)))
-        .filter(is_epsg)?;
-    let with_heights = keys
-        .get_vertical_crs_geo_key_value()
-        .filter(is_epsg)
-        .and_then(|vertical| Crs::parse(&format!("EPSG:{horizontal}+{vertical}")).ok());
-    with_heights.or_else(|| Crs::parse(&format!("EPSG:{horizontal}")).ok())
+}
+
+/// Some writers leave an empty WKT record beside good keys.
+fn take_crs(header: &Header, request: &Request, features: &mut Features) {
+    let record = |id: u16| {
+        header.all_vlrs().find(|vlr| vlr.record_id == id && vlr.is_crs()).map_or(&[][..], |vlr| &vlr.data)
+    };
+    let text = String::from_utf8_lossy(header.get_wkt_crs_bytes().unwrap_or_default());
+    let (text, keys) = (text.trim_matches(['\0', ' ', '\'']), GeoKeys::new(record));
+    features.crs = Crs::from_wkt(text);
+    if let Some(keys) = keys.as_ref().filter(|_| features.crs.is_none()) {
+        (features.crs, features.height_unit) = (keys.crs(), keys.height_unit());
+    }
+    take_failure();
+    if features.crs.is_none() && request.source_crs.is_none() && (keys.is_some() || !text.is_empty()) {
+        features.warn("its CRS cannot be understood, and is left out; name it with --source-crs".into());
+    }
 }

@@ -21,9 +21,37 @@ pub fn prepare(path: &str) -> Result<(String, &'static Encoding), String> {
             return Err(damaged(format!("the {name} file is shorter than its header says")));
         }
     }
-    let encoding = VirtualFile::beside(path, "dbf")
-        .map_or(Ok(UTF_8), |table| check_table(table, index.as_mut(), path))?;
-    Ok((if index.is_some() { path.into() } else { copy_to_memory(path)? }, encoding))
+    let table = VirtualFile::beside(path, "dbf");
+    let encoding = table.map_or(Ok(UTF_8), |table| check_table(table, index.as_mut(), path))?;
+    let has_commas = VirtualFile::beside(path, "dbf")
+        .is_some_and(|mut table| mend_decimal_commas(&mut table.part(0, SAMPLE)));
+    let _ = gdal::config::clear_config_option("SHAPE_RESTORE_SHX");
+    Ok((if index.is_some() && !has_commas { path.into() } else { copy_to_memory(path)? }, encoding))
+}
+
+/// Some programs write their locale's decimal comma into numeric fields, and GDAL stops reading at it.
+/// Returns whether there was one.
+fn mend_decimal_commas(table: &mut [u8]) -> bool {
+    let word = |at: usize| {
+        table.get(at..at + 2).map_or(0, |bytes| usize::from(u16::from_le_bytes([bytes[0], bytes[1]])))
+    };
+    let (header, length) = (word(8).min(table.len()), word(10).max(1));
+    let (fields, rows) = table.split_at_mut(header);
+    // A row begins with its mark of deletion.
+    let numeric: Vec<bool> = [false]
+        .into_iter()
+        .chain(
+            fields
+                .chunks_exact(32)
+                .skip(1)
+                .flat_map(|field| std::iter::repeat_n(b"NF".contains(&field[11]), field[16].into())),
+        )
+        .collect();
+    let commas = rows
+        .chunks_mut(length)
+        .flat_map(|row| row.iter_mut().zip(&numeric))
+        .filter(|(byte, numeric)| **numeric && **byte == b',');
+    commas.map(|(byte, _)| *byte = b'.').count() > 0
 }
 
 fn check_table(
@@ -57,15 +85,22 @@ fn check_table(
     Ok(declared.or(by_language).unwrap_or_else(|| encoding::guess(&text)))
 }
 
-/// GDAL rebuilds a missing index beside the file, which must not be in the user's folder.
+/// A copy that can be mended. GDAL rebuilds a missing index beside the file, which must not be in the
+/// user's folder.
 fn copy_to_memory(path: &str) -> Result<String, String> {
+    let stem = format!("/vsimem/{:x}", twox_hash::XxHash3_64::oneshot(path.as_bytes()));
     for extension in ["shp", "dbf", "prj", "shx"] {
-        let copy = format!("/vsimem/unindexed.{extension}");
+        let copy = format!("{stem}.{extension}");
         let _ = gdal::vsi::unlink_mem_file(&copy);
-        if let Some(mut file) = VirtualFile::beside(path, extension) {
-            gdal::vsi::create_mem_file(copy, file.part(0, u64::MAX)).map_err(cause)?;
+        if let Some(mut bytes) = VirtualFile::beside(path, extension).map(|mut file| file.part(0, u64::MAX)) {
+            if extension == "dbf" {
+                mend_decimal_commas(&mut bytes);
+            }
+            gdal::vsi::create_mem_file(copy, bytes).map_err(cause)?;
         }
     }
-    gdal::config::set_config_option("SHAPE_RESTORE_SHX", "YES").map_err(cause)?;
-    Ok("/vsimem/unindexed.shp".into())
+    let is_missing = VirtualFile::beside(path, "shx").is_none();
+    gdal::config::set_config_option("SHAPE_RESTORE_SHX", if is_missing { "YES" } else { "NO" })
+        .map_err(cause)?;
+    Ok(format!("{stem}.shp"))
 }

@@ -110,7 +110,9 @@ impl Point<'_> {
 }
 
 impl Entry for Point<'_> {
-    const NOUN: &'static str = "feature";
+    fn noun(&self) -> &'static str {
+        "feature"
+    }
 
     fn id(&self) -> i64 {
         self.id

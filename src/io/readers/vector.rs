@@ -12,6 +12,7 @@ use gdal::{Dataset, Metadata};
 use super::choice::choose_layer;
 use super::collector::{Cell, Collector, Entry};
 use super::columns::Column;
+use super::condition::{encoded, set_filter};
 use super::shapefile;
 use super::shapefile_points::PointFile;
 use crate::error::Result;
@@ -35,7 +36,6 @@ pub fn read(
 ) -> Result<Features, String> {
     let opened = paths.iter().map(|path| Opened::new(path, request)).collect::<Result<Vec<_>, _>>()?;
     let layers = opened.iter().flat_map(|file| file.dataset.layers().map(move |layer| (file, layer)));
-    let layers = layers.filter(|(file, layer)| file.format != "DXF" || layer.name() == "entities");
     let candidates = layers.map(|(file, layer)| {
         (
             file.name.clone().unwrap_or_else(|| layer.name()),
@@ -43,16 +43,14 @@ pub fn read(
             (file, layer),
         )
     });
-    let (file, mut layer) = choose_layer(candidates.collect(), source.layer.as_deref(), request.role)?;
+    let (file, mut layer) = choose_layer(candidates.collect(), source, request)?;
 
     let columns = columns(&layer, file.encoding);
     let has_geometry = layer.defn().geometry_type() != Kind::wkbNone;
     let mut collector = Collector::new(source, request, numbers, columns.clone(), has_geometry)?;
     let stated = layer.try_feature_count();
     check_count(stated.unwrap_or(0), "features")?;
-    let is_drawing = file.format == "DXF" && request.role == Role::Samples;
-    let classes = columns.iter().position(|column| is_drawing && column.name == "SubClasses");
-    let unused = (0..columns.len()).filter(|&column| !collector.uses(column) && Some(column) != classes);
+    let unused = (0..columns.len()).filter(|&column| !collector.uses(column));
     ignore_fields(&layer, unused.map(|column| &columns[column].name), file.encoding);
     request.filter.map(|filter| set_filter(&layer, filter, file.encoding)).transpose()?;
 
@@ -72,15 +70,12 @@ pub fn read(
         points.read(&mut collector, area)?;
         return Ok(Features { stated: stated.or(Some(0)), ..collector.finish(crs)? });
     }
+    let (key, mut keys) = (key_column(&layer), Vec::new());
     for feature in layer.features() {
         let entry = GdalEntry { feature, columns: &columns, encoding: file.encoding, number: count };
         count += 1;
-        // A drawing's labels and hatches are not survey points.
-        let is_decoration =
-            |column| ["Text", "Hatch", "Attribute"].iter().any(|class| entry.text(column).contains(class));
-        if !classes.is_some_and(is_decoration) {
-            collector.add(&entry)?;
-        }
+        collector.add(&entry)?;
+        keys.extend(request.keep_table.then(|| entry.id()));
     }
     // GDAL's iterator takes a read error for the end. A shapefile's count includes deleted rows.
     let is_filtered = request.filter.is_some() || area.is_some();
@@ -91,14 +86,37 @@ pub fn read(
         return Err(damaged(cause));
     }
     let mut features = Features { stated: stated.or(Some(0)), ..collector.finish(crs)? };
-    // GDAL assumes degrees for any GeoJSON that names no CRS.
-    if file.format == "GeoJSON"
-        && features.crs.as_ref().is_some_and(Crs::is_geographic)
-        && features.extent().is_some_and(|extent| extent.max().y.abs().max(extent.min().y.abs()) > 360.0)
-    {
-        features.crs = None;
+    if area.is_none() && request.filter.is_some() {
+        features.filtered_out(stated.unwrap_or(0) as usize);
     }
+    // A key that only counts the rows under the default name tells nothing.
+    let is_telling = |name: &String| name != "fid" || keys.iter().zip(1..).any(|(&key, row)| key != row);
+    if let Some(name) = key.filter(|name| {
+        request.keep_table && is_telling(name) && !columns.iter().any(|column| column.name == *name)
+    }) {
+        features.table.add_integers(&name, keys.into_iter());
+    }
+    // GDAL assumes degrees for any GeoJSON that names no CRS.
+    features.crs_is_assumed =
+        file.format == "GeoJSON" && !names_crs(&file.dataset.description().unwrap_or_default());
     Ok(features)
+}
+
+/// The column whose values GDAL gives as the features' ids, and not among their fields.
+fn key_column(layer: &Layer) -> Option<String> {
+    // SAFETY: the layer is alive, and GDAL gives an empty name where there is none.
+    let name = unsafe { CStr::from_ptr(gdal_sys::OGR_L_GetFIDColumn(layer.c_layer())) };
+    (!name.is_empty()).then(|| name.to_string_lossy().into())
+}
+
+/// Whether a GeoJSON file has the member `crs`, which stands before its features or after them.
+fn names_crs(path: &str) -> bool {
+    const SEARCHED: u64 = 1 << 16;
+    VirtualFile::open(path).is_some_and(|mut file| {
+        [0, file.size().saturating_sub(SEARCHED)]
+            .iter()
+            .any(|&at| file.part(at, SEARCHED).windows(5).any(|word| word == b"\"crs\""))
+    })
 }
 
 struct Opened {
@@ -123,19 +141,6 @@ impl Opened {
                 name,
                 encoding: request.encoding.unwrap_or(encoding),
             });
-        }
-        if extension(path) == "dxf" {
-            let tail = VirtualFile::open(path)
-                .map(|mut file| (file.size(), file))
-                .map(|(size, mut file)| file.part(size.saturating_sub(256), 256));
-            if tail.is_some_and(|tail| !tail.windows(3).any(|word| word == b"EOF")) {
-                return Err(damaged("it does not end in EOF"));
-            }
-            // A symbol's insertion point is the survey point, while its outline is only a picture.
-            let _ = gdal::config::set_config_option(
-                "DXF_INLINE_BLOCKS",
-                if request.role == Role::Samples { "NO" } else { "YES" },
-            );
         }
         let dataset = open_vector(path, &[])?;
         Ok(Self { format: dataset.driver().short_name(), dataset, name: None, encoding: UTF_8 })
@@ -174,31 +179,12 @@ fn columns(layer: &Layer, encoding: &'static Encoding) -> Vec<Column> {
     (0..).zip(layer.defn().fields().map(|field| field.field_type())).map(column).collect()
 }
 
-fn encoded(text: &str, encoding: &'static Encoding) -> CString {
-    CString::new(encoding.encode(text).0).unwrap_or_default()
-}
-
 /// Saves the time of parsing fields that are not needed.
 fn ignore_fields<'a>(layer: &Layer, names: impl Iterator<Item = &'a String>, encoding: &'static Encoding) {
     let names: Vec<CString> = names.map(|name| encoded(name, encoding)).collect();
     let mut list: Vec<_> = names.iter().map(|name| name.as_ptr()).chain([std::ptr::null()]).collect();
     // SAFETY: the list ends in null, and GDAL does not keep it. If it refuses, every field is read.
     unsafe { gdal_sys::OGR_L_SetIgnoredFields(layer.c_layer(), list.as_mut_ptr()) };
-}
-
-pub fn set_filter(layer: &Layer, filter: &str, encoding: &'static Encoding) -> Result<(), String> {
-    take_failure();
-    // SAFETY: the layer is alive and the string ends in a zero. The gdal crate takes only UTF-8.
-    let refused =
-        unsafe { gdal_sys::OGR_L_SetAttributeFilter(layer.c_layer(), encoded(filter, encoding).as_ptr()) }
-            != 0;
-    match take_failure() {
-        None if !refused => Ok(()),
-        cause => Err(format!(
-            "--where \"{filter}\" cannot be applied ({}); correct the condition",
-            cause.unwrap_or_default().trim()
-        )),
-    }
 }
 
 struct GdalEntry<'a> {
@@ -219,7 +205,9 @@ impl GdalEntry<'_> {
 }
 
 impl Entry for GdalEntry<'_> {
-    const NOUN: &'static str = "feature";
+    fn noun(&self) -> &'static str {
+        "feature"
+    }
 
     fn id(&self) -> i64 {
         self.feature.fid().unwrap_or(self.number) as i64

@@ -2,7 +2,9 @@
 //!
 //! Nothing here uses the rest of the crate, so the fuzzers in `fuzz/` build it alone.
 
+pub mod dms;
 pub mod encoding;
+mod fixed_width;
 pub mod number;
 mod rows;
 mod sheet;

@@ -5,7 +5,11 @@ use std::borrow::Cow;
 const MISSING: [&str; 12] =
     ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nodata", "<null>", "-", "\\n"];
 const LONGEST: usize = 64;
-const CURRENCIES: [char; 6] = ['$', '€', '£', '¥', '￥', '元'];
+/// The longer of two that overlap comes first.
+const CURRENCIES: [&str; 25] = [
+    "US$", "AU$", "NZ$", "HK$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "元", "zł", "Kč", "kr.",
+    "kr", "EUR", "USD", "GBP", "CHF", "CNY", "RMB", "Fr.",
+];
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +35,8 @@ pub enum Shown {
     Sure(Mark),
     /// As in 1,234. The value is read as if this were the decimal mark.
     Doubtful(Mark),
+    /// The same with a currency. Money has no three decimals, unless its column shows otherwise.
+    Money(Mark),
 }
 
 /// A cell's value, which is NaN if the cell says that it is missing.
@@ -42,7 +48,15 @@ pub fn parse(text: &str) -> Option<(f64, Shown)> {
     if MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing)) {
         return Some((f64::NAN, Shown::Nothing));
     }
-    let text = Some(text.trim_matches(CURRENCIES).trim()).filter(|text| text.len() <= LONGEST)?;
+    if text.contains(|c| ('０'..='９').contains(&c)) {
+        return parse(&text.chars().map(half_width).collect::<String>());
+    }
+    let amount = CURRENCIES.iter().find_map(|sign| text.strip_prefix(sign).or(text.strip_suffix(sign)));
+    // A dash in place of the cents is German and Nordic usage.
+    let whole =
+        amount.unwrap_or(text).trim().strip_suffix(['-', '–']).and_then(|rest| rest.strip_suffix([',', '.']));
+    let text = Some(whole.or(amount).unwrap_or(text).trim()).filter(|text| text.len() <= LONGEST)?;
+    let is_money = amount.or(whole).is_some();
     let text = if text.contains('−') { Cow::Owned(text.replace('−', "-")) } else { text.into() };
     let last =
         text.rfind(['.', ',']).map(|at| if text[at..].starts_with('.') { Mark::Point } else { Mark::Comma });
@@ -67,10 +81,18 @@ pub fn parse(text: &str) -> Option<(f64, Shown)> {
     let value = format!("{}{point}{fraction}", groups.concat()).parse().ok()?;
     let shown = match (last, groups.len()) {
         (None, _) => Shown::Nothing,
-        (_, 1) => shown_by_one(&text, mark),
+        (_, 1) => match shown_by_one(&text, mark) {
+            Shown::Doubtful(mark) if is_money => Shown::Money(mark),
+            shown => shown,
+        },
         _ => Shown::Sure(mark),
     };
     Some((value, shown)).filter(|_| !text.ends_with(','))
+}
+
+/// Keyboards for Chinese and Japanese type a wide twin of each ASCII character.
+fn half_width(c: char) -> char {
+    if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }
 }
 
 /// For a number with at most one sign in it.
@@ -100,6 +122,8 @@ struct Clues {
     /// By mark: whether it was surely the decimal one, and a cell where it may have been.
     sure: [bool; 2],
     doubtful: [Option<String>; 2],
+    /// By mark: whether an amount of money was read as having it between thousands.
+    in_money: [bool; 2],
 }
 
 fn only(sure: [bool; 2]) -> Option<Mark> {
@@ -119,7 +143,11 @@ impl Numbers {
         let clues = &mut self.columns[column];
         match (shown, clues.settled.or(self.given)) {
             (Shown::Sure(mark), _) => clues.sure[mark as usize] = true,
-            (Shown::Doubtful(mark), Some(decimal)) if mark != decimal => {
+            (Shown::Money(mark), None) => {
+                clues.in_money[mark as usize] = true;
+                return Some((value * 1000.0).round());
+            }
+            (Shown::Doubtful(mark) | Shown::Money(mark), Some(decimal)) if mark != decimal => {
                 return Some((value * 1000.0).round());
             }
             (Shown::Doubtful(mark), None) => {
@@ -140,13 +168,20 @@ impl Numbers {
         let (anywhere, mut misread) = (self.sure_anywhere(), false);
         for clues in &mut self.columns {
             let own_cells_differ = clues.sure == [true; 2];
-            let decimal = match (only(clues.sure).or(only(anywhere)), &clues.doubtful) {
+            let decimal = match (
+                only(clues.sure).or(only(clues.in_money).map(Mark::other)).or(only(anywhere)),
+                &clues.doubtful,
+            ) {
                 (Some(decimal), _) => decimal,
                 (None, [_, Some(cell)]) => return Err(undecided(cell)),
                 (None, [Some(cell), _]) if own_cells_differ => return Err(undecided(cell)),
                 _ => Mark::Point,
             };
-            misread |= clues.doubtful[decimal.other() as usize].is_some();
+            // Amounts that disagree, such as $1,250 beside 1.250 €, are each taken to be in thousands.
+            if clues.in_money == [true; 2] && clues.sure == [false; 2] {
+                continue;
+            }
+            misread |= clues.doubtful[decimal.other() as usize].is_some() || clues.in_money[decimal as usize];
             clues.settled = self.given.or(Some(decimal));
         }
         Ok(misread)

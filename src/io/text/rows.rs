@@ -10,6 +10,8 @@ const COMMENTS: [&str; 4] = ["#", "//", "%", "!"];
 pub struct Row<'a> {
     /// Of its first line, from 1.
     pub line: usize,
+    /// As it stands in the file.
+    pub text: &'a str,
     pub cells: Vec<Cow<'a, str>>,
     /// Whether it begins with a comment sign.
     pub marked: bool,
@@ -36,6 +38,7 @@ impl<'a> Rows<'a> {
         while !self.rest.is_empty() {
             row.cells.clear();
             row.line = self.line;
+            let start = self.rest;
             self.skip_padding();
             row.marked = COMMENTS.iter().any(|sign| self.rest.starts_with(sign));
             loop {
@@ -50,6 +53,7 @@ impl<'a> Rows<'a> {
                     }
                 }
             }
+            row.text = start[..start.len() - self.rest.len()].trim_end();
             if row.cells.iter().any(|cell| !cell.is_empty()) {
                 return Ok(true);
             }

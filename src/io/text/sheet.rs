@@ -1,5 +1,9 @@
 //! Finds the table in a text: its delimiter, its header and the rows of data below any titles.
 
+use std::borrow::Cow;
+
+use super::dms;
+use super::fixed_width::FixedWidth;
 use super::number::parse;
 use super::rows::{ALIGNED, Row, Rows};
 
@@ -23,6 +27,11 @@ pub struct Sheet<'a> {
     pub names: Option<Vec<String>>,
     /// For each column, whether it mostly holds numbers.
     pub numeric: Vec<bool>,
+    /// For each column, whether some of its cells are empty.
+    pub has_gaps: Vec<bool>,
+    /// Whether the first column looks like the points' numbers.
+    pub is_numbered: bool,
+    fixed: Option<FixedWidth>,
     /// The column of geometry in well-known text.
     pub shapes: Option<usize>,
     pub delimiter: char,
@@ -32,7 +41,26 @@ pub struct Sheet<'a> {
 }
 
 fn is_number(cell: &str) -> bool {
-    parse(cell).is_some_and(|(value, _)| !value.is_nan())
+    parse(cell)
+        .map_or_else(|| dms::parse(cell).is_some_and(|angle| angle.is_marked), |(value, _)| !value.is_nan())
+}
+
+/// Distinct whole numbers, beside a column that has decimals or while they mostly count up by one.
+fn is_numbered(rows: &[Row]) -> bool {
+    let column =
+        |i: usize| rows.iter().filter_map(|row| Some(parse(row.cells.get(i)?)?.0)).collect::<Vec<f64>>();
+    let (mut first, second) = (column(0), column(1));
+    let is_most = |count: usize| 2 * count > rows.len();
+    let counts_up = is_most(first.windows(2).filter(|pair| pair[1] == pair[0] + 1.0).count());
+    let has_decimals = is_most(second.iter().filter(|value| value.fract() != 0.0).count());
+    first.sort_by(f64::total_cmp);
+    first.dedup();
+    // A row of a raster counts up too, but at one y.
+    rows.len() >= 4
+        && 10 * first.len() >= 9 * rows.len()
+        && rows.iter().all(|row| row.cells[0].bytes().all(|byte| byte.is_ascii_digit()))
+        && second.windows(2).any(|pair| pair[0] != pair[1])
+        && (counts_up || has_decimals)
 }
 
 fn is_shape(cell: &str) -> bool {
@@ -47,8 +75,11 @@ fn is_shape(cell: &str) -> bool {
 /// How much of a row looks like data. A place takes at least 2.
 fn weight(row: &Row, delimiter: char) -> usize {
     // Split at its decimal commas, "1,50 200,5" would seem to hold fifty thousand two hundred.
-    let numbers =
-        row.cells.iter().filter(|cell| is_number(cell) && !(delimiter == ',' && cell.contains(' ')));
+    let is_figure = |cell: &str| match parse(cell) {
+        Some((value, _)) => !(value.is_nan() || (delimiter == ',' && cell.contains(' '))),
+        None => dms::parse(cell).is_some_and(|angle| angle.is_marked || cell.split([':', ' ']).count() == 3),
+    };
+    let numbers = row.cells.iter().filter(|cell| is_figure(cell));
     numbers.count() + if row.cells.iter().any(|cell| is_shape(cell)) { 1 << 20 } else { 0 }
 }
 
@@ -159,25 +190,81 @@ impl<'a> Sheet<'a> {
             Some((row, _)) => row.line,
             None => rows[..first].iter().rfind(|row| !is_data(row, delimiter)).map_or(0, |row| row.line),
         };
+        let mut data: Vec<Row> = data().filter(|row| row.line > last_line_before).cloned().collect();
+        let fixed = header.as_ref().filter(|_| delimiter == ALIGNED).and_then(|(row, names)| {
+            let fixed =
+                FixedWidth::find(row.text, names, &data.iter().map(|row| row.text).collect::<Vec<_>>())?;
+            // Two numbers in a cell show that the names stand over their columns only by chance.
+            let is_single = |cell: &Cow<str>| cell.split(' ').filter(|word| is_number(word)).count() < 2;
+            data.iter().all(|row| fixed.cells(row.text).iter().rev().skip(1).all(is_single)).then_some(fixed)
+        });
+        fixed.iter().for_each(|fixed| data.iter_mut().for_each(|row| row.cells = fixed.cells(row.text)));
         let names = header.map(|(_, names)| names);
 
-        let data = || data().filter(|row| row.line > last_line_before);
         let count = |column: usize, test: fn(&str) -> bool| {
-            data().filter(|row| row.cells.get(column).is_some_and(|cell| test(cell))).count()
+            data.iter().filter(|row| row.cells.get(column).is_some_and(|cell| test(cell))).count()
         };
-        let columns =
-            0..names.as_ref().map_or_else(|| data().map(|row| row.cells.len()).max().unwrap_or(0), Vec::len);
+        let columns = 0..names
+            .as_ref()
+            .map_or_else(|| data.iter().map(|row| row.cells.len()).max().unwrap_or(0), Vec::len);
+        // A column that only a few aligned rows reach is the overflow of a name with a space.
+        let is_usual = |column: usize| names.is_some() || delimiter != ALIGNED || column < width;
+        let is_numeric = |column| {
+            is_usual(column)
+                && count(column, is_number) > count(column, |cell| parse(cell).is_none() && !is_number(cell))
+        };
         Ok(Self {
-            numeric: columns
-                .clone()
-                .map(|column| count(column, is_number) > count(column, |cell| parse(cell).is_none()))
-                .collect(),
+            numeric: columns.clone().map(is_numeric).collect(),
+            has_gaps: columns.clone().map(|column| count(column, str::is_empty) > 0).collect(),
+            is_numbered: is_numbered(&data),
             shapes: columns.into_iter().find(|&column| count(column, is_shape) > 0),
+            fixed,
             names,
             delimiter,
             last_line_before,
             text,
         })
+    }
+
+    /// Puts the words of an aligned row into their columns, where a cell holds a space or nothing.
+    fn align(&self, row: &mut Row<'a>, needed: usize) -> Result<(), String> {
+        let width = self.numeric.len();
+        let fits = |cells: &[Cow<str>]| {
+            cells.iter().zip(&self.numeric).all(|(cell, &numeric)| is_number(cell) == numeric)
+        };
+        if let Some(fixed) = &self.fixed {
+            if row.cells.len() != width || !fits(&row.cells) {
+                row.cells = fixed.cells(row.text);
+            }
+            return Ok(());
+        }
+        // A number after the last numeric column may have been pushed there.
+        let is_pushed = row.cells.get(needed).is_some_and(|cell| is_number(cell))
+            && row.cells[..needed].iter().any(|cell| parse(cell).is_none() && !is_number(cell));
+        if !is_pushed || (row.cells.len() == width && self.names.is_some() && fits(&row.cells[..needed])) {
+            return Ok(());
+        }
+        let apart = row
+            .text
+            .split('\t')
+            .flat_map(|part| part.split("  "))
+            .map(str::trim)
+            .filter(|cell| !cell.is_empty());
+        let apart: Vec<Cow<str>> = apart.map(Cow::from).collect();
+        if apart.len() >= needed
+            && apart
+                .iter()
+                .zip(&self.numeric)
+                .skip(1)
+                .all(|(cell, &numeric)| !numeric || parse(cell).is_some())
+        {
+            row.cells = apart;
+            return Ok(());
+        }
+        Err(format!(
+            "line {} has more words than columns, so a name seems to hold a space; put it in quotes, or set the columns apart by two spaces",
+            row.line
+        ))
     }
 
     /// Calls `visit` with each row below the header. One that only looks like a point comes with no
@@ -198,6 +285,9 @@ impl<'a> Sheet<'a> {
                 || (is_comment && (row.cells.len() != width || weight(&row, self.delimiter) < 2))
             {
                 continue;
+            }
+            if self.delimiter == ALIGNED && !is_comment {
+                self.align(&mut row, needed)?;
             }
             if row.cells.len() < needed
                 && rows.rest().is_empty()

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::Sheet;
 use super::number::{Mark, Numbers, Shown, parse};
+use super::{Sheet, dms};
 
 fn read(text: &str) -> Result<Vec<Vec<f64>>, String> {
     let sheet = Sheet::new(text, |names| names.iter().any(|name| name == "x"))?;
@@ -32,7 +32,7 @@ fn numbers_show_their_decimal_mark_or_that_it_is_in_doubt() {
         ("1'234", 1234.0, Shown::Nothing),
         ("−0,125", -0.125, comma),
         ("1,5E+03", 1500.0, Shown::Nothing),
-        ("$1,250", 1.25, Shown::Doubtful(Mark::Comma)),
+        ("$1,250", 1.25, Shown::Money(Mark::Comma)),
     ] {
         assert_eq!(parse(text), Some((value, shown)), "{text}");
     }
@@ -78,6 +78,18 @@ proptest! {
     fn no_text_panics(text in "[-0-9xy.,;\" \t\r\n#(é\u{a0}]{0,60}") {
         if let Ok(rows) = read(&text) {
             prop_assert!(rows.len() <= text.len());
+        }
+    }
+
+    #[test]
+    fn no_angle_panics_or_passes_a_full_turn(text in "[-NSEW ]?[0-9]{0,3}([°′″:度 .,'-][0-9]{0,2}){0,4}[NSEWé ]?") {
+        prop_assert!(dms::parse(&text).is_none_or(|angle| angle.degrees.abs() < 362.0));
+    }
+
+    #[test]
+    fn no_aligned_text_panics(lines in prop::collection::vec("[aé高1 ]{0,6} {1,3}[0-9é. ]{0,8} {1,3}[0-9]{1,3} [0-9]{0,3}", 1..6)) {
+        if let Ok(rows) = read(&format!("Name é   x     y   z\n{}", lines.join("\n"))) {
+            prop_assert!(rows.len() <= lines.len());
         }
     }
 }

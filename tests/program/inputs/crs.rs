@@ -70,3 +70,64 @@ fn a_vertical_crs_is_carried_over_and_a_different_one_is_warned_of() {
         folder.quick("navd.gpkg egm.gpkg").warns("egm.gpkg: its vertical CRS is EGM96 height, not NAVD88")
     );
 }
+
+#[test]
+fn coordinates_that_do_not_suit_their_crs_are_warned_of() {
+    let folder = Folder::new();
+    let around = |x: f64, y: f64, side: f64| [(x - side, y - side), (x + side, y), (x, y + side)];
+    folder.points("km.csv", &around(450.0, 5400.0, 20.0), |x, _| x);
+    assert!(folder.quick("km.csv --source-crs EPSG:32631").warns("kilometres"));
+    folder.points("m.csv", &around(450_000.0, 5_400_000.0, 20.0), |x, _| x);
+    assert_eq!(folder.quick("m.csv --source-crs EPSG:32631").json["warnings"].to_string(), "[]");
+    folder.points("world.csv", &around(0.0, 0.0, 80.0).map(|(x, y)| (2.0 * x, y)), |x, _| x);
+    assert!(folder.quick("world.csv --source-crs EPSG:4326").warns("too many to grid as a plane"));
+}
+
+#[test]
+fn a_named_crs_holds_over_the_one_that_geojson_implies() {
+    let folder = Folder::with_survey();
+    folder.survey_layer("p.geojson", "");
+    folder.like_clean("p.geojson --source-crs EPSG:32616");
+    assert!(folder.crs().contains("16N"));
+}
+
+#[test]
+fn areas_on_a_map_that_stretches_them_are_warned_of() {
+    let folder = Folder::new();
+    // In Web Mercator this is 60° north, where lengths are doubled.
+    folder.points(
+        "p.csv",
+        &[(500_000.0, 8_399_700.0), (500_090.0, 8_399_700.0), (500_040.0, 8_399_790.0)],
+        |x, _| x,
+    );
+    for (crs, is_stretched) in [("3857", true), ("32632", false)] {
+        folder.quick(&format!("p.csv --source-crs EPSG:{crs}"));
+        let warnings = folder.run("area out.tif")["warnings"].to_string();
+        assert_eq!(warnings.contains("map scale of its CRS is 2"), is_stretched, "{warnings}");
+    }
+}
+
+#[test]
+fn a_bands_unit_is_known_in_any_spelling_and_outlives_refining() {
+    let folder = Folder::with_survey();
+    for unit in [c"ft", c"US survey foot", c"Feet"] {
+        folder.quick("clean.csv --source-crs EPSG:32616");
+        let options =
+            gdal::DatasetOptions { open_flags: gdal::GdalOpenFlags::GDAL_OF_UPDATE, ..Default::default() };
+        let dataset = gdal::Dataset::open_ex(folder.path("out.tif"), options).unwrap();
+        // SAFETY: the dataset is open and has one band.
+        unsafe {
+            gdal_sys::GDALSetRasterUnitType(
+                gdal_sys::GDALGetRasterBand(dataset.c_dataset(), 1),
+                unit.as_ptr(),
+            )
+        };
+        drop(dataset);
+        folder.run("refine out.tif -o fine.tif");
+        for name in ["out.tif", "fine.tif"] {
+            assert!(
+                folder.run(&format!("area {name}"))["warnings"].to_string().contains("--z-factor 0.3048")
+            );
+        }
+    }
+}

@@ -2,10 +2,14 @@
 
 mod crs;
 mod dems;
+mod drawings;
+mod inspect;
+mod landxml;
 mod lidar;
 mod mistakes;
 mod safety;
 mod text;
+mod trade;
 mod vector;
 
 use std::io::Write;
@@ -85,5 +89,13 @@ impl Folder {
     /// The CRS of the last raster that was made.
     fn crs(&self) -> String {
         gdal::Dataset::open(self.path("out.tif")).unwrap().projection()
+    }
+
+    /// What `inspect` makes of the first input.
+    #[track_caller]
+    fn seen(&self, words: &str) -> serde_json::Value {
+        let output = self.output(&format!("inspect {words} --json"));
+        assert!(output.status.success(), "{words}: {}", String::from_utf8_lossy(&output.stderr));
+        serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["inputs"][0].take()
     }
 }

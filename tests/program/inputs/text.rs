@@ -166,6 +166,11 @@ fn a_workbook_is_read_from_its_only_sheet_of_points() {
     };
     workbook(sheet(format!("<row>{}</row>", text("Measured in May"))));
     folder.like_clean("p.xlsx");
+    // A sheet read as a full rectangle would take half a terabyte.
+    let corners =
+        r#"<row r="1"><c r="A1"><v>1</v></c></row><row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#;
+    workbook(sheet(corners.into()));
+    folder.like_clean("p.xlsx");
     workbook(points.clone());
     folder.refuses("p.xlsx", &["Notes, Points", "layername"]);
     folder.like_clean("p.xlsx|layername=points");

@@ -146,12 +146,50 @@ fn of_several_layers_the_only_one_that_fits_is_taken_or_else_they_are_listed() {
 }
 
 #[test]
-fn geojson_and_dxf() {
+fn geojson() {
     let folder = Folder::with_survey();
     folder.survey_layer("p.geojson", "");
     folder.like_clean("p.geojson");
-    let label = "0\nTEXT\n100\nAcDbText\n8\nL\n10\n500020\n20\n4000020\n30\n0\n1\nlabel\n";
-    let points = rows("0\nPOINT\n8\nP\n10\n{e}\n20\n{n}\n30\n{z}\n");
-    folder.write("p.dxf", format!("0\nSECTION\n2\nENTITIES\n{label}{points}0\nENDSEC\n0\nEOF\n"));
-    folder.like_clean("p.dxf");
+}
+
+#[test]
+fn decimal_commas_in_a_dbf_are_read_with_or_without_a_filter() {
+    let folder = Folder::with_survey();
+    folder.survey_layer("p.shp", "");
+    let mut table = folder.bytes("p.dbf");
+    table[65..].iter_mut().filter(|byte| **byte == b'.').for_each(|byte| *byte = b',');
+    folder.write("p.dbf", table);
+    folder.like_clean("p.shp");
+    folder.like_clean("p.shp --where z>0");
+}
+
+#[test]
+fn a_sloping_polygon_is_a_sample_with_the_height_of_its_middle() {
+    let folder = Folder::new();
+    folder.shapes("p.csv", &["POLYGON Z ((0 0 10, 8 0 18, 8 8 18, 0 8 10, 0 0 10))"]);
+    let row = &folder.seen("p.csv")["rows"][0];
+    assert_eq!([&row["x"], &row["value"]], [4.0, 14.0]);
+}
+
+#[test]
+fn each_shapefile_of_a_zip_without_indexes_keeps_its_own_files() {
+    let folder = Folder::with_survey();
+    folder.survey_layer("a.shp", "-a_srs EPSG:32616");
+    folder.layer("b.shp", "WKT,z\nPOINT (1 2),3\nPOINT (4 5),6\n", "-a_srs EPSG:4326");
+    let names = ["a.shp", "a.dbf", "a.prj", "b.shp", "b.dbf", "b.prj"];
+    folder.zip("both.zip", &names.map(|name| (name, folder.bytes(name))));
+    folder.like_clean("both.zip|layername=a");
+    assert!(folder.crs().contains("16N"));
+    assert_eq!(folder.seen("both.zip|layername=b")["count"], 2);
+}
+
+#[test]
+fn a_geopackages_key_reaches_the_table_of_zones() {
+    let folder = Folder::with_survey();
+    let parcel = "POLYGON ((500020 4000020, 500060 4000020, 500060 4000060, 500020 4000020))";
+    folder.layer("z.gpkg", &format!("WKT,parcel,owner\n\"{parcel}\",4711,a\n"), "-lco FID=parcel");
+    folder.quick("clean.csv");
+    folder.run("zones out.tif --zones z.gpkg -o t.csv");
+    let table = String::from_utf8(folder.bytes("t.csv")).unwrap();
+    assert!(table.contains("owner,parcel,") && table.contains("\na,4711,"), "{table}");
 }

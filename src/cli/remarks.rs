@@ -1,0 +1,98 @@
+//! What shows only when a survey's layers are seen together.
+
+use geo::Contains;
+use geo::algorithm::indexed::IntervalTreeMultiPolygon;
+use geo_types::{MultiPolygon, Polygon};
+use rayon::prelude::*;
+
+use super::console::Console;
+use crate::error::{Failure, Result};
+use crate::gridding::Survey;
+use crate::io::{Crs, Messages, Source, lies_apart};
+use crate::phrases::{counted, place, rounded};
+use crate::types::{Grid, Sample};
+
+/// Polygons that hold under this share of the samples were most likely meant to hold none.
+const STRAY_SHARE: f64 = 0.1;
+
+/// Lines whose Z is 0 throughout may have lost their heights, or be a shore.
+pub fn check_lines_at_zero(survey: &Survey, sources: &[&Source], console: &Console) -> Result<()> {
+    let heights = || survey.values().map(|sample| sample.value).filter(|&value| value != 0.0);
+    for source in sources {
+        if survey.samples.is_empty() && heights().next().is_none() {
+            return Err(Failure::file(
+                source,
+                "has no heights, as its Z is 0 throughout; export it with them, or name a field with --contour-field",
+            ));
+        }
+        let text = format!(
+            "{source}: its Z is 0 throughout, which is taken as a height; if it has none, give it to --barriers or leave it out"
+        );
+        if lies_apart(0.0, heights()) { console.warn(&text) } else { console.note(&text) }
+    }
+    Ok(())
+}
+
+pub fn count_lines_outside(survey: &Survey, console: &Console) {
+    let Some(boundary) = &survey.boundary else { return };
+    for (lines, noun) in [(&survey.contours, "contour"), (&survey.breaklines, "breakline")] {
+        let outside = lines
+            .par_iter()
+            .filter(|line| !boundary.covers_line(line.iter().map(|vertex| vertex.at)))
+            .count();
+        if outside > 0 {
+            console.warn(&format!(
+                "left out all or part of {} {}",
+                counted(outside, noun),
+                boundary.beyond()
+            ));
+        }
+    }
+}
+
+/// A river or a lake that holds one sample takes values throughout.
+pub fn check_barrier_polygons(polygons: Vec<Polygon>, survey: &Survey, console: &Console) {
+    const ENOUGH: usize = 200;
+    if polygons.is_empty() {
+        return;
+    }
+    let (index, samples) = (IntervalTreeMultiPolygon::new(&MultiPolygon(polygons)), &survey.samples);
+    let is_stray = |sample: &&Sample| {
+        index.contains(&sample.at)
+            && survey.boundary.as_ref().is_none_or(|boundary| boundary.contains(sample.at))
+    };
+    // Parcels hold most samples, which shows without testing them all.
+    let thinned = samples.iter().step_by(samples.len().div_ceil(ENOUGH).max(1));
+    if thinned.filter(is_stray).count() > ENOUGH / 2 {
+        return;
+    }
+    let strays: Vec<&Sample> = samples.par_iter().filter(is_stray).collect();
+    if let Some(first) =
+        strays.first().filter(|_| strays.len() as f64 <= (STRAY_SHARE * samples.len() as f64).max(1.0))
+    {
+        console.warn(&format!(
+            "the barriers' polygons hold {}, the first at {}, and so take values inside; to keep them empty, as a river should be, give them to --mask",
+            counted(strays.len(), "sample"),
+            place(first.at)
+        ));
+    }
+}
+
+/// Areas are measured on the map.
+pub fn check_map_scale(source: &Source, crs: Option<&Crs>, grid: &Grid, console: &Console) {
+    // National grids keep within a few parts in a thousand.
+    const TOLERANCE: f64 = 0.005;
+    let extent = grid.extent();
+    let scales =
+        [extent.min(), extent.center(), extent.max()].into_iter().filter_map(|at| crs?.map_scale(at));
+    if let Some(scale) = scales
+        .max_by(|a, b| a.ln().abs().total_cmp(&b.ln().abs()))
+        .filter(|scale| (scale - 1.0).abs() > TOLERANCE)
+    {
+        console.warn(&format!(
+            "{source}: the map scale of its CRS is {} here, so areas come out {} times their size; reproject it to a local CRS, such as UTM",
+            rounded(scale, 3),
+            rounded(scale * scale, 3)
+        ));
+    }
+}

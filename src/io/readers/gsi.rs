@@ -1,0 +1,118 @@
+//! Reads Leica's GSI-8 and GSI-16.
+//!
+//! A line is a row of words. Each has two digits that say what it holds, four characters of detail, a sign,
+//! and eight or sixteen characters of data.
+
+use super::items::{Item, Items};
+use super::whole_text::{crs_beside, read_whole};
+use crate::error::Result;
+use crate::io::diagnostics::damaged;
+use crate::io::features::Features;
+use crate::io::geometry::Shape;
+use crate::io::request::Request;
+use crate::io::source::Source;
+use crate::io::text::number::Numbers;
+use crate::io::units::Unit;
+use crate::phrases::counted;
+
+const POINT_NAME: &str = "11";
+const REMARK: &str = "71";
+/// Easting, northing and height.
+const COORDINATES: [&str; 3] = ["81", "82", "83"];
+/// The horizontal angle.
+const OBSERVATION: &str = "21";
+
+pub struct Points {
+    layer: Items,
+    unit: Option<Unit>,
+    /// How many lines have angles but no coordinates, and how many have neither.
+    observations: usize,
+    others: usize,
+}
+
+fn is_word(word: &str) -> bool {
+    let bytes = word.as_bytes();
+    word.is_ascii()
+        && matches!(bytes.len(), 15 | 23)
+        && bytes[..2].iter().all(u8::is_ascii_digit)
+        && b"+-".contains(&bytes[6])
+}
+
+/// Whether a file begins as GSI does.
+pub fn begins(start: &str) -> bool {
+    start.trim_start_matches(['\u{feff}', '*']).split_whitespace().next().is_some_and(is_word)
+}
+
+pub fn read(
+    source: &Source,
+    path: &str,
+    request: &Request,
+    numbers: &mut Numbers,
+) -> Result<Features, String> {
+    let Points { layer, unit, observations, others } = parse(&read_whole(path, request)?)?;
+    if layer.items.is_empty() && observations > 0 {
+        return Err("is Leica GSI with angles and distances, but no coordinates; export the job's points from the instrument".into());
+    }
+    let mut features = layer.read(source, crs_beside(path)?, request, numbers)?;
+    (features.named_axes, features.unit, features.height_unit) = (true, unit, unit);
+    if observations > 0 {
+        features.warn(format!("left out {} with angles but no coordinates", counted(observations, "line")));
+    }
+    features.leave_out(others, "line", "of codes or set-ups");
+    Ok(features)
+}
+
+pub fn parse(text: &str) -> Result<Points, String> {
+    let mut points =
+        Points { layer: Items::new("line", &["point", "code"]), unit: None, observations: 0, others: 0 };
+    for (line, id) in text.lines().zip(1..) {
+        let line = line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
+        let length = if line.starts_with('*') { 24 } else { 16 };
+        // A name may hold a space, so words go by their length.
+        let characters: Vec<char> = line.trim_start_matches('*').chars().collect();
+        let words: Vec<String> = characters
+            .chunks(length)
+            .map(|word| word[..word.len().min(length - 1)].iter().collect())
+            .collect();
+        if words.is_empty() {
+            continue;
+        }
+        let is_whole = |word: &String| {
+            word.chars().count() == length - 1 && word.get(6..7).is_some_and(|sign| "+-".contains(sign))
+        };
+        if let Some(word) = words.iter().find(|word| !is_whole(word)) {
+            return Err(damaged(format!("'{word}' on line {id} is no word of Leica GSI")));
+        }
+        let word = |index: &str| words.iter().find(|word| word.starts_with(index));
+        let mut length_in = |index: &str| {
+            let Some(word) = word(index).filter(|word| !word.ends_with('-')) else { return Ok(f64::NAN) };
+            let (unit, per_unit) = match word.as_bytes()[5] {
+                b'0' | b'.' => (Unit::METRE, 1e3),
+                b'1' => (Unit::FOOT, 1e3),
+                b'6' => (Unit::METRE, 1e4),
+                b'7' => (Unit::FOOT, 1e4),
+                b'8' => (Unit::METRE, 1e5),
+                _ => return Err(format!("'{word}' on line {id} is in no unit of length; export it again")),
+            };
+            if *points.unit.get_or_insert(unit) != unit {
+                return Err(format!("changes between metres and feet on line {id}; export it in one unit"));
+            }
+            let number = word[6..]
+                .parse::<i64>()
+                .map_err(|_| damaged(format!("'{word}' on line {id} holds no number")))?;
+            Ok(number as f64 / per_unit)
+        };
+        let at = [length_in(COORDINATES[0])?, length_in(COORDINATES[1])?, length_in(COORDINATES[2])?];
+        let name = |index| word(index).map_or("", |word| word[7..].trim_start_matches('0')).to_owned();
+        match (at[0].is_nan(), word(OBSERVATION)) {
+            (false, _) => points.layer.items.push(Item {
+                id,
+                shape: Shape::Point(at),
+                cells: vec![name(POINT_NAME), name(REMARK)],
+            }),
+            (true, Some(_)) => points.observations += 1,
+            (true, None) => points.others += 1,
+        }
+    }
+    Ok(points)
+}
