@@ -81,7 +81,7 @@ class Bench:
         writing = ("writing", self.writing)
         self.time("classic, 100000 points", self.grid(100_000, "--method classic"), writing, "out.tif")
         jobs.write_raster(Path("coarse.tif"), self.truth[: SIDE // 4 + 1, : SIDE // 4 + 1], PACKED)
-        for method, levels in {"fbm": 2, "midpoint": 2, "ifs": 1}.items():
+        for method, levels in {"terrain": 2, "fbm": 2, "midpoint": 2, "ifs": 1}.items():
             self.time(
                 f"refine, {method}",
                 self.fracdem(f"refine coarse.tif --method {method} --levels {levels} -o out.tif"),

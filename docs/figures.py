@@ -68,10 +68,10 @@ def refinements(scratch: Path) -> None:
     methods = {
         "truth": "",
         "bilinear": "--method ifs --scaling 0",
+        "terrain --detail 0": "--levels 2 --detail 0",
+        "terrain": "--levels 2",
+        "fbm": "--method fbm --levels 2",
         "midpoint": "--method midpoint --levels 2",
-        "midpoint --isotropic": "--method midpoint --levels 2 --isotropic",
-        "fbm": "--levels 2",
-        "fbm --max-lag 2": "--levels 2 --max-lag 2",
         "ifs": "--method ifs",
     }
     panels = {}
@@ -91,7 +91,9 @@ def refinements(scratch: Path) -> None:
         ]
         print(f"| {name} |", *(f"{figure:.1f} |" for figure in figures), f"{law['all']['hurst']:.2f} |")
         panels[name] = heights[100:240, 40:180]
-    del panels["fbm --max-lag 2"]
+    titles = {"bilinear": "Every fourth node", "terrain": "Refined", "truth": "The real ground"}
+    draw("detail.jpg", {title: panels[name] for name, title in titles.items()}, 90, 3)
+    del panels["bilinear"]
     draw("refinements.jpg", panels, 90, 3)
 
 

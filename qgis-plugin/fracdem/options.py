@@ -127,15 +127,16 @@ def switch(name: str, label: str) -> Option:
     return Option(parameter, lambda call: call.add(name) if call.get("Boolean", name) else None)
 
 
-def choice(name: str, label: str, labels: dict[str, str]) -> Option:
-    """The first choice is the program's default, with no flag. Models store the index, so only append."""
+def choice(name: str, label: str, labels: dict[str, str], default: int = 0) -> Option:
+    """The default choice is the program's, with no flag. Models store the index, so only append."""
 
     def apply(call: Call) -> None:
         index = call.get("Enum", name)
-        if index > 0:
+        if index != default:
             call.add(name, list(labels)[index])
 
-    return Option(QgsProcessingParameterEnum(name, label, list(labels.values()), defaultValue=0), apply)
+    parameter = QgsProcessingParameterEnum(name, label, list(labels.values()), defaultValue=default)
+    return Option(parameter, apply)
 
 
 def crs(name: str, label: str) -> Option:

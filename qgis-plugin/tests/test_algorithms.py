@@ -68,6 +68,22 @@ def test_roughness_and_refine():
         ).shape == (side, side)
 
 
+@pytest.mark.parametrize(
+    ("parameters", "method", "detail"),
+    [
+        ({}, "terrain", 1),
+        ({"DETAIL": 0}, "terrain", 0),
+        ({"METHOD": 0}, "fbm", None),
+        ({"HURST": 0.8}, "fbm", None),
+        ({"MAX_LAG": 2}, "fbm", None),
+    ],
+)
+def test_refine_is_like_the_terrain_unless_a_law_is_asked_for(parameters, method, detail):
+    stored = gdal.Open(run("refine", INPUT=DEM, OUTPUT=TEMPORARY, **parameters)["OUTPUT"]).GetMetadata()
+    assert stored["FRACDEM_METHOD"] == method
+    assert json.loads(stored["FRACDEM_PARAMETERS"]).get("detail") == detail
+
+
 def test_fitted_factors_feed_refine():
     assert run("fitifs", INPUT=CHECK, CELLS=2, OUTPUT=TEMPORARY)["BILINEAR_RMSE"] > 50
     fitted = run("fitifs", INPUT=DEM, CELLS=3, CELLS_Y=2, LEVELS=2, OUTPUT=TEMPORARY, FACTORS=TEMPORARY)

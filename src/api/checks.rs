@@ -49,3 +49,13 @@ pub fn check_fits_memory(cols: usize, rows: usize) -> Result<()> {
         ))),
     }
 }
+
+/// The strongest fractal detail that may be asked for.
+pub const MAX_STRENGTH: f64 = 10.0;
+
+pub fn check_strength(strength: f64) -> Result<()> {
+    match (0.0..=MAX_STRENGTH).contains(&strength) {
+        true => Ok(()),
+        false => Err(Failure::Setting(format!("a detail of {strength} is not between 0 and {MAX_STRENGTH}"))),
+    }
+}

@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 
 use geo_types::{Coord, LineString, Polygon, Rect};
 
-use super::checks::{check_fits_memory, check_layout, check_lines, check_polygons, check_samples};
+use super::checks::{
+    check_fits_memory, check_layout, check_lines, check_polygons, check_samples, check_strength,
+};
 use super::error::Error;
 use super::surface::Surface;
 use super::watcher::Watcher;
@@ -37,6 +39,7 @@ pub struct Gridder {
     survey: Survey,
     boundary: Vec<Polygon>,
     masks: Vec<Polygon>,
+    strength: f64,
     pub(super) settings: Settings,
     pub(super) layout: Layout,
     pub(super) watcher: Watcher,
@@ -53,6 +56,7 @@ impl Gridder {
             survey: Survey { samples: samples_from(samples), ..Survey::default() },
             boundary: Vec::new(),
             masks: Vec::new(),
+            strength: 1.0,
             settings: Settings::default(),
             layout: Layout::default(),
             watcher: Watcher::default(),
@@ -159,12 +163,18 @@ impl Gridder {
         self
     }
 
-    /// Adds detail as rough as the samples are to every grid. It is plausible, not surveyed. The same
-    /// seed gives the same detail.
+    /// Adds detail to every grid that is as rough as the samples around, and follows the surface's slopes,
+    /// ridges and gullies. It is plausible, not surveyed. The same seed gives the same detail.
     #[must_use]
     pub fn fractal(mut self, seed: u64) -> Self {
-        self.settings.detail = Some(DetailOptions { seed, hurst: None, sigma: None });
+        self.settings.detail = Some(DetailOptions { seed, hurst: None, sigma: None, strength: 1.0 });
         self
+    }
+
+    /// Scales the random part of the [fractal detail](Self::fractal), as [`Refiner::detail`](crate::Refiner::detail).
+    #[must_use]
+    pub fn detail(self, strength: f64) -> Self {
+        Self { strength, ..self }
     }
 
     /// Where the model has values. By default that is the rectangle around the boundary, else the samples.
@@ -210,8 +220,12 @@ impl Gridder {
 
     /// Refines in full only within the `window`, if there is one.
     pub(super) fn solve(&self, (survey, grid): (Survey, Grid), window: Option<Window>) -> Result<Solution> {
-        let settings =
-            Settings { mean: self.settings.mean && self.settings.trend.log, ..self.settings.clone() };
+        check_strength(self.strength)?;
+        let settings = Settings {
+            mean: self.settings.mean && self.settings.trend.log,
+            detail: self.settings.detail.map(|detail| DetailOptions { strength: self.strength, ..detail }),
+            ..self.settings.clone()
+        };
         settings.check()?;
         let mut survey = PreparedSurvey::new(survey, grid, &settings)?;
         survey.window = window;

@@ -11,6 +11,8 @@ mod refiner;
 mod surface;
 mod watcher;
 
+#[cfg(feature = "program")]
+pub use checks::MAX_STRENGTH;
 pub use error::Error;
 pub use gridder::Gridder;
 pub use ifs_fit::{IfsFit, IfsFrame};

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use geo_types::LineString;
 
-use super::checks::check_lines;
+use super::checks::{check_lines, check_strength};
 use super::error::Error;
 use super::ifs_fit::IfsFit;
 use super::surface::{Surface, about_the_dem};
@@ -12,7 +12,7 @@ use super::watcher::Watcher;
 use crate::barriers::NodeBarriers;
 use crate::error::{Failure, Result};
 use crate::fractal::ifs::{Factors, GivenFactors, Ifs, Seams, factor_for};
-use crate::fractal::{Fbm, Midpoint, PowerLaw, Roughness, Subdivided, refined_grid};
+use crate::fractal::{Fbm, Midpoint, PowerLaw, Roughness, Study, Subdivided, Terrain, refined_grid};
 use crate::types::{Ground, Progress, Raster};
 
 /// The cells along a side of the block that fractal interpolation maps onto its own cells.
@@ -22,13 +22,16 @@ const USUAL_BLOCK: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refinement {
-    /// Random detail that continues the measured roughness. Each level halves the cells.
+    /// Random detail with one measured roughness for the whole map. Each level halves the cells.
     Fbm,
     /// Midpoint displacement on triangles, as published. Each level halves the cells.
     Midpoint,
     /// Fractal interpolation, which repeats each block's relief inside its cells. Each level divides them by
     /// four. A DEM that is a [fit](Refiner::factors)'s own nodes is one block, and is divided by its size.
     Ifs,
+    /// The default: detail that is learnt from the DEM, is as rough as the ground around it, and makes no
+    /// pits. Each level halves the cells.
+    Terrain,
 }
 
 /// Makes a DEM's cells smaller, and fills them with detail. That is plausible, not surveyed. The old
@@ -50,6 +53,7 @@ pub struct Refiner {
     pub(crate) levels: u32,
     pub(crate) method: Refinement,
     pub(crate) seed: u64,
+    pub(crate) strength: f64,
     /// These replace what is measured.
     pub(crate) hurst: Option<f64>,
     pub(crate) sigma: Option<f64>,
@@ -93,8 +97,9 @@ impl Refiner {
     pub fn new(levels: u32) -> Self {
         Self {
             levels,
-            method: Refinement::Fbm,
+            method: Refinement::Terrain,
             seed: 0,
+            strength: 1.0,
             hurst: None,
             sigma: None,
             isotropic: false,
@@ -115,6 +120,23 @@ impl Refiner {
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Scales the random part of [`Refinement::Terrain`], from 0 to 10. The default, 1, is the ground's own
+    /// roughness, and 0 the best estimate of each height.
+    ///
+    /// ```
+    /// use fracdem::{Refiner, Surface, geo_types::Rect, ndarray::Array2};
+    ///
+    /// let heights = Array2::from_shape_fn((9, 9), |(row, col)| ((row * col) as f64).sin());
+    /// let dem = Surface::new(heights, Rect::new((0.0, 0.0), (90.0, 90.0)))?;
+    /// let best = Refiner::new(1).detail(0.0);
+    /// assert_eq!(best.refine(&dem)?.values(), best.seed(7).refine(&dem)?.values());
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn detail(self, strength: f64) -> Self {
+        Self { strength, ..self }
     }
 
     /// Adds a line that no height crosses, and whose step does not count as roughness.
@@ -141,12 +163,13 @@ impl Refiner {
     ///
     /// # Errors
     ///
-    /// If under 3 × 3 cells have data, the levels are 0 or give too many cells, the factors do not fit the
+    /// If under 3 × 3 cells have data, the levels are 0 or give too many cells, the detail is out of range, the factors do not fit the
     /// DEM, or the callback cancels.
     pub fn refine(&self, dem: &Surface) -> Result<Surface, Error> {
         if self.levels == 0 {
             return Err(Error::Setting("refinement takes at least 1 level".into()));
         }
+        check_strength(self.strength)?;
         check_lines(&self.barriers)?;
         self.ifs.factors.iter().try_for_each(|factors| factors.check_against(&dem.0.grid))?;
         let barriers = NodeBarriers::new(&self.barriers, &dem.0.grid);
@@ -180,10 +203,18 @@ impl Refiner {
             }
         };
         let Self { levels, seed, .. } = *self;
-        let raster: Box<dyn Raster> = if self.method == Refinement::Fbm {
-            Box::new(Subdivided::new(dem, Fbm::continuing(&roughness, spacing), barriers, levels, seed)?)
-        } else {
-            Box::new(Subdivided::new(dem, Midpoint { roughness, spacing }, barriers, levels, seed)?)
+        let raster: Box<dyn Raster> = match self.method {
+            Refinement::Fbm => {
+                Box::new(Subdivided::new(dem, Fbm::continuing(&roughness, spacing), barriers, levels, seed)?)
+            }
+            Refinement::Midpoint => {
+                Box::new(Subdivided::new(dem, Midpoint { roughness, spacing }, barriers, levels, seed)?)
+            }
+            _ => {
+                let texture =
+                    Study::of(dem, &barriers, spacing.x / spacing.y)?.continued(levels, self.strength);
+                Box::new(Subdivided::new(dem, Terrain::new(Some(texture)), barriers, levels, seed)?)
+            }
         };
         Ok(Refined { raster, measured, made_with: MadeWith::Roughness(roughness) })
     }

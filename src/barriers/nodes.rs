@@ -1,5 +1,7 @@
 //! Barriers as the nodes of a raster, and of its refinements, see them.
 
+use std::sync::Arc;
+
 use geo_types::{Coord, LineString, Rect, coord};
 use ndarray::{Array2, s};
 
@@ -10,7 +12,8 @@ use crate::types::{Grid, Window, grown};
 
 /// Barriers in units of a raster's cells, from its first node. A node then has exactly the same
 /// coordinates at every level of refinement, so one on a barrier never changes sides.
-pub struct NodeBarriers(Barriers);
+#[derive(Clone)]
+pub struct NodeBarriers(Arc<Barriers>);
 
 impl NodeBarriers {
     pub fn new(lines: &[LineString], grid: &Grid) -> Self {
@@ -27,7 +30,7 @@ impl NodeBarriers {
         let lines: Vec<LineString> = lines.iter().map(|line| line.coords().map(convert).collect()).collect();
         let (first, last) =
             (coord! { x: -0.5, y: 0.5 }, coord! { x: grid.cols as f64 - 0.5, y: 0.5 - grid.rows as f64 });
-        Self(Barriers::new(&lines, Rect::new(first / unit, last / unit)))
+        Self(Barriers::new(&lines, Rect::new(first / unit, last / unit)).into())
     }
 
     /// Whether a barrier lies between two places, given in columns and rows from the first node.

@@ -178,16 +178,8 @@ impl Job {
         let solution = Solution::fit(self.survey.clone(), settings, earlier.as_ref(), console)
             .map_err(|error| error.in_file(&self.names))?;
         let mut parameters = describe(settings, solution.smooth.parameters(), &self.unit(), console);
-        if let Some(&Detail { law, options, .. }) = solution.detail.as_deref() {
-            console.note(&format!(
-                "fractal detail with H {:.3} and sigma {}",
-                law.hurst,
-                rounded(law.sigma, 3)
-            ));
-            if law.is_clamped() {
-                console.warn(&format!("the samples' H of {:.3} was clamped into (0, 1); smooth ground measures 1 or more, and noise 0 or less", law.measured_hurst));
-            }
-            parameters["fractal"] = json!({ "seed": options.seed, "hurst": law.hurst, "sigma": law.sigma });
+        if let Some(detail) = &solution.detail {
+            parameters["fractal"] = describe_detail(detail, console);
         }
         warn_of(&solution.smooth, console);
         self.name_blunders(&solution.smooth, settings, console);
@@ -232,6 +224,20 @@ impl Job {
         });
         json!(list)
     }
+}
+
+fn describe_detail(&Detail { law, options, .. }: &Detail, console: &Console) -> Value {
+    let mut json = json!({ "seed": options.seed, "hurst": law.hurst, "sigma": law.sigma, "method": "fbm" });
+    if options.is_terrain() {
+        console.note("fractal detail as rough as the samples around it; it is plausible, not surveyed");
+        (json["method"], json["detail"]) = (json!("terrain"), json!(options.strength));
+        return json;
+    }
+    console.note(&format!("fractal detail with H {:.3} and sigma {}", law.hurst, rounded(law.sigma, 3)));
+    if law.is_clamped() {
+        console.warn(&format!("the samples' H of {:.3} was clamped into (0, 1); smooth ground measures 1 or more, and noise 0 or less", law.measured_hurst));
+    }
+    json
 }
 
 fn warn_of(surface: &Smooth, console: &Console) {

@@ -29,7 +29,7 @@ type Offset = (isize, isize);
 
 pub struct Fbm {
     /// The variance of the difference between two heights, for a ground offset east and north.
-    variance: Box<dyn Fn(Coord) -> f64 + Sync>,
+    variance: Box<dyn Fn(Coord) -> f64 + Send + Sync>,
     /// The ground distance between the source's nodes.
     spacing: Coord,
     /// What a node starts from if barriers hide every known one.
@@ -67,7 +67,7 @@ impl Fbm {
     }
 
     /// For a field about 0, which has a value even in zones too small to hold an old node.
-    pub fn field(variance: impl Fn(Coord) -> f64 + Sync + 'static, spacing: Coord) -> Self {
+    pub fn field(variance: impl Fn(Coord) -> f64 + Send + Sync + 'static, spacing: Coord) -> Self {
         Self {
             variance: Box::new(variance),
             spacing,

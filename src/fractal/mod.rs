@@ -2,16 +2,19 @@
 
 mod fbm;
 pub mod ifs;
+mod kept;
 mod memo;
 mod midpoint;
 mod random_field;
 mod roughness;
 mod scattered;
 mod subdivide;
+mod terrain;
 
 pub use fbm::Fbm;
 pub use midpoint::Midpoint;
-pub use random_field::RandomField;
+pub use random_field::{CoarseNodes, RandomField};
 pub use roughness::{PowerLaw, Roughness};
 pub use scattered::measure_samples;
 pub use subdivide::{Subdivided, refined_grid};
+pub use terrain::{Guide, Study, Terrain};

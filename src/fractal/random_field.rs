@@ -5,17 +5,45 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::fbm::Fbm;
+use super::kept::{Kept, TILE};
 use super::subdivide::Subdivided;
+use super::terrain::Guide;
 use crate::barriers::{Barriers, NUDGE, NodeBarriers};
 use crate::error::Result;
 use crate::types::{Grid, Raster, Window};
 
-/// Places are looked up in tiles of so many cells a side.
-const TILE: usize = 512;
-
 pub struct RandomField {
     grid: Grid,
-    nodes: Subdivided<Zeros, Fbm>,
+    nodes: Box<dyn Raster + Send>,
+}
+
+/// The nodes that a field is halved from, down to a grid's cells.
+pub struct CoarseNodes {
+    pub grid: Grid,
+    /// Their distance on the ground.
+    spacing: Coord,
+    levels: u32,
+    barriers: NodeBarriers,
+    cells: Grid,
+}
+
+impl CoarseNodes {
+    /// They lie at least `apart` cells apart, and less than twice that. `cell` is a cell's ground size.
+    pub fn over(cells: Grid, cell: Coord, apart: f64, barriers: &[LineString]) -> Self {
+        let levels = apart.min(cells.cols.max(cells.rows) as f64).log2().ceil().max(2.0) as u32;
+        let factor = (1u64 << levels) as f64;
+        let corner = cells.place(0.5 - factor / 2.0, 0.5 - factor / 2.0);
+        let grid = Grid {
+            left: corner.x,
+            top: corner.y,
+            cell_width: cells.cell_width * factor,
+            cell_height: cells.cell_height * factor,
+            cols: cells.cols.div_ceil(1 << levels) + 1,
+            rows: cells.rows.div_ceil(1 << levels) + 1,
+        };
+        let barriers = NodeBarriers::after_halving(barriers, &cells, levels);
+        Self { grid, spacing: cell * factor, levels, barriers, cells }
+    }
 }
 
 struct Zeros(Grid);
@@ -31,31 +59,23 @@ impl Raster for Zeros {
 }
 
 impl RandomField {
-    /// The field has no features much wider than `widest` cells. `cell` is a cell's ground size, and
-    /// `variance` that of the difference across a ground offset.
-    pub fn new(
-        grid: Grid,
-        cell: Coord,
-        widest: f64,
-        variance: impl Fn(Coord) -> f64 + Sync + 'static,
-        barriers: &[LineString],
+    /// It has no features much wider than the `coarse` nodes' spacing. `variance` is that of the difference
+    /// across a ground offset.
+    pub fn brownian(
+        coarse: CoarseNodes,
+        variance: impl Fn(Coord) -> f64 + Send + Sync + 'static,
         seed: u64,
     ) -> Result<Self> {
-        let levels = widest.min(grid.cols.max(grid.rows) as f64).log2().ceil().max(2.0) as u32;
-        let factor = (1u64 << levels) as f64;
-        let corner = grid.place(0.5 - factor / 2.0, 0.5 - factor / 2.0);
-        let coarse = Grid {
-            left: corner.x,
-            top: corner.y,
-            cell_width: grid.cell_width * factor,
-            cell_height: grid.cell_height * factor,
-            cols: grid.cols.div_ceil(1 << levels) + 1,
-            rows: grid.rows.div_ceil(1 << levels) + 1,
-        };
-        let scheme = Fbm::field(variance, cell * factor);
+        let CoarseNodes { grid, spacing, levels, barriers, cells } = coarse;
+        let nodes = Subdivided::new(Zeros(grid), Fbm::field(variance, spacing), barriers, levels, seed)?;
+        Ok(Self { grid: cells, nodes: Box::new(nodes) })
+    }
 
-        let barriers = NodeBarriers::after_halving(barriers, &grid, levels);
-        Ok(Self { grid, nodes: Subdivided::new(Zeros(coarse), scheme, barriers, levels, seed)? })
+    /// The detail of a terrain that is known at the `coarse` nodes. `strength` scales its random part.
+    pub fn terrain(coarse: &CoarseNodes, guide: &Guide, seed: u64, strength: f64) -> Result<Self> {
+        let nodes =
+            guide.detail((coarse.grid, coarse.spacing), coarse.levels, &coarse.barriers, (seed, strength))?;
+        Ok(Self { grid: coarse.cells, nodes: Box::new(Kept::new(nodes)) })
     }
 
     /// The field at each place, interpolated between the cell centres that the place sees.

@@ -1,6 +1,7 @@
 //! Roughness measured between scattered samples. A surface through them is too smooth to measure.
 
 use geo_types::Coord;
+use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
 
 use super::roughness::PowerLaw;
@@ -20,29 +21,28 @@ const MIN_PAIRS: usize = 10;
 pub fn measure_samples(
     samples: &[Sample],
     barriers: &Barriers,
-    flattened: impl Fn(Coord) -> Coord,
+    flattened: impl Fn(Coord) -> Coord + Sync,
     shortest: f64,
 ) -> Option<PowerLaw> {
     let origin = samples.first()?.at;
     let index = RTree::bulk_load(
         samples.iter().map(|sample| GeomWithData::new(flattened(sample.at - origin), sample)).collect(),
     );
-    let mut pairs = Vec::new();
-    for sample in samples.iter().step_by(samples.len().div_ceil(MAX_SAMPLES)) {
-        let near =
-            index.nearest_neighbor_iter_with_distance_2(&flattened(sample.at - origin)).take(16 * NEIGHBOURS);
-        let seen = near.filter(|(other, squared)| {
-            squared.sqrt() >= shortest && !barriers.separate(sample.at, other.data.at)
-        });
-        pairs.extend(
-            seen.take(NEIGHBOURS)
-                .map(|(other, squared)| (squared.sqrt(), (other.data.value - sample.value).abs())),
-        );
-    }
+    let pairs_of = |sample: &Sample| {
+        let (at, value) = (sample.at, sample.value);
+        let near = index.nearest_neighbor_iter_with_distance_2(&flattened(at - origin)).take(16 * NEIGHBOURS);
+        near.filter(move |(other, squared)| {
+            squared.sqrt() >= shortest && !barriers.separate(at, other.data.at)
+        })
+        .take(NEIGHBOURS)
+        .map(move |(other, squared)| (squared.sqrt(), (other.data.value - value).abs()))
+    };
+    let mut pairs: Vec<(f64, f64)> =
+        samples.par_iter().step_by(samples.len().div_ceil(MAX_SAMPLES)).flat_map_iter(pairs_of).collect();
     if pairs.len() < GROUPS * MIN_PAIRS {
         return None;
     }
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    pairs.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     // The groups grow with the distance, because the short distances matter most and are rare.
     let edge = |group: usize| pairs.len() * group * (group + GROUPS / 4) / (GROUPS * (GROUPS + GROUPS / 4));
     let means = (0..GROUPS).map(|group| {

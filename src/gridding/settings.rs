@@ -8,12 +8,25 @@ use super::trend::Trend;
 use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{Fixed, Parameters};
 
-/// The roughness is measured from the samples, except for what is set here.
+/// With `hurst` or `sigma` the detail is fractional Brownian, and the other is measured from the samples.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct DetailOptions {
     pub seed: u64,
     pub hurst: Option<f64>,
     pub sigma: Option<f64>,
+    /// Scales the random part of the terrain's detail. The window cache holds it beside the guide.
+    #[serde(skip, default = "full_strength")]
+    pub strength: f64,
+}
+
+fn full_strength() -> f64 {
+    1.0
+}
+
+impl DetailOptions {
+    pub fn is_terrain(&self) -> bool {
+        self.hurst.is_none() && self.sigma.is_none()
+    }
 }
 
 #[derive(Clone)]

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use geo::Intersects;
 use geo_types::Coord;
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::classic::Classic;
@@ -104,7 +105,13 @@ impl Smooth {
         };
         let samples = survey.as_fitted(settings, &downweights)?;
         let observations = survey.observations(&samples);
-        let wanted = Wanted { grid: survey.grid, region: survey.region(), for_cache: settings.for_cache };
+        // The terrain's detail learns from the whole surface, unless an earlier run has.
+        let is_whole = settings.detail.is_some_and(|detail| detail.is_terrain());
+        let region = match earlier {
+            None if is_whole => survey.area,
+            _ => survey.region(),
+        };
+        let wanted = Wanted { grid: survey.grid, region, for_cache: settings.for_cache };
         let pyramid = match earlier {
             Some(earlier) => Pyramid::resume(observations, &earlier.pyramid, wanted, progress)?,
             None => {
@@ -144,6 +151,17 @@ impl Smooth {
             Fitted::Classic(classic) => &**classic,
             Fitted::Pyramid(pyramid) => &**pyramid,
         }
+    }
+
+    /// The surface on other, wider cells.
+    pub fn on(&self, grid: Grid, survey: &PreparedSurvey, settings: &Settings) -> Result<Array2<f64>> {
+        if let Some(pyramid) = self.pyramid() {
+            return Ok(pyramid.on(&grid));
+        }
+        let mut wider =
+            survey.with_data(survey.samples.clone(), survey.breaklines.clone(), survey.contours.clone());
+        (wider.grid, wider.window) = (grid, None);
+        Self::fit(&wider, settings, None, &())?.raster().read(&grid.whole())
     }
 
     /// It is NaN outside the raster. The classic method has only its cells' values.

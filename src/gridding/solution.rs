@@ -38,9 +38,8 @@ impl Solution {
     ) -> Result<Self> {
         let smooth = Smooth::fit(&survey, settings, earlier.map(|earlier| &earlier.smooth), progress)?;
         let earlier = earlier.and_then(|earlier| earlier.detail.as_ref());
-        let detail = |options| {
-            Detail::new(&survey, settings, smooth.parameters(), options, earlier, progress).map(Box::new)
-        };
+        let detail =
+            |options| Detail::new(&survey, settings, &smooth, options, earlier, progress).map(Box::new);
         let detail = settings.detail.map(detail).transpose()?;
         let solution =
             Self { survey, settings: settings.clone(), smooth, detail, uncertainty: OnceLock::new() };
@@ -140,6 +139,6 @@ impl Raster for Deviations<'_> {
         let deviations =
             self.uncertainty.over(&self.grid(), window, &self.solution.smooth.raster().read(window)?);
         // Fractal detail is a second, independent draw of what the samples leave unknown.
-        Ok(if self.solution.detail.is_some() { deviations * std::f64::consts::SQRT_2 } else { deviations })
+        Ok(deviations * self.solution.settings.detail.map_or(1.0, |detail| detail.strength.hypot(1.0)))
     }
 }

@@ -42,7 +42,8 @@ pub fn tuned(observations: &Observations, fixed: &Fixed) -> Parameters {
 }
 
 fn most_probable(observations: &Observations, spread: &Spread, fixed: &Fixed) -> Parameters {
-    let predictions = predictions(observations, spread);
+    let predictions =
+        predictions(observations, spread, if observations.samples.len() <= 1000 { 32 } else { 20 });
     let range = observations.value_range();
     // Lengths are in spans and values in ranges from here on.
     let spacing = (spread.spacing / spread.span).min(0.3);
@@ -131,15 +132,14 @@ fn most_probable(observations: &Observations, spread: &Spread, fixed: &Fixed) ->
     }
 }
 
-/// What to predict, and from which neighbours.
-fn predictions(observations: &Observations, spread: &Spread) -> Vec<Neighbourhood> {
+/// What to predict, each from up to `wanted` neighbours.
+pub fn predictions(observations: &Observations, spread: &Spread, wanted: usize) -> Vec<Neighbourhood> {
     let pool = pool(observations.samples);
     // Rounding the places breaks ties between equal distances alike at any map origin.
     let local = |sample: &Sample| {
         let at = observations.on_ground(sample.at - spread.corner) / spread.span * 16_777_216.0;
         Sample { at: Coord { x: at.x.round(), y: at.y.round() } / 16_777_216.0, ..*sample }
     };
-    let wanted = if pool.len() <= 1000 { 32 } else { 20 };
     let mut earlier: RTree<GeomWithData<Coord, usize>> = RTree::new();
     let mut candidates = Vec::new();
     // Without barriers every neighbour is seen.

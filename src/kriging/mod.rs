@@ -1,6 +1,7 @@
 //! The ground as a random field: its parameters, their fit to the observations, and predictions from
 //! a few neighbours. The pyramid solves the same equations for all observations at once.
 
+mod fine_law;
 mod likelihood;
 mod observations;
 mod parameters;
@@ -10,6 +11,7 @@ mod scoring;
 mod shuffle;
 mod variogram;
 
+pub use fine_law::FineLaw;
 pub use likelihood::tuned;
 pub use observations::{HeightLines, LEAST_MARGIN, Observations, Spread};
 pub use parameters::{Fixed, Parameters, Stretch};

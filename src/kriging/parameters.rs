@@ -92,7 +92,7 @@ impl Parameters {
 
 /// Anisotropy as the logarithm [[a, b], [b, −a]] of a tensor, with x east and y south. In this form
 /// anisotropies add and interpolate, and the determinant is always 1.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Stretch(pub [f64; 2]);
 
 impl Stretch {

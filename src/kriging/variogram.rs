@@ -15,9 +15,9 @@ const KNOT_BITS: u32 = 2;
 const KNOTS: usize = (OCTAVES << KNOT_BITS) + 1;
 /// The Gaussians' widths, in even steps of ln t.
 const WIDTHS: usize = 112;
-const WIDTH_STEP: f64 = 0.5;
+pub const WIDTH_STEP: f64 = 0.5;
 
-fn width(index: usize) -> f64 {
+pub fn width(index: usize) -> f64 {
     (WIDTH_STEP * index as f64 - 44.0).exp()
 }
 
@@ -31,6 +31,34 @@ static GAUSSIANS: LazyLock<Vec<[(f64, f64); WIDTHS]>> = LazyLock::new(|| {
         |squared: f64, t: f64| (-(-squared / (4.0 * t)).exp_m1(), (-squared / (4.0 * t)).exp() / (4.0 * t));
     (0..KNOTS).map(|k| std::array::from_fn(|w| gaussian(knot(k), width(w)))).collect()
 });
+
+/// The weight of each Gaussian.
+pub struct Mixture(pub [f64; WIDTHS]);
+
+impl Mixture {
+    /// The exact variogram, which is slow.
+    pub fn at(&self, squared_distance: f64) -> f64 {
+        static RATES: LazyLock<[f64; WIDTHS]> = LazyLock::new(|| std::array::from_fn(|w| -0.25 / width(w)));
+        RATES.iter().zip(self.0).map(|(rate, weight)| -weight * (rate * squared_distance).exp_m1()).sum()
+    }
+
+    pub fn table(&self) -> Variogram {
+        let mix = |gaussians: &[(f64, f64); WIDTHS]| {
+            gaussians
+                .iter()
+                .zip(self.0)
+                .fold((0.0, 0.0), |sum, (g, weight)| (sum.0 + weight * g.0, sum.1 + weight * g.1))
+        };
+        let knots: Vec<(f64, f64)> = GAUSSIANS.iter().map(mix).collect();
+        let cubic = |k: usize| {
+            let length = knot(k + 1) - knot(k);
+            let (rise, first, last) =
+                (knots[k + 1].0 - knots[k].0, knots[k].1 * length, knots[k + 1].1 * length);
+            [knots[k].0, first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise]
+        };
+        Variogram { cubics: (0..KNOTS - 1).map(cubic).collect() }
+    }
+}
 
 /// For amplitude 1, with lengths as shares of the data's span.
 pub struct Variogram {
@@ -49,20 +77,7 @@ impl Variogram {
         let weights: [f64; WIDTHS] = std::array::from_fn(|w| {
             -(-slow * width(w)).exp() * (-gap * width(w)).exp_m1() / gap * WIDTH_STEP / (4.0 * PI)
         });
-        let mix = |gaussians: &[(f64, f64); WIDTHS]| {
-            gaussians
-                .iter()
-                .zip(weights)
-                .fold((0.0, 0.0), |sum, (g, weight)| (sum.0 + weight * g.0, sum.1 + weight * g.1))
-        };
-        let knots: Vec<(f64, f64)> = GAUSSIANS.iter().map(mix).collect();
-        let cubic = |k: usize| {
-            let length = knot(k + 1) - knot(k);
-            let (rise, first, last) =
-                (knots[k + 1].0 - knots[k].0, knots[k].1 * length, knots[k + 1].1 * length);
-            [knots[k].0, first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise]
-        };
-        Self { cubics: (0..KNOTS - 1).map(cubic).collect() }
+        Mixture(weights).table()
     }
 
     #[inline]

@@ -41,6 +41,11 @@ impl Miss {
 
 impl Local {
     pub fn new(observations: &Observations, parameters: &Parameters) -> Self {
+        Self::under(observations, |span| kriging(parameters, span))
+    }
+
+    /// With any model, given the span of the data.
+    pub fn under(observations: &Observations, model: impl FnOnce(f64) -> Kriging) -> Self {
         let spread = observations.spread();
         let along_lines = observations.line_samples(&observations.lattice(&spread, spread.spacing, 1e8));
         let (samples, scale) =
@@ -52,7 +57,7 @@ impl Local {
             corner: spread.corner,
             scale,
             span: spread.span,
-            kriging: kriging(parameters, spread.span),
+            kriging: model(spread.span),
         }
     }
 

@@ -4,6 +4,8 @@ mod blunders;
 mod deviations;
 mod local;
 mod map;
+mod ruggedness;
 
 pub use blunders::{Blunder, find_blunders};
 pub use deviations::Uncertainty;
+pub use ruggedness::ruggedness;

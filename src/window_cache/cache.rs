@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::checksums::Checksums;
 use super::coarse_levels::CoarseLevels;
 use crate::error::Result;
-use crate::fractal::PowerLaw;
+use crate::fractal::{Guide, PowerLaw};
 use crate::gridding::{
     Detail, DetailOptions, Downweights, Earlier, EarlierDetail, EarlierSmooth, PreparedSurvey, Settings,
     Smooth, Solution, WholeSurvey,
@@ -37,7 +37,27 @@ struct SavedSurface {
     levels: CoarseLevels,
     downweights: Downweights,
     unsampled: Vec<Coord>,
-    detail: Option<Box<SavedDetail>>,
+    detail: AnyDetail,
+}
+
+#[derive(Serialize, Deserialize)]
+enum AnyDetail {
+    None,
+    Brownian(Box<SavedDetail>),
+    Terrain { saved: Box<SavedDetail>, guide: Guide, strength: f64 },
+}
+
+impl AnyDetail {
+    /// With the options that it was made under, and any guide.
+    fn parts(&self) -> Option<(&SavedDetail, DetailOptions, Option<&Guide>)> {
+        match *self {
+            Self::None => None,
+            Self::Brownian(ref saved) => Some((saved, saved.options, None)),
+            Self::Terrain { ref saved, ref guide, strength } => {
+                Some((saved, DetailOptions { strength, ..saved.options }, Some(guide)))
+            }
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -88,10 +108,14 @@ impl WindowCache {
 
     /// What stands for the far samples when a region is solved.
     pub fn earlier(&self, region: Rect) -> Earlier<'_> {
-        let detail =
-            self.surface.detail.as_deref().map(|&SavedDetail { law, spacing, ref through_field, .. }| {
-                EarlierDetail { law, spacing, through_field: through_field.earlier(region) }
-            });
+        let detail = self.surface.detail.parts().map(
+            |(&SavedDetail { law, spacing, ref through_field, .. }, _, guide)| EarlierDetail {
+                law,
+                spacing,
+                guide,
+                through_field: through_field.earlier(region),
+            },
+        );
         Earlier { smooth: self.surface.earlier(region), detail }
     }
 
@@ -103,7 +127,9 @@ impl WindowCache {
         reach: f64,
     ) -> Result<NearSamples, Mismatch> {
         let SavedSurface { levels, detail, .. } = &self.surface;
-        let detail = detail.as_ref().filter(|detail| Some(detail.options) == settings.detail);
+        let detail = detail.parts().and_then(|(saved, options, guide)| {
+            (Some(options) == settings.detail && options.is_terrain() == guide.is_some()).then_some(saved)
+        });
         if settings.mean || settings.blunders {
             return Err(Mismatch::Errors);
         } else if settings_checksum(settings) != self.settings
@@ -139,19 +165,24 @@ impl WindowCache {
 
 impl SavedSurface {
     fn of(smooth: &Smooth, detail: Option<&Detail>) -> Option<Self> {
-        let detail = detail.and_then(|&Detail { options, law, spacing, ref through_field, .. }| {
-            Some(Box::new(SavedDetail {
-                options,
-                law,
-                spacing,
-                through_field: Self::of(through_field, None)?,
-            }))
-        });
+        let detail =
+            detail.and_then(|&Detail { options, law, spacing, ref guide, ref through_field, .. }| {
+                let saved = Box::new(SavedDetail {
+                    options,
+                    law,
+                    spacing,
+                    through_field: Self::of(through_field, None)?,
+                });
+                Some(match guide.clone() {
+                    Some(guide) => AnyDetail::Terrain { saved, guide, strength: options.strength },
+                    None => AnyDetail::Brownian(saved),
+                })
+            });
         Some(Self {
             levels: CoarseLevels::of(smooth.pyramid()?)?,
             downweights: smooth.downweights.clone(),
             unsampled: smooth.unsampled.clone(),
-            detail,
+            detail: detail.unwrap_or(AnyDetail::None),
         })
     }
 

@@ -15,6 +15,7 @@ mod released;
 mod roughness;
 mod sealing;
 mod support;
+mod terrain;
 mod validate;
 mod windows;
 mod zones;

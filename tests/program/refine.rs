@@ -4,7 +4,7 @@ use ndarray::{Array2, s};
 
 use crate::support::{Folder, assert_near, fractal, line, mean_difference, number};
 
-const METHODS: [&str; 2] = ["midpoint", "fbm"];
+const METHODS: [&str; 3] = ["midpoint", "fbm", "terrain"];
 
 #[test]
 fn old_nodes_keep_their_places_and_values() {
@@ -54,9 +54,8 @@ fn nothing_crosses_a_barrier() {
     );
     folder.shapes("b.csv", &[line(&[(0.0, 2.13), (30.0, 20.43)])]);
     for method in METHODS {
-        let made = folder.make(&format!(
-            "refine d.tif --barriers b.csv --method {method} --levels 3 --hurst 0.7 --sigma 0.1"
-        ));
+        let law = if method == "terrain" { "" } else { "--hurst 0.7 --sigma 0.1" };
+        let made = folder.make(&format!("refine d.tif --barriers b.csv --method {method} --levels 3 {law}"));
         assert!(made.worst_error(side) < 1.0, "{method}");
     }
 }
@@ -94,7 +93,7 @@ fn fbm_continues_the_coarse_grids_power_law_at_every_new_lag_and_direction() {
     let folder = Folder::new();
     for (hurst, stretch) in [(0.4, 1.0), (0.8, 1.0), (0.4, 2.0), (0.8, 2.0)] {
         folder.dem("d.tif", &fractal(129, hurst, stretch, 4), (8.0, 8.0));
-        let made = folder.make("refine d.tif --levels 3");
+        let made = folder.make("refine d.tif --method fbm --levels 3");
         for (name, steps) in [("x", &[(0, 1)][..]), ("y", &[(1, 0)]), ("diagonal", &[(1, 1), (1, -1)])] {
             let law = &made.json["parameters"]["roughness"][name];
             for lag in 1..8 {
@@ -133,7 +132,7 @@ fn what_cannot_be_refined_is_refused_before_any_work() {
     let folder = Folder::new();
     folder.dem("d.tif", &fractal(9, 0.7, 1.0, 1), (1.0, 1.0));
     folder.dem("tiny.tif", &Array2::zeros((2, 2)), (1.0, 1.0));
-    for method in ["fbm", "midpoint", "ifs"] {
+    for method in ["terrain", "fbm", "midpoint", "ifs"] {
         folder.fails(
             &format!("refine d.tif --method {method} --levels 4000000000 -o o.tif"),
             2,

@@ -133,9 +133,12 @@ fn the_library_gives_the_programs_cells_and_they_share_model_files() {
     assert_eq!(coarse, stored(gridder.load(folder.path("own.json")).unwrap().grid(extent, 5.0).unwrap()));
 
     let dem = Surface::new(coarse, extent).unwrap();
-    for (name, method) in
-        [("fbm", Refinement::Fbm), ("midpoint", Refinement::Midpoint), ("ifs", Refinement::Ifs)]
-    {
+    for (name, method) in [
+        ("terrain", Refinement::Terrain),
+        ("fbm", Refinement::Fbm),
+        ("midpoint", Refinement::Midpoint),
+        ("ifs", Refinement::Ifs),
+    ] {
         folder.run(&format!("refine out.tif --barriers b.csv --method {name} -o fine.tif"));
         let refiner = Refiner::new(1).method(method).barrier(vec![(40.0, -9.0), (55.0, 70.0)]);
         assert_eq!(folder.read("fine.tif").cells, stored(refiner.refine(&dem).unwrap()));

@@ -69,6 +69,7 @@ fn windows_of_a_large_survey_join_from_the_samples_near_them_under_any_method_fl
     // A grain needs a wider margin. `--exact` thins the knot, so less of the survey is kept solved.
     for (flags, most) in [
         ("--barriers b.csv --grain 0 --fractal --seed 3", 0.5),
+        ("--grain 0 --fractal --hurst 0.7", 0.5),
         ("--grain 1 --breaklines k.csv --boundary o.csv", 0.8),
         ("--grain 0 --log --robust --max 90 --hull --max-distance 40", 0.5),
         ("--grain 0 --exact", 0.8),

@@ -22,7 +22,14 @@ from .command import Command
 
 
 def max_lag() -> Option:
-    return count("MAX_LAG", tr("Longest distance to measure roughness over, in cells"), 2, 8)
+    option = count("MAX_LAG", tr("Longest distance to measure roughness over, in cells"), 2, 8)
+
+    def apply(call: Call) -> None:
+        # The flag would make `refine` fractional Brownian.
+        if call.get("Int", "MAX_LAG") != option.parameter.defaultValue():
+            option.apply(call)
+
+    return Option(option.parameter, apply)
 
 
 def seams() -> Option:
@@ -74,29 +81,31 @@ class Refine(Command):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Makes a DEM's cells smaller, and fills them with detail that continues its measured roughness. "
+            "Makes a DEM's cells smaller, and fills them with detail that is learnt from the DEM itself. "
             "The old heights stay as they are, and nothing crosses a separating zone.\n"
             "Each <b>level</b> halves the cells, or with IFS divides them by the block's size.\n"
-            "The detail is plausible, not surveyed. If it looks too rough, raise the Hurst exponent under "
-            "Advanced."
+            "The detail is invented, and is not survey data. For the most accurate heights, set the "
+            "<b>amount of random detail</b> to 0."
         )
 
     def options(self) -> list[Option]:
         methods = {
-            "fbm": tr("Fractional Brownian (recommended)"),
+            "fbm": tr("Fractional Brownian"),
             "midpoint": tr("Midpoint displacement"),
             "ifs": tr("Fractal interpolation (IFS)"),
+            "terrain": tr("Like the terrain (recommended)"),
         }
         return [
             raster("INPUT", "DEM"),
             count("LEVELS", tr("Levels"), 1, 1),
+            shared.detail(),
             shared.barriers(),
             *advanced(
                 shared.more_barriers(),
                 shared.snap(),
                 shared.band(),
                 *shared.heights(),
-                choice("METHOD", tr("Method"), methods),
+                choice("METHOD", tr("Method"), methods, default=3),
                 *shared.randomness(),
                 switch("ISOTROPIC", tr("One roughness for all directions")),
                 max_lag(),

@@ -88,6 +88,7 @@ class Grid(Command):
                 raster("LIKE", tr("Take cells, extent and CRS from this raster"), optional=True),
                 *shared.refinements(),
                 switch("OVERVIEWS", tr("Build overviews (for a large raster)")),
+                shared.detail(),
                 *shared.randomness(),
                 *shared.model(),
             ),

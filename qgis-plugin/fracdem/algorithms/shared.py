@@ -111,6 +111,10 @@ def model() -> list[Option]:
     ]
 
 
+def detail() -> Option:
+    return number("DETAIL", tr("Amount of random detail (0: none, not set: as rough as the ground)"), 0)
+
+
 def randomness() -> list[Option]:
     return [
         count("SEED", tr("Seed of the fractal detail"), 0, 0),

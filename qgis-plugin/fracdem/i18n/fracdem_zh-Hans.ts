@@ -12,12 +12,20 @@
   <translation>误差的第 95 百分位数</translation>
 </message>
 <message>
+  <source>Add detail as rough as the samples around it. It is plausible, not surveyed, and raises the error at any one place.</source>
+  <translation>添加与周围采样点同样粗糙的细节。它只是合理的模拟，并非实测，且会增大各处的误差。</translation>
+</message>
+<message>
   <source>Add fractal detail</source>
   <translation>添加分形细节</translation>
 </message>
 <message>
   <source>Adding overviews</source>
   <translation>正在建立金字塔概览</translation>
+</message>
+<message>
+  <source>Amount of random detail (0: none, not set: as rough as the ground)</source>
+  <translation>随机细节的多少（0：不加，未设置：与地面同样粗糙）</translation>
 </message>
 <message>
   <source>Anisotropy ratio (not set: fitted)</source>
@@ -218,8 +226,8 @@ The result imitates the relief, and is not a survey. Its error is reported besid
   <translation>分形插值（IFS）</translation>
 </message>
 <message>
-  <source>Fractional Brownian (recommended)</source>
-  <translation>分数布朗运动（推荐）</translation>
+  <source>Fractional Brownian</source>
+  <translation>分数布朗运动</translation>
 </message>
 <message>
   <source>Gives each parcel the mean, minimum and maximum of a grid, its area, the share of it that has data, and its &lt;b&gt;total&lt;/b&gt;: value times area. Each cell counts by exactly the part that the parcel covers, so small parcels are right too.
@@ -260,6 +268,10 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
   <translation>允许的最大值</translation>
 </message>
 <message>
+  <source>How much random detail to add: 0 for the best estimate of each height, 1 for the ground's own roughness. By default: 1.</source>
+  <translation>添加多少随机细节：0 为各处高程的最佳估计，1 为地面自身的粗糙度。默认：1。</translation>
+</message>
+<message>
   <source>Hurst exponent, 0 rough to 1 smooth (not set: measured)</source>
   <translation>Hurst 指数，0 粗糙至 1 光滑（未设置：自动测量）</translation>
 </message>
@@ -282,6 +294,10 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
 <message>
   <source>Levels</source>
   <translation>级数</translation>
+</message>
+<message>
+  <source>Like the terrain (recommended)</source>
+  <translation>仿照地形（推荐）</translation>
 </message>
 <message>
   <source>Loading the results</source>
@@ -320,12 +336,20 @@ For one layer of several, add &lt;b&gt;|layername=NAME&lt;/b&gt; to the path. &l
 若要从多个图层中选用一个，请在路径后加上 &lt;b&gt;|layername=NAME&lt;/b&gt;。&lt;i&gt;查看测量文件&lt;/i&gt;会列出各图层，并显示读到的内容。</translation>
 </message>
 <message>
-  <source>Makes a DEM's cells smaller, and fills them with detail that continues its measured roughness. The old heights stay as they are, and nothing crosses a separating zone.
+  <source>Makes a DEM's cells smaller, and fills them with detail that is learnt from the DEM itself. The old heights stay as they are, and nothing crosses a separating zone.
 Each &lt;b&gt;level&lt;/b&gt; halves the cells, or with IFS divides them by the block's size.
-The detail is plausible, not surveyed. If it looks too rough, raise the Hurst exponent under Advanced.</source>
-  <translation>缩小 DEM 的像元，并填入延续其实测粗糙度的细节。原有高程保持不变，任何数值都不跨越阻隔带。
-每一&lt;b&gt;级&lt;/b&gt;将像元减半；使用 IFS 时则按块的大小细分。
-细节只是合理的模拟，并非实测。若显得过于粗糙，请在高级参数中调高 Hurst 指数。</translation>
+The detail is invented, and is not survey data. For the most accurate heights, set the &lt;b&gt;amount of random detail&lt;/b&gt; to 0.</source>
+  <translation>缩小 DEM 的像元，并填入从该 DEM 自身学得的细节。原有高程保持不变，任何数值都不跨越阻隔带。
+每一&lt;b&gt;级&lt;/b&gt;将像元边长减半；使用 IFS 时则除以块的大小。
+细节是虚构的，并非实测数据。若要最准确的高程，请将&lt;b&gt;随机细节的多少&lt;/b&gt;设为 0。</translation>
+</message>
+<message>
+  <source>Makes the detail fractional Brownian, with this Hurst exponent: between 0 for rough ground and 1 for smooth. By default: measured.</source>
+  <translation>改用分数布朗细节，并采用此 Hurst 指数：介于 0（粗糙）和 1（光滑）之间。默认：自动测量。</translation>
+</message>
+<message>
+  <source>Makes the detail fractional Brownian, with this standard deviation of height differences one ground unit apart. By default: measured.</source>
+  <translation>改用分数布朗细节，并以此作为相距一个地面单位的两点间高差的标准差。默认：自动测量。</translation>
 </message>
 <message>
   <source>Manual</source>
@@ -725,9 +749,6 @@ Trying again with the layers as QGIS reads them.</source>
   <source>{program} is version {found}, but this plugin needs {needed} or later.</source>
   <translation>{program} 的版本为 {found}，而本插件需要 {needed} 或更高版本。</translation>
 </message>
-</context>
-<context>
-<name>help</name>
 <message>
   <source>3D lines that the surface follows and creases along, such as kerbs and ditches.</source>
   <translation>表面沿其延伸并产生折痕的三维线，如路缘和沟渠。</translation>
@@ -747,10 +768,6 @@ Trying again with the layers as QGIS reads them.</source>
 <message>
   <source>A table's columns in order, such as PNEZD or PENZD: Point, Northing, Easting, Z, Description.</source>
   <translation>表格各列的顺序，如 PNEZD 或 PENZD：P 为点号，N 为北坐标，E 为东坐标，Z 为高程，D 为描述。</translation>
-</message>
-<message>
-  <source>Add detail as rough as the samples are. It is plausible, not surveyed, and raises the error at any one place.</source>
-  <translation>添加与采样点同样粗糙的细节。它只是合理的模拟，并非实测，且会增大各处的误差。</translation>
 </message>
 <message>
   <source>Add fractal detail between a DEM's cells</source>
@@ -905,10 +922,6 @@ Trying again with the layers as QGIS reads them.</source>
   <translation>要写入的 GeoTIFF。</translation>
 </message>
 <message>
-  <source>The Hurst exponent, between 0 for rough ground and 1 for smooth. By default: measured.</source>
-  <translation>Hurst 指数，介于 0（粗糙）和 1（光滑）之间。默认：自动测量。</translation>
-</message>
-<message>
   <source>The cells along each side of a block that is mapped onto its own cells. By default: 4.</source>
   <translation>每个块每边的像元数，块会被映射到自身的各像元上。默认：4。</translation>
 </message>
@@ -987,10 +1000,6 @@ Trying again with the layers as QGIS reads them.</source>
 <message>
   <source>The standard deviation of a sample's own error. By default: fitted.</source>
   <translation>采样点自身误差的标准差。默认：自动拟合。</translation>
-</message>
-<message>
-  <source>The standard deviation of height differences one ground unit apart. By default: measured.</source>
-  <translation>相距一个地面单位的两点间高差的标准差。默认：自动测量。</translation>
 </message>
 <message>
   <source>The step in value from one line of --contour-output to the next. By default: a round one that suits the range.</source>

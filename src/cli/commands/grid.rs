@@ -50,7 +50,7 @@ pub struct Flags {
     /// Write the fitted parameters to a file, to use them again (for --model, with what a --window needs of a large survey)
     #[arg(long, value_name = "M.json", help_heading = "Model")]
     save_model: Option<PathBuf>,
-    /// Add detail as rough as the samples are. It is plausible, not surveyed, and raises the error at any one place
+    /// Add detail as rough as the samples around it. It is plausible, not surveyed, and raises the error at any one place
     #[arg(long, help_heading = "Fractal detail")]
     fractal: bool,
     #[command(flatten)]
@@ -67,14 +67,19 @@ impl Flags {
                 self.job.method.name()
             )));
         }
-        if !self.fractal && self.detail.sets_roughness() {
+        if !self.fractal && (self.detail.sets_roughness() || self.detail.detail.is_some()) {
             return Err(Failure::Setting(
-                "--hurst and --sigma describe fractal detail; add --fractal".into(),
+                "--detail, --hurst and --sigma describe fractal detail; add --fractal".into(),
             ));
         }
-        let FractalFlags { seed, hurst, sigma } = self.detail;
+        let FractalFlags { seed, detail, hurst, sigma } = self.detail;
         Ok(Settings {
-            detail: self.fractal.then_some(DetailOptions { seed, hurst, sigma }),
+            detail: self.fractal.then_some(DetailOptions {
+                seed,
+                hurst,
+                sigma,
+                strength: detail.unwrap_or(1.0),
+            }),
             max_distance: self.max_distance,
             hull: self.hull,
             blunders: self.blunders || self.report.is_some(),

@@ -18,7 +18,7 @@ pub struct Flags {
 
 pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let Terrain { dem, barriers, .. } = flags.terrain.read(console)?;
-    let roughness = Roughness::measure(&dem, dem.ground, &barriers, flags.terrain.max_lag.into(), console)
+    let roughness = Roughness::measure(&dem, dem.ground, &barriers, flags.terrain.lags(), console)
         .map_err(|failure| failure.in_file(&flags.terrain.dem))?;
     flags.terrain.remark_on(&roughness, console);
     let mut text = format!("{:10}{:>8}{:>12}{:>11}{:>8}", "direction", "H", "sigma", "dimension", "r²");

@@ -15,9 +15,9 @@ pub struct TerrainFlags {
     /// The raster of heights
     #[arg(value_name = "DEM")]
     pub dem: Source,
-    /// The longest distance to measure roughness over, in cells
-    #[arg(long, value_name = "N", default_value_t = Roughness::USUAL_LAG, value_parser = clap::value_parser!(u16).range(2..=1024))]
-    pub max_lag: u16,
+    /// The longest distance to measure roughness over, in cells [default: 8]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=1024))]
+    pub max_lag: Option<u16>,
     #[command(flatten)]
     pub barriers: BarrierFlags,
     #[command(flatten)]
@@ -34,6 +34,10 @@ pub struct Terrain {
 }
 
 impl TerrainFlags {
+    pub fn lags(&self) -> usize {
+        self.max_lag.unwrap_or(Roughness::USUAL_LAG).into()
+    }
+
     pub fn read(&self, console: &Console) -> Result<Terrain> {
         let (dem, mut layers) = self.reading.dem(&self.dem, &self.band, console)?;
         let (crs, mut lines) = (layers.output_crs(), self.barriers.read(&mut layers)?.0);

@@ -163,6 +163,11 @@ impl Pyramid {
         self.root.all_converged()
     }
 
+    /// The surface on any cells.
+    pub fn on(&self, grid: &Grid) -> Array2<f64> {
+        render(&self.root, grid, &grid.whole())
+    }
+
     pub fn value_at(&self, at: Coord) -> f64 {
         self.root.spline_at(at).value_at(at)
     }

@@ -1,0 +1,124 @@
+//! The same detail for a gridded surface, which grows from a coarse copy of that surface.
+
+use geo_types::Coord;
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+use super::scheme::Terrain;
+use super::shape::{NODES, Shapes, offset};
+use super::study::Study;
+use super::texture::{Scale, Texture};
+use crate::barriers::NodeBarriers;
+use crate::error::{Failure, Result};
+use crate::fractal::subdivide::{Subdivided, spacing_at};
+use crate::kriging::FineLaw;
+use crate::types::{Cells, Grid, Raster, Window};
+
+// These are empirical: they were chosen on the terrains in `docs/fractal.md`, and on exact fractals.
+const FOLLOWING: f32 = 0.4;
+/// The random detail's deviation, over that of a node's departure from the cubic: where filling the pits takes
+/// some of it back, and where none is filled.
+const RANDOM_SHARE: (f64, f64) = (1.22, 0.98);
+/// How far streaks lean along the map's own anisotropy, for each unit of its logarithm.
+const LEAN: f64 = 0.35;
+/// The least and the most that detail keeps of its size in a halving.
+const SHRINKING: (f64, f64) = (0.33, 0.85);
+/// Ground whose detail shrinks less than the first is pitted itself, and by the second no pit is filled.
+const PITTED: (f64, f64) = (0.55, 0.7);
+
+/// All that the detail takes from the samples. Its size follows their number, not the raster's.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Guide {
+    pub law: FineLaw,
+    /// For each coarse node, row by row: the surface, and how rough the ground is as a factor on the law.
+    pub nodes: Vec<[f32; 2]>,
+}
+
+impl Guide {
+    /// The detail alone, after `levels` halvings of the `coarse` grid. `spacing` is that of its nodes on the
+    /// ground, and `strength` scales the random part.
+    pub fn detail(
+        &self,
+        (coarse, spacing): (Grid, Coord),
+        levels: u32,
+        barriers: &NodeBarriers,
+        (seed, strength): (u64, f64),
+    ) -> Result<impl Raster + use<>> {
+        let nodes = Array2::from_shape_vec((coarse.rows, coarse.cols), self.nodes.clone());
+        let nodes = nodes.map_err(|_| Failure::unfit_model())?;
+        let heights = Cells { grid: coarse, values: nodes.map(|node| node[0].into()) };
+        let texture = Texture {
+            likeness: Study::of(&heights, barriers, spacing.x / spacing.y)?.likeness(),
+            scales: self.scales(spacing, levels, strength),
+            following: FOLLOWING,
+            roughness: Some(nodes.map(|node| node[1])),
+            lean: self.law.stretch.0.map(|part| (LEAN * part) as f32),
+        };
+        let halved =
+            |texture| Subdivided::new(heights.clone(), Terrain::new(texture), barriers.clone(), levels, seed);
+        Ok(Departure { rough: halved(Some(texture))?, smooth: halved(None)? })
+    }
+
+    fn scales(&self, spacing: Coord, levels: u32, strength: f64) -> Vec<Scale> {
+        let deviation = |level: u32, weights: &[((isize, isize), f64)]| {
+            let step = spacing_at(spacing, level);
+            let place = |(down, across): (isize, isize)| Coord {
+                x: across as f64 * step.x,
+                y: -down as f64 * step.y,
+            };
+            self.law.deviation_of(
+                &weights.iter().map(|&(node, weight)| (place(node), weight)).collect::<Vec<_>>(),
+            )
+        };
+        let departure = |level: u32| {
+            let cubic = [(-3, -1.0), (-1, 9.0), (0, -16.0), (1, 9.0), (3, -1.0)];
+            let along =
+                |(y, x): (isize, isize)| deviation(level, &cubic.map(|(i, w)| ((i * y, i * x), w / 16.0)));
+            (along((0, 1)) * along((1, 0))).sqrt()
+        };
+        let responses: Vec<_> =
+            (0..NODES).map(|node| Shapes::of_one(&std::array::from_fn(|i| f32::from(i == node)))).collect();
+        let variance = |part: usize| {
+            let weights: Vec<_> =
+                (0..NODES).map(|node| (offset(node), f64::from(responses[node].rest(part)))).collect();
+            deviation(0, &weights).powi(2)
+        };
+        let (mut size, mut relief) = (departure(0), (0..NODES).map(variance).sum::<f64>().sqrt());
+        let scale = |level: u32| {
+            let shrinking = (departure(level) / departure(level - 1).max(f64::MIN_POSITIVE))
+                .clamp(SHRINKING.0, SHRINKING.1);
+            let pitted = ((shrinking - PITTED.0) / (PITTED.1 - PITTED.0)).clamp(0.0, 1.0);
+            size *= shrinking;
+            let scale = Scale {
+                deviation: (strength * (RANDOM_SHARE.0 + pitted * (RANDOM_SHARE.1 - RANDOM_SHARE.0)) * size)
+                    as f32,
+                usual_relief: relief as f32,
+                rounding: 0.0,
+                filling: 1.0 - pitted,
+            };
+            relief *= shrinking;
+            scale
+        };
+        (1..=levels).map(scale).collect()
+    }
+}
+
+struct Departure {
+    rough: Subdivided<Cells, Terrain>,
+    smooth: Subdivided<Cells, Terrain>,
+}
+
+impl Raster for Departure {
+    fn grid(&self) -> Grid {
+        self.rough.grid()
+    }
+
+    /// A zone too small to hold a coarse node gets no detail.
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        let mut cells = self.rough.read(window)?;
+        cells.zip_mut_with(&self.smooth.read(window)?, |cell, smooth| {
+            *cell = if (*cell - smooth).is_nan() { 0.0 } else { *cell - smooth };
+        });
+        Ok(cells)
+    }
+}

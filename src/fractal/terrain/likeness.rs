@@ -1,0 +1,144 @@
+//! The ground's likeness to itself: how each kind of patch departs from a cubic at its new nodes.
+//!
+//! Every second node of a DEM is a coarser DEM whose refinement is known. A tree sorts its patches into
+//! kinds, such as ridges, scarps and gullies of each direction, and each kind gets a linear map from the
+//! patch to those departures. Applied one scale down, the maps keep creases sharp and lines unbroken.
+
+use std::array::from_fn;
+
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+
+use super::lanes::{LANES, Lanes};
+use super::shape::{Descriptor, Ring, TERMS};
+
+const MAX_DEPTH: u32 = 6;
+const LEAST_IN_KIND: usize = 256;
+/// A kind's map is drawn to its parent's, and the first to the cubic, as if by so many examples.
+const PRIOR_WEIGHT: f64 = 20.0;
+const POWER_STEPS: usize = 8;
+
+pub struct Example {
+    pub descriptor: Descriptor,
+    /// Over the patch's relief.
+    pub departures: Ring,
+    pub weight: f32,
+}
+
+type Map = [Ring; TERMS];
+
+pub struct Likeness {
+    depth: u32,
+    /// The children of fork i are 2i and 2i + 1, and a descriptor goes to the second if its dot product
+    /// with the fork is positive.
+    forks: Vec<Descriptor>,
+    maps: Vec<Map>,
+}
+
+/// The normal equations of a map: for each term, its products with all terms and then with the departures.
+type Sums = [[f64; TERMS + LANES]; TERMS];
+
+impl Likeness {
+    pub fn learn(examples: &mut [Example]) -> Self {
+        let depth = (examples.len() / LEAST_IN_KIND).max(1).ilog2().min(MAX_DEPTH);
+        let (mut forks, mut kinds) = (vec![Descriptor::default()], vec![examples]);
+        for _ in 0..depth {
+            forks.extend(kinds.iter_mut().map(|kind| halve(kind)));
+            kinds = kinds
+                .into_iter()
+                .flat_map(|kind| <[_; 2]>::from(kind.split_at_mut(kind.len() / 2)))
+                .collect();
+        }
+        let first_kind = kinds.len();
+        let mut sums = vec![[[0.0; TERMS + LANES]; TERMS]; first_kind];
+        sums.extend(kinds.iter().map(|kind| sums_of(kind)));
+        for i in (1..first_kind).rev() {
+            sums[i] = from_fn(|row| from_fn(|col| sums[2 * i][row][col] + sums[2 * i + 1][row][col]));
+        }
+        let mut maps = vec![Map::default()];
+        for (i, sums) in sums.iter().enumerate().skip(1) {
+            maps.push(fitted(sums, &maps[i / 2]));
+        }
+        Self { depth, forks, maps: maps.split_off(first_kind) }
+    }
+
+    /// The expected departures of each patch, over its relief. Taking many down the tree together keeps
+    /// the processor busy.
+    #[inline(always)]
+    pub fn departures(&self, descriptors: &[Descriptor], out: &mut [Ring]) {
+        let mut kinds = vec![1; descriptors.len()];
+        for _ in 0..self.depth {
+            // In one loop with the sums, the products would not vectorise.
+            for ((kind, descriptor), out) in kinds.iter().zip(descriptors).zip(&mut *out) {
+                *out = products(&self.forks[*kind], descriptor);
+            }
+            for (kind, products) in kinds.iter_mut().zip(&*out) {
+                *kind = 2 * *kind + usize::from(products.sum() > 0.0);
+            }
+        }
+        for ((kind, descriptor), out) in kinds.iter().zip(descriptors).zip(out) {
+            let (map, mut sum) = (&self.maps[kind - self.maps.len()], Ring::default());
+            for (i, &ring) in map.iter().enumerate() {
+                sum += ring * term(descriptor, i);
+            }
+            *out = sum;
+        }
+    }
+}
+
+#[inline(always)]
+fn term(descriptor: &Descriptor, index: usize) -> f32 {
+    descriptor[index / LANES].0[index % LANES]
+}
+
+/// Their sum is the dot product.
+#[inline(always)]
+fn products(a: &Descriptor, b: &Descriptor) -> Lanes {
+    (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
+}
+
+/// Sorts examples into two halves along the direction in which they differ most, and returns that fork.
+fn halve(examples: &mut [Example]) -> Descriptor {
+    let dot = |a: &Descriptor, b: &Descriptor| products(a, b).sum();
+    let some = || examples.iter().step_by(examples.len().div_ceil(2000)).map(|example| &example.descriptor);
+    let share = 1.0 / some().count() as f32;
+    let mean: Descriptor =
+        from_fn(|i| some().fold(Lanes::default(), |sum, descriptor| sum + descriptor[i]) * share);
+    let mut fork: Descriptor = from_fn(|i| Lanes(from_fn(|lane| ((i * LANES + lane) as f32 * 2.4).sin())));
+    for _ in 0..POWER_STEPS {
+        let (mut next, middle) = (Descriptor::default(), dot(&fork, &mean));
+        for descriptor in some() {
+            let along = dot(&fork, descriptor) - middle;
+            (0..next.len()).for_each(|i| next[i] += (descriptor[i] - mean[i]) * along);
+        }
+        let length = dot(&next, &next).sqrt().max(1e-30);
+        fork = next.map(|part| part * (1.0 / length));
+    }
+    let along = |example: &Example| dot(&fork, &example.descriptor);
+    let median =
+        along(examples.select_nth_unstable_by(examples.len() / 2, |a, b| along(a).total_cmp(&along(b))).1);
+    // The last term is always 1, so it carries the threshold.
+    fork[TERMS / LANES].0[(TERMS - 1) % LANES] -= median;
+    fork
+}
+
+fn sums_of(examples: &[Example]) -> Sums {
+    let mut sums = [[0.0; TERMS + LANES]; TERMS];
+    for Example { descriptor, departures, weight } in examples {
+        let row: [f64; TERMS + LANES] = from_fn(|i| {
+            f64::from(weight * if i < TERMS { term(descriptor, i) } else { departures.0[i - TERMS] })
+        });
+        for (i, sums) in sums.iter_mut().enumerate() {
+            sums.iter_mut().zip(&row).for_each(|(sum, part)| *sum += f64::from(term(descriptor, i)) * part);
+        }
+    }
+    sums
+}
+
+fn fitted(sums: &Sums, prior: &Map) -> Map {
+    let matrix = Mat::from_fn(TERMS, TERMS, |i, j| sums[i][j] + PRIOR_WEIGHT * f64::from(i == j));
+    let targets =
+        Mat::from_fn(TERMS, LANES, |i, k| sums[i][TERMS + k] + PRIOR_WEIGHT * f64::from(prior[i].0[k]));
+    let map = matrix.partial_piv_lu().solve(&targets);
+    from_fn(|i| Lanes(from_fn(|k| map[(i, k)] as f32)))
+}

@@ -1,0 +1,125 @@
+//! The 5 × 5 heights around a node, and what kind of ground they show.
+
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+use super::lanes::{LANES, Lanes};
+
+pub const NODES: usize = 25;
+/// The numbers of a descriptor that are in use.
+pub const TERMS: usize = NODES + 3;
+/// The weight of the slope's direction in a descriptor, beside the form's 1.
+const SLOPE_WEIGHT: f32 = 0.4;
+/// How far gullies and spurs turn downhill, beside the 1 with which they follow the existing ones.
+const DOWNHILL: f32 = 0.25;
+
+/// Heights above the middle one, row by row.
+pub type Patch = [f32; NODES];
+/// A patch in each lane.
+pub type Patches = [Lanes; NODES];
+/// A height for each of the new nodes around an old one, in the order of `AROUND`.
+pub type Ring = Lanes;
+/// What a plane leaves of a patch, over its size. Then the slope's direction, a 1, and zeros.
+pub type Descriptor = [Lanes; TERMS.div_ceil(LANES)];
+
+/// Steps down and across.
+pub const AROUND: [(isize, isize); LANES] =
+    [(-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)];
+
+/// A patch node's steps down and across from the middle.
+pub const fn offset(node: usize) -> (isize, isize) {
+    ((node / 5) as isize - 2, (node % 5) as isize - 2)
+}
+
+/// For each node: its weights in a plane's height and slopes, and the root of the first.
+static WEIGHTS: LazyLock<[[f32; 4]; NODES]> = LazyLock::new(|| {
+    let steps = |node: usize| (offset(node).0 as f32, offset(node).1 as f32);
+    let bell = |(down, across): (f32, f32)| (-down * down - across * across).exp();
+    let total: f32 = (0..NODES).map(steps).map(bell).sum();
+    let moment: f32 = (0..NODES).map(steps).map(|at| bell(at) * at.0 * at.0).sum();
+    from_fn(steps).map(|at| {
+        [bell(at) / total, bell(at) * at.1 / moment, bell(at) * at.0 / moment, (bell(at) / total).sqrt()]
+    })
+});
+
+/// The cubic's height at each node of `AROUND`.
+#[inline(always)]
+pub fn cubic(patches: &Patches) -> [Lanes; LANES] {
+    let (mut left, mut middle, mut right) =
+        ([Lanes::default(); 5], [Lanes::default(); 5], [Lanes::default(); 5]);
+    for (down, row) in patches.as_chunks::<5>().0.iter().enumerate() {
+        (left[down], middle[down], right[down]) = (halfway(row, 0), row[2], halfway(row, 1));
+    }
+    let [a, b, c] = [halfway(&left, 0), halfway(&middle, 0), halfway(&right, 0)];
+    [a, b, c, left[2], right[2], halfway(&left, 1), halfway(&middle, 1), halfway(&right, 1)]
+}
+
+/// The cubic through four nodes from `first` on, between the inner two.
+#[inline(always)]
+fn halfway(line: &[Lanes; 5], first: usize) -> Lanes {
+    (line[first + 1] + line[first + 2]) * (9.0 / 16.0) - (line[first] + line[first + 3]) * (1.0 / 16.0)
+}
+
+pub struct Shapes {
+    /// The size of what a plane leaves of the patch.
+    pub relief: Lanes,
+    /// The descriptor's first terms.
+    terms: [Lanes; NODES + 2],
+    /// The direction that features run in, as the cosine and sine of twice its angle from x towards the
+    /// later rows. It is shorter the less they agree.
+    pub run: [Lanes; 2],
+}
+
+impl Shapes {
+    #[inline(always)]
+    pub fn of(patches: &Patches) -> Self {
+        let (weights, zero) = (&*WEIGHTS, Lanes::default());
+        let (mut mean, mut x, mut y) = (zero, zero, zero);
+        for (&heights, weights) in patches.iter().zip(weights) {
+            (mean, x, y) = (mean + heights * weights[0], x + heights * weights[1], y + heights * weights[2]);
+        }
+        let (mut rest, mut terms, mut squares) = (*patches, [zero; NODES + 2], zero);
+        for node in 0..NODES {
+            rest[node] = rest[node] - (mean + x * offset(node).1 as f32 + y * offset(node).0 as f32);
+            terms[node] = rest[node] * weights[node][3];
+            squares += terms[node] * terms[node];
+        }
+        let (relief, fall) = (squares.sqrt(), (x * x + y * y + squares).inverse());
+        let (unit, tilt) = (relief.inverse(), fall.sqrt() * SLOPE_WEIGHT);
+        for term in &mut terms {
+            *term = *term * unit;
+        }
+        (terms[NODES], terms[NODES + 1]) = (x * tilt, y * tilt);
+
+        // The structure tensor of the rest. Scharr's weights favour no direction, and are blind to the stripes
+        // along rows and columns that would otherwise feed on themselves from level to level.
+        let (mut xx, mut yy, mut xy) = (zero, zero, zero);
+        for i in [6, 7, 8, 11, 12, 13, 16, 17, 18] {
+            let (falling, rising) = (rest[i + 6] - rest[i - 6], rest[i - 4] - rest[i + 4]);
+            let across = (falling + rising) * 0.3 + (rest[i + 1] - rest[i - 1]);
+            let down = (falling - rising) * 0.3 + (rest[i + 5] - rest[i - 5]);
+            (xx, yy, xy) = (xx + across * across, yy + down * down, xy + across * down);
+        }
+        let (steep, downhill) = ((xx + yy).inverse(), fall * DOWNHILL);
+        let run = [(yy - xx) * steep + (x * x - y * y) * downhill, (x * y * downhill - xy * steep) * 2.0];
+        Self { relief, terms, run }
+    }
+
+    /// One patch, in every lane.
+    pub fn of_one(patch: &Patch) -> Self {
+        Self::of(&patch.map(Lanes::all))
+    }
+
+    #[inline(always)]
+    pub fn describe(&self, lane: usize, descriptor: &mut Descriptor) {
+        for (i, term) in self.terms.iter().enumerate() {
+            descriptor[i / LANES].0[i % LANES] = term.0[lane];
+        }
+        descriptor[NODES / LANES].0[(TERMS - 1) % LANES] = 1.0;
+    }
+
+    /// One of the numbers whose root sum of squares is the first lane's relief.
+    pub fn rest(&self, node: usize) -> f32 {
+        self.terms[node].0[0] * self.relief.0[0]
+    }
+}

@@ -1,0 +1,59 @@
+//! What a terrain's detail is made from: its shapes, and its size at each level and place.
+
+use ndarray::Array2;
+
+use super::likeness::Likeness;
+
+pub struct Texture {
+    pub likeness: Likeness,
+    /// For each halving.
+    pub scales: Vec<Scale>,
+    /// The power of a patch's relief that its random detail follows. Below 1, cliffs stay crisp and
+    /// plains are not polished.
+    pub following: f32,
+    /// A factor on the scales at each node of the source, if the roughness is known to vary.
+    pub roughness: Option<Array2<f32>>,
+    /// A direction that streaks lean to everywhere, as a shape's `run`.
+    pub lean: [f32; 2],
+}
+
+#[derive(Clone, Copy)]
+pub struct Scale {
+    /// The deviation of the random detail in a patch of the `usual_relief`.
+    pub deviation: f32,
+    pub usual_relief: f32,
+    /// So much relief may come from the rounding of heights alone, and earns no detail.
+    pub rounding: f32,
+    /// How much of each new pit is filled.
+    pub filling: f64,
+}
+
+impl Texture {
+    pub fn scale(&self, level: u32) -> Scale {
+        self.scales[level as usize - 1]
+    }
+
+    /// The deviation of the random detail around an old node, given as column and row in its level.
+    #[inline(always)]
+    pub fn deviation(&self, level: u32, (col, row): (usize, usize), relief: f32) -> f32 {
+        let Scale { deviation, usual_relief, .. } = self.scale(level);
+        let factor = self.roughness.as_ref().map_or(1.0, |factors| {
+            let ((rows, cols), step) = (factors.dim(), 1.0 / (1 << level) as f32);
+            let split = |node: usize, count: usize| {
+                let (first, past) = (node >> level, node & ((1 << level) - 1));
+                (first, (first + 1).min(count - 1), past as f32 * step)
+            };
+            let ((left, right, x), (top, bottom, y)) = (split(col, cols), split(row, rows));
+            let along = |row: usize| (1.0 - x) * factors[(row, left)] + x * factors[(row, right)];
+            (1.0 - y) * along(top) + y * along(bottom)
+        });
+        deviation * factor * rough_power((relief / (factor * usual_relief + 1e-30)).min(1e6), self.following)
+    }
+}
+
+/// Within 6%, which is near enough for a random size: a float's bits are almost its logarithm.
+#[inline(always)]
+fn rough_power(base: f32, exponent: f32) -> f32 {
+    let one = 1f32.to_bits() as i32;
+    f32::from_bits((one + (exponent * (base.to_bits() as i32 - one) as f32) as i32) as u32)
+}

@@ -1,0 +1,43 @@
+//! How rough the ground is around each place, from how far the samples there miss their neighbours.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use super::local::{Local, quantile};
+use crate::kriging::{FineLaw, Observations};
+
+/// A sample is foretold from so many, and a place takes the misses of so many.
+const FORETELLING: usize = 10;
+const AROUND: usize = 16;
+/// So few misses exaggerate the differences between places, so they are raised to this power.
+const CONTRAST: f64 = 0.7;
+/// One blunder must not roughen its whole neighbourhood: no miss counts for more than this quantile.
+const LARGEST: f64 = 0.99;
+
+/// For each place, the factor on the law's deviations. It is 0 where the samples in sight lie on a plane.
+pub fn ruggedness(observations: &Observations, law: &FineLaw, places: &[Coord]) -> Vec<f64> {
+    let (local, count) = (Local::under(observations, |_| law.kriging()), observations.samples.len());
+    let neighbours = local.neighbours(count, FORETELLING);
+    let misses = local.misses(count, |i| (local.samples[i], neighbours[i].iter()));
+    let largest = quantile(misses.iter().map(|miss| miss.size()), LARGEST).unwrap_or(0.0);
+    let size =
+        |&sample: &u32| misses.get(sample as usize).map(|miss| miss.size()).filter(|size| size.is_finite());
+    let sizes = || (0..count as u32).filter_map(|sample| size(&sample)).map(|size| size.min(largest));
+    let usual = (sizes().sum::<f64>() / sizes().count().max(1) as f64).max(f64::MIN_POSITIVE);
+
+    let around = |&at: &Coord| {
+        let near = local.visible(at, AROUND, |_| true);
+        let distance = |&sample: &u32| local.distance(at, local.samples[sample as usize].at);
+        // A sample's weight fades as it is about to be replaced, which leaves no edges.
+        let farthest = 1.01 * near.last().map_or(0.0, distance) + f64::MIN_POSITIVE;
+        let weighted = near
+            .iter()
+            .filter_map(|sample| Some((size(sample)?.min(largest), 1.0 - distance(sample) / farthest)));
+        let (sum, weights) = weighted
+            .fold((0.0, 0.0), |(sum, weights), (size, weight)| (sum + weight * size, weights + weight));
+        let contrast = if weights > 0.0 { (sum / weights / usual).powf(CONTRAST) } else { 1.0 };
+        // A normal variable's deviation is √(π/2) times its mean size.
+        std::f64::consts::FRAC_PI_2.sqrt() * usual * contrast
+    };
+    places.par_iter().map(around).collect()
+}
