@@ -127,7 +127,7 @@ fn guide(
     let law = FineLaw::fit(&observations, stretch, settings.exact);
     let places: Vec<Coord> =
         (0..nodes.rows * nodes.cols).map(|node| nodes.centre(node % nodes.cols, node / nodes.cols)).collect();
-    let (heights, factors) = (smooth.on(nodes, survey, settings)?, ruggedness(&observations, &law, &places));
+    let (heights, factors) = (smooth.on(nodes, survey)?, ruggedness(&observations, &law, &places));
     // Heights above the first keep their precision in 32 bits.
     let datum = heights.iter().copied().find(|height| !height.is_nan()).unwrap_or(0.0);
     Ok(Guide {

@@ -153,15 +153,15 @@ impl Smooth {
         }
     }
 
-    /// The surface on other, wider cells.
-    pub fn on(&self, grid: Grid, survey: &PreparedSurvey, settings: &Settings) -> Result<Array2<f64>> {
+    /// The pyramid's surface on other, wider cells. Another method's steps would pass for the ground's shapes.
+    pub fn on(&self, grid: Grid, survey: &PreparedSurvey) -> Result<Array2<f64>> {
         if let Some(pyramid) = self.pyramid() {
             return Ok(pyramid.on(&grid));
         }
         let mut wider =
             survey.with_data(survey.samples.clone(), survey.breaklines.clone(), survey.contours.clone());
         (wider.grid, wider.window) = (grid, None);
-        Self::fit(&wider, settings, None, &())?.raster().read(&grid.whole())
+        Self::fit(&wider, &Settings::default(), None, &())?.raster().read(&grid.whole())
     }
 
     /// It is NaN outside the raster. The classic method has only its cells' values.

@@ -19,8 +19,10 @@ const FOLLOWING: f32 = 0.4;
 /// The random detail's deviation, over that of a node's departure from the cubic: where filling the pits takes
 /// some of it back, and where none is filled.
 const RANDOM_SHARE: (f64, f64) = (1.22, 0.98);
+/// Pitted ground has much detail below the cells, for which the last halving takes this much more.
+const BELOW_CELLS: f64 = 0.3;
 /// How far streaks lean along the map's own anisotropy, for each unit of its logarithm.
-const LEAN: f64 = 0.35;
+const LEAN: f64 = 0.25;
 /// The least and the most that detail keeps of its size in a halving.
 const SHRINKING: (f64, f64) = (0.33, 0.85);
 /// Ground whose detail shrinks less than the first is pitted itself, and by the second no pit is filled.
@@ -89,9 +91,10 @@ impl Guide {
                 .clamp(SHRINKING.0, SHRINKING.1);
             let pitted = ((shrinking - PITTED.0) / (PITTED.1 - PITTED.0)).clamp(0.0, 1.0);
             size *= shrinking;
+            let share = RANDOM_SHARE.0 + pitted * (RANDOM_SHARE.1 - RANDOM_SHARE.0);
+            let below = if level == levels { BELOW_CELLS * pitted } else { 0.0 };
             let scale = Scale {
-                deviation: (strength * (RANDOM_SHARE.0 + pitted * (RANDOM_SHARE.1 - RANDOM_SHARE.0)) * size)
-                    as f32,
+                deviation: (strength * (share + below) * size) as f32,
                 usual_relief: relief as f32,
                 rounding: 0.0,
                 filling: 1.0 - pitted,

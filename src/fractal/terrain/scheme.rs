@@ -33,14 +33,20 @@ impl Scheme for Terrain {
     fn fill(&self, stage: &mut Stage) {
         let (rows, cols) = stage.nodes.dim();
         let mut hidden = Array2::<Hidden>::default((rows.div_ceil(2), cols.div_ceil(2)));
-        for (row, col) in marked(&stage.near_barriers(PATCH_REACH)) {
-            if row % 2 + col % 2 == 0 && !stage.nodes[(row, col)].is_nan() {
-                hidden[(row / 2, col / 2)] = self.sights.from(stage, (row, col));
+        let mut near = None;
+        for (row, col) in
+            marked(&stage.near_barriers(PATCH_REACH)).filter(|(row, col)| row % 2 + col % 2 == 0)
+        {
+            hidden[(row / 2, col / 2)] = self.sights.from(stage, (row, col));
+            // The stage's own marks are generous, and differ from window to window.
+            if hidden[(row / 2, col / 2)].is_beside_barrier() {
+                let around = |middle: usize, count: usize| middle.saturating_sub(1)..(middle + 2).min(count);
+                let near = near.get_or_insert_with(|| Array2::from_elem((rows, cols), false));
+                near.slice_mut(s![around(row, rows), around(col, cols)]).fill(true);
             }
         }
         let all = Proposals::new(stage, hidden, &self.completion, self.texture.as_ref());
         settle(&all, &mut stage.nodes);
-        let near = stage.near_barriers(1);
         for (row, col) in marked(&near).filter(|(row, col)| row % 2 + col % 2 > 0) {
             stage.nodes[(row, col)] =
                 beside_barrier(stage, &all, (row, col)) + f64::from(all.streaks(row)[col]);
@@ -93,10 +99,7 @@ fn beside_barrier(stage: &Stage, all: &Proposals, (row, col): Node) -> f64 {
     let proposal = |(slot, &(down, across)): (usize, &(isize, isize))| {
         let from = (row.wrapping_add_signed(-down), col.wrapping_add_signed(-across));
         let old = Some((from.0 / 2, from.1 / 2)).filter(|_| from.0 % 2 + from.1 % 2 == 0)?;
-        let own = stage.nodes[from];
-        let is_seen =
-            if own.is_nan() { stage.sees(from, (row, col)) } else { !all.hidden[old].has((down, across)) };
-        is_seen.then(|| own + f64::from(all.rings[old].0[slot]))
+        (!all.hidden[old].has((down, across))).then(|| stage.nodes[from] + f64::from(all.rings[old].0[slot]))
     };
     mean(AROUND.iter().enumerate().filter_map(proposal))
         .or_else(|| rescued(stage, all, (row, col)))

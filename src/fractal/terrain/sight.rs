@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::shape::{NODES, offset};
+use super::shape::{AROUND, NODES, offset};
 use super::streaks::{REACH, SIDE};
 use crate::fractal::memo::Memo;
 use crate::fractal::subdivide::Stage;
@@ -23,6 +23,14 @@ pub struct Hidden {
 impl Hidden {
     pub fn any_new(self) -> bool {
         self.new != 0
+    }
+
+    /// Whether a barrier enters one of the four squares around the node.
+    pub fn is_beside_barrier(self) -> bool {
+        let hides = |&(down, across): &(isize, isize)| {
+            self.has((down, across)) || self.old >> (12 + 5 * down + across) & 1 == 1
+        };
+        (self.any_new() || self.old != 0) && AROUND.iter().any(hides)
     }
 
     /// Whether the new node so many steps down and across is hidden.

@@ -4,6 +4,9 @@ use ndarray::Array2;
 
 use super::likeness::Likeness;
 
+/// However smooth a patch is, it gets at most so many times the detail that is usual for its relief.
+const MOST_ROUGHENING: f32 = 2.5;
+
 pub struct Texture {
     pub likeness: Likeness,
     /// For each halving.
@@ -47,7 +50,8 @@ impl Texture {
             let along = |row: usize| (1.0 - x) * factors[(row, left)] + x * factors[(row, right)];
             (1.0 - y) * along(top) + y * along(bottom)
         });
-        deviation * factor * rough_power((relief / (factor * usual_relief + 1e-30)).min(1e6), self.following)
+        let share = (relief / (factor * usual_relief + 1e-30)).min(1e6);
+        deviation * factor * rough_power(share, self.following).min(MOST_ROUGHENING * share)
     }
 }
 
