@@ -24,7 +24,7 @@ const BELOW_CELLS: f64 = 0.3;
 /// How far streaks lean along the map's own anisotropy, for each unit of its logarithm.
 const LEAN: f64 = 0.25;
 /// The least and the most that detail keeps of its size in a halving.
-const SHRINKING: (f64, f64) = (0.33, 0.85);
+const SHRINKING: (f64, f64) = (0.33, 0.78);
 /// Ground whose detail shrinks less than the first is pitted itself, and by the second no pit is filled.
 const PITTED: (f64, f64) = (0.55, 0.7);
 
