@@ -80,6 +80,7 @@ class Bench:
     def others(self) -> None:
         writing = ("writing", self.writing)
         self.time("classic, 100000 points", self.grid(100_000, "--method classic"), writing, "out.tif")
+        self.time("TIN, 100000 points", self.grid(100_000, "--method tin"), writing, "out.tif")
         jobs.write_raster(Path("coarse.tif"), self.truth[: SIDE // 4 + 1, : SIDE // 4 + 1], PACKED)
         for method, levels in {"terrain": 2, "fbm": 2, "midpoint": 2, "ifs": 1}.items():
             self.time(

@@ -55,5 +55,6 @@ pub use api::{Error, Gridder, IfsFit, Model, Refinement, Refiner, Surface};
 #[doc(hidden)]
 pub use cli::run_program;
 pub use fractal::{PowerLaw, Roughness};
+pub use gridding::SurveyKind;
 pub use measure::{Accuracy, Area, RatioStudy};
 pub use {geo_types, ndarray};

@@ -51,6 +51,7 @@ def short_answer(command: list[str]) -> str:
 def stage_name(stage: str) -> str:
     return {
         "Tuning": tr("Tuning"),
+        "Triangulating": tr("Triangulating"),
         "Finding blunders": tr("Finding blunders"),
         "Finding the grain": tr("Finding the grain"),
         "Solving": tr("Solving"),

@@ -47,6 +47,20 @@ def test_grid_gives_the_programs_cells_with_a_moving_bar(tmp_path):
     assert len(log.steps) > 5 and log.steps == sorted(log.steps) and log.steps[-1] == 100
 
 
+def test_streams_lakes_the_kind_of_survey_and_the_tin_reach_the_program():
+    lake = memory_layer(
+        "PolygonZ?crs=EPSG:32616",
+        [("POLYGON Z ((500010 4000010 7, 500030 4000010 7, 500030 4000030 7, 500010 4000010 7))",)],
+    )
+    stream = memory_layer("LineString?crs=EPSG:32616", [("LINESTRING (500090 4000080, 500030 4000030)",)])
+    log = Log()
+    made = run("grid", log, INPUT=two_sides(), WATER=lake, STREAMS=stream, SURVEY=2, OUTPUT=TEMPORARY)
+    assert (cells(made["OUTPUT"]) == 7).any()
+    assert "--streams=" in log.commands[0] and "--survey=picked" in log.commands[0]
+    both = run("validate", INPUT=CHECK, BARRIERS=FAULT, FOLDS=2, COMPARE=3)
+    assert both["COMPARED_RMSE"] == run("validate", INPUT=CHECK, BARRIERS=FAULT, FOLDS=2, METHOD=2)["RMSE"]
+
+
 def test_contours_alone_and_a_saved_model(tmp_path):
     contours = memory_layer(
         "LineString?crs=EPSG:32616&field=h:double",

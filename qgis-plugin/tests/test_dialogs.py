@@ -46,6 +46,8 @@ def test_what_a_surveyor_or_a_valuer_decides_stands_in_front():
             "BACK_TRANSFORM",
             "BARRIERS",
             "BREAKLINES",
+            "STREAMS",
+            "WATER",
             "BOUNDARY",
             "MASK",
             "EXACT",

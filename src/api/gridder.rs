@@ -13,7 +13,8 @@ use super::watcher::Watcher;
 use crate::barriers::Boundary;
 use crate::error::{Failure, Result};
 use crate::gridding::{
-    ClassicOptions, DetailOptions, Layout, Method, PreparedSurvey, Settings, Solution, Survey,
+    ClassicOptions, DetailOptions, Lake, Layout, Method, PreparedSurvey, Settings, Solution, Survey,
+    SurveyKind,
 };
 use crate::phrases::{place, rounded};
 use crate::types::{Grid, Sample, Window};
@@ -108,6 +109,45 @@ impl Gridder {
         self
     }
 
+    /// Adds a line along a valley's floor, drawn in either direction. The surface falls along it, unless the
+    /// samples [say otherwise](crate::Model::uphill_length).
+    ///
+    /// ```
+    /// let banks = [(0.0, -9.0, 5.0), (0.0, 9.0, 5.0), (50.0, -9.0, 5.5), (50.0, 9.0, 4.9), (99.0, 0.0, 3.0)];
+    /// let model = fracdem::Gridder::new(banks).stream(vec![(99.0, 0.0), (0.0, 0.0)]).fit()?;
+    /// assert!(model.value_at(20.0, 0.0) > model.value_at(50.0, 0.0) && model.uphill_length() == 0.0);
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn stream(mut self, line: impl Into<LineString>) -> Self {
+        self.survey.waters.streams.push(line.into());
+        self
+    }
+
+    /// Adds level water, whose banks do not dip below it. Without a `level`, that is found from the shore.
+    /// Samples in it are left out.
+    ///
+    /// ```
+    /// use fracdem::{Gridder, geo_types::Rect};
+    ///
+    /// let hills = [(0.0, 0.0, 12.0), (0.0, 10.0, 14.0), (10.0, 0.0, 11.0), (10.0, 10.0, 13.0)];
+    /// let model = Gridder::new(hills).water(Rect::new((4.0, 4.0), (6.0, 6.0)), Some(9.5)).fit()?;
+    /// assert_eq!(model.value_at(5.0, 5.5), Some(9.5));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn water(mut self, polygon: impl Into<Polygon>, level: Option<f64>) -> Self {
+        self.survey.waters.lakes.push(Lake { polygon: polygon.into(), level });
+        self
+    }
+
+    /// Says how the places were chosen. By default that is [found](crate::Model::survey_kind) from them.
+    #[must_use]
+    pub fn survey_kind(mut self, kind: SurveyKind) -> Self {
+        self.settings.kind = Some(kind);
+        self
+    }
+
     /// Whether to fit the values' logarithms and return medians, as suits prices. It is off by default.
     #[must_use]
     pub fn log(mut self, log: bool) -> Self {
@@ -163,6 +203,20 @@ impl Gridder {
         self
     }
 
+    /// Uses the constrained Delaunay triangulation, with a plane on each triangle. It ends at the values' convex
+    /// hull, or at the boundary if there is one, and has no deviations.
+    ///
+    /// ```
+    /// let model = fracdem::Gridder::new([(0.0, 0.0, 0.0), (8.0, 0.0, 8.0), (0.0, 8.0, 16.0)]).tin().fit()?;
+    /// assert_eq!((model.value_at(2.0, 2.0), model.value_at(7.0, 7.0)), (Some(6.0), None));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn tin(mut self) -> Self {
+        self.settings.method = Method::Tin;
+        self
+    }
+
     /// Adds detail to every grid that is as rough as the samples around, and follows the surface's slopes,
     /// ridges and gullies. It is plausible, not surveyed. The same seed gives the same detail.
     #[must_use]
@@ -210,7 +264,12 @@ impl Gridder {
     /// The checked survey, and the cells that it is solved for.
     pub(super) fn laid_out(&self) -> Result<(Survey, Grid)> {
         check_samples(self.survey.values())?;
-        check_lines(&self.survey.barriers)?;
+        let waters = &self.survey.waters;
+        check_lines(self.survey.barriers.iter().chain(&waters.streams))?;
+        check_polygons(waters.lakes.iter().map(|lake| &lake.polygon))?;
+        if waters.lakes.iter().filter_map(|lake| lake.level).any(|level| !level.is_finite()) {
+            return Err(Failure::Data("the level of a lake must be a finite number".into()));
+        }
         check_polygons(self.boundary.iter().chain(&self.masks))?;
         check_layout(self.layout)?;
         let boundary = Boundary::new(&self.boundary, &self.masks);
@@ -230,7 +289,7 @@ impl Gridder {
         let mut survey = PreparedSurvey::new(survey, grid, &settings)?;
         survey.window = window;
         let solution = Solution::fit(survey.into(), &settings, None, &self.watcher)?;
-        if let Some((at, miss)) = solution.smooth.worst_miss {
+        if let Some((at, miss)) = solution.smooth.worst_miss() {
             let cause = format!(
                 "the surface misses the sample at {} by {}, because a very close one disagrees",
                 place(at),

@@ -10,7 +10,7 @@ use super::error::Error;
 use super::gridder::Gridder;
 use super::surface::Surface;
 use crate::error::{Failure, Result};
-use crate::gridding::{Folds, Solution};
+use crate::gridding::{Folds, Solution, SurveyKind};
 use crate::measure::Accuracy;
 use crate::stored::{SavedModel, model_file};
 use crate::types::Cropped;
@@ -48,7 +48,8 @@ impl Gridder {
     /// contradicts another, the solver does not converge, or the callback cancels.
     pub fn fit(&self) -> Result<Model, Error> {
         let (solution, mut gridder) = (self.solve(self.laid_out()?, None)?, self.clone());
-        gridder.settings.saved = solution.smooth.parameters();
+        gridder.settings =
+            gridder.settings.with_fitted(solution.smooth.parameters(), solution.smooth.design());
         Ok(Model { solution, gridder })
     }
 
@@ -68,8 +69,9 @@ impl Gridder {
     ///
     /// As for [`Self::fit`], and if the file is no model or is of a later version.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        let (SavedModel { parameters, log }, mut gridder) = (model_file::read(path.as_ref())?, self.clone());
-        let settings = gridder.settings.with_saved(parameters, log);
+        let (SavedModel { parameters, design, log }, mut gridder) =
+            (model_file::read(path.as_ref())?, self.clone());
+        let settings = gridder.settings.with_saved(parameters, design, log);
         gridder.settings = settings.map_err(|failure| failure.in_file(path.as_ref().display()))?;
         gridder.fit()
     }
@@ -83,10 +85,20 @@ impl Model {
     }
 
     /// The standard deviation of a new observation's error at a place that has a value. With logarithms
-    /// it is that of the logarithm, so 0.2 is about 20%. The classic method has none.
+    /// it is that of the logarithm, so 0.2 is about 20%. The classic method and the TIN have none.
     pub fn deviation_at(&self, x: f64, y: f64) -> Option<f64> {
         self.value_at(x, y)?;
         self.solution.deviations_at(&[Coord { x, y }]).ok()?.pop().filter(|deviation| !deviation.is_nan())
+    }
+
+    /// What the survey was taken for. Other methods, and models of format version 1, treat all surveys alike.
+    pub fn survey_kind(&self) -> Option<SurveyKind> {
+        self.solution.smooth.design().map(|design| design.kind)
+    }
+
+    /// The length of the [streams](Gridder::stream) that runs uphill, because the samples say so.
+    pub fn uphill_length(&self) -> f64 {
+        self.solution.smooth.waters.as_ref().and_then(|waters| waters.0.uphill).map_or(0.0, |uphill| uphill.0)
     }
 
     /// The surface on square cells from the top left of `extent`, which grows right and down to a whole
@@ -124,7 +136,7 @@ impl Model {
     }
 
     /// The errors at the samples when each of so many random parts is withheld in turn. The parameters are
-    /// tuned anew for each, unless the model was loaded.
+    /// tuned anew for each, unless the model was loaded. Lines, sections and contours are withheld whole.
     ///
     /// # Errors
     ///
@@ -134,8 +146,8 @@ impl Model {
             return Err(Error::Setting("cross-validation takes at least 2 folds".into()));
         }
         let Solution { survey, settings, .. } = &self.solution;
-        let folds = Folds { count: folds, block: None, seed: 0, enough: usize::MAX };
-        let residuals = survey.cross_validate(settings, folds, &self.gridder.watcher)?;
+        let folds = Folds { count: folds, block: None, seed: 0, enough: usize::MAX, kind: settings.kind };
+        let (residuals, _) = survey.cross_validate(settings, folds, &self.gridder.watcher)?;
         Accuracy::of(&residuals, settings.trend.log).ok_or_else(|| {
             Error::Data(
                 "no withheld sample has another in its zone; give more samples, or fewer barriers".into(),
@@ -147,12 +159,16 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// If the file cannot be written, or the method is the classic one, which fits nothing.
+    /// If the file cannot be written, or the method is the classic one or the TIN, which fit nothing.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let parameters = self.solution.smooth.parameters();
         let parameters =
             parameters.ok_or_else(|| Error::Setting("this method fits nothing to save".into()))?;
-        let saved = SavedModel { log: self.solution.settings.trend.log, parameters };
+        let saved = SavedModel {
+            log: self.solution.settings.trend.log,
+            parameters,
+            design: self.solution.smooth.design(),
+        };
         model_file::write(path.as_ref(), saved, None).map_err(|error| {
             let problem = format!("could not be written ({error}); check the folder and its permissions");
             Failure::file(path.as_ref().display(), problem).into()

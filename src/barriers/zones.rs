@@ -50,10 +50,33 @@ impl Zones {
 
     /// The zone of a piece of the partition.
     pub fn of(&self, piece: Piece) -> usize {
+        self.of_level(0, piece)
+    }
+
+    fn of_level(&self, level: usize, piece: Piece) -> usize {
         if self.count() == 1 {
             return 0;
         }
-        self.merged.iter().fold(piece, |piece, level| level.1.of(piece)).part().unwrap_or(0)
+        self.merged[level..].iter().fold(piece, |piece, level| level.1.of(piece)).part().unwrap_or(0)
+    }
+
+    /// The zone in each [slot](Pieces::slot) of a level. A touched cell has none: its parts do.
+    pub fn of_slots(&self, level: usize) -> Vec<Option<u32>> {
+        let (pieces, of) = (self.pieces(level), |piece| self.of_level(level, piece) as u32);
+        let mut zones = Vec::with_capacity(pieces.slots());
+        for row in 0..pieces.rows {
+            // Whole cells side by side share a zone.
+            let mut from = 0;
+            for touched in pieces.parts_in(0..pieces.cols, row).map(Piece::col).chain([pieces.cols]) {
+                if from < touched {
+                    zones.resize(row * pieces.cols + touched, Some(of(Piece::whole(from, row))));
+                }
+                from = touched + 1;
+                zones.resize(row * pieces.cols + from.min(pieces.cols), None);
+            }
+        }
+        zones.extend(pieces.parts().map(|part| Some(of(part))));
+        zones
     }
 
     /// The pieces along the barriers. Where there are several zones, each has some of them.

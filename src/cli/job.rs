@@ -7,10 +7,11 @@ use geo_types::Rect;
 use serde_json::{Value, json};
 
 use super::console::Console;
+use super::findings::{describe_detail, describe_waters, warn_of};
 use super::flags::{LayoutFlags, MethodFlags, Origins, SurveyFlags, WindowFlag, describe};
 use crate::barriers::Boundary;
 use crate::error::{Failure, Result};
-use crate::gridding::{Detail, PreparedSurvey, Settings, Smooth, Solution, WholeSurvey};
+use crate::gridding::{PreparedSurvey, Settings, Smooth, Solution, WholeSurvey};
 use crate::io::{Crs, Messages, Source, Unit};
 use crate::phrases::{counted, place, rounded};
 use crate::stored::model_file;
@@ -61,7 +62,8 @@ impl JobFlags {
         let settings = self.method.settings()?;
         if self.survey.point_flags.sigma_field.is_some() && (settings.exact || settings.fixed().is_none()) {
             return Err(Failure::Setting(
-                "--exact and --method classic weigh all samples alike; leave out --sigma-field".into(),
+                "--exact, --method classic and --method tin weigh all samples alike; leave out --sigma-field"
+                    .into(),
             ));
         }
         Ok(settings)
@@ -177,9 +179,12 @@ impl Job {
         let earlier = self.cache.as_ref().map(|cache| cache.earlier(self.survey.region()));
         let solution = Solution::fit(self.survey.clone(), settings, earlier.as_ref(), console)
             .map_err(|error| error.in_file(&self.names))?;
-        let mut parameters = describe(settings, solution.smooth.parameters(), &self.unit(), console);
+        let mut parameters = describe(settings, &solution.smooth, &self.unit(), console);
         if let Some(detail) = &solution.detail {
             parameters["fractal"] = describe_detail(detail, console);
+        }
+        if let Some((facts, _)) = &solution.smooth.waters {
+            parameters["water"] = describe_waters(facts, settings, &self.unit(), console);
         }
         warn_of(&solution.smooth, console);
         self.name_blunders(&solution.smooth, settings, console);
@@ -187,7 +192,7 @@ impl Job {
     }
 
     fn name_blunders(&self, surface: &Smooth, settings: &Settings, console: &Console) {
-        let Some(blunders @ [_, ..]) = surface.blunders.as_deref() else { return };
+        let Some(blunders @ [_, ..]) = surface.blunders() else { return };
         let named = blunders.iter().take(NAMED).map(|blunder| {
             let (file, noun, id) = self.origins.of(&blunder.sample);
             format!(
@@ -214,7 +219,7 @@ impl Job {
 
     /// The suspects as JSON, or null if they were not looked for.
     pub fn blunders(&self, surface: &Smooth, settings: &Settings) -> Value {
-        let list = surface.blunders.as_ref().map(|blunders| {
+        let list = surface.blunders().map(|blunders| {
             let entry = |blunder: &Blunder| {
                 let (Sample { at, value, .. }, (file, _, id)) = (blunder.sample, self.origins.of(&blunder.sample));
                 let [value, expected] = [value, value - blunder.error].map(|value| settings.trend.restore(value));
@@ -223,39 +228,5 @@ impl Job {
             blunders.iter().map(entry).collect::<Vec<_>>()
         });
         json!(list)
-    }
-}
-
-fn describe_detail(&Detail { law, options, .. }: &Detail, console: &Console) -> Value {
-    let mut json = json!({ "seed": options.seed, "hurst": law.hurst, "sigma": law.sigma, "method": "fbm" });
-    if options.is_terrain() {
-        console.note("fractal detail as rough as the samples around it; it is plausible, not surveyed");
-        (json["method"], json["detail"]) = (json!("terrain"), json!(options.strength));
-        return json;
-    }
-    console.note(&format!("fractal detail with H {:.3} and sigma {}", law.hurst, rounded(law.sigma, 3)));
-    if law.is_clamped() {
-        console.warn(&format!("the samples' H of {:.3} was clamped into (0, 1); smooth ground measures 1 or more, and noise 0 or less", law.measured_hurst));
-    }
-    json
-}
-
-fn warn_of(surface: &Smooth, console: &Console) {
-    if let Some(first) = surface.unsampled.first() {
-        console.warn(&format!(
-            "barriers close off {} with no sample, left as NoData; one is at {}",
-            counted(surface.unsampled.len(), "zone"),
-            place(*first)
-        ));
-    }
-    if !surface.converged() {
-        console.warn("the solver did not converge, so the surface may be off between samples; set fewer parameters by hand");
-    }
-    if let Some((at, miss)) = surface.worst_miss {
-        console.warn(&format!(
-            "--exact misses the sample at {} by {}, because a very close one disagrees; use a smaller cell size",
-            place(at),
-            rounded(miss, 3)
-        ));
     }
 }

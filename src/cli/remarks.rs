@@ -7,13 +7,15 @@ use rayon::prelude::*;
 
 use super::console::Console;
 use crate::error::{Failure, Result};
-use crate::gridding::Survey;
-use crate::io::{Crs, Messages, Source, lies_apart};
+use crate::gridding::{Lake, Survey};
+use crate::io::{Crs, Features, Messages, Source, lies_apart};
 use crate::phrases::{counted, place, rounded};
 use crate::types::{Grid, Sample};
 
 /// Polygons that hold under this share of the samples were most likely meant to hold none.
 const STRAY_SHARE: f64 = 0.1;
+/// Ground reaches the sea if it comes within this share of its range of 0.
+const SEA_SHARE: f64 = 0.1;
 
 /// Lines whose Z is 0 throughout may have lost their heights, or be a shore.
 pub fn check_lines_at_zero(survey: &Survey, sources: &[&Source], console: &Console) -> Result<()> {
@@ -31,6 +33,34 @@ pub fn check_lines_at_zero(survey: &Survey, sources: &[&Source], console: &Conso
         if lies_apart(0.0, heights()) { console.warn(&text) } else { console.note(&text) }
     }
     Ok(())
+}
+
+/// A Z of 0 throughout is the sea's level only where the ground comes down to it.
+pub fn lakes_in(features: &Features, survey: &Survey, console: &Console) -> Vec<Lake> {
+    let (source, values) = (&features.source, || survey.values().map(|sample| sample.value));
+    let (low, high) =
+        values().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let is_in_plan = features.is_all_at_zero() && low.max(-high) > SEA_SHARE * (high - low);
+    if is_in_plan {
+        console.note(&format!(
+            "{source}: its Z is 0 throughout, far from the ground, so levels come from the shores"
+        ));
+    }
+    let sloping = features
+        .polygons_with_heights()
+        .filter_map(|lake| lake.1)
+        .filter(|z| z[2] - z[0] > 0.01 * (high - low));
+    if let count @ 1.. = sloping.count() {
+        console.warn(&format!(
+            "{source}: levelled {} whose Z varies, at the middle Z; give a sloping river's banks to --breaklines",
+            counted(count, "polygon")
+        ));
+    }
+    let lake = |(polygon, heights): (Polygon, Option<[f64; 3]>)| Lake {
+        polygon,
+        level: heights.filter(|_| !is_in_plan).map(|z| z[1]),
+    };
+    features.polygons_with_heights().map(lake).collect()
 }
 
 pub fn count_lines_outside(survey: &Survey, console: &Console) {

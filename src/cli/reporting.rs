@@ -4,7 +4,7 @@ use super::command_line;
 use super::console::Console;
 use super::job::Job;
 use crate::error::{Failure, Result};
-use crate::gridding::{Folds, Settings, Solution};
+use crate::gridding::{Folds, Settings, Solution, Withheld};
 use crate::io::{Crs, Staged};
 use crate::measure::Residual;
 use crate::report::{Report, Suspect};
@@ -16,16 +16,23 @@ const ENOUGH: usize = 5000;
 
 /// The residuals for the report of a grid, and the test in words. Too few samples give none.
 pub fn cross_validate(job: &Job, settings: &Settings, console: &Console) -> Result<(Vec<Residual>, String)> {
-    let residuals = match job.survey.cross_validate(
-        settings,
-        Folds { count: FOLDS, block: None, seed: 0, enough: ENOUGH },
-        console,
-    ) {
-        Err(Failure::Data(_) | Failure::Remediable { .. }) => Vec::new(),
+    let folds = Folds { count: FOLDS, block: None, seed: 0, enough: ENOUGH, kind: settings.kind };
+    let (residuals, withheld) = match job.survey.cross_validate(settings, folds, console) {
+        Err(Failure::Data(_) | Failure::Remediable { .. }) => (Vec::new(), Withheld::Places),
         other => other?,
     };
     let subject = if settings.detail.is_some() { " of the surface without its fractal detail" } else { "" };
-    Ok((residuals, format!("cross-validation{subject}, withholding a tenth of the samples at a time")))
+    let what = whole(withheld).unwrap_or("samples");
+    Ok((residuals, format!("cross-validation{subject}, withholding a tenth of the {what} at a time")))
+}
+
+/// What is withheld whole, unless it is single samples.
+pub fn whole(withheld: Withheld) -> Option<&'static str> {
+    match withheld {
+        Withheld::Places => None,
+        Withheld::Lines => Some("survey lines"),
+        Withheld::Contours => Some("contours"),
+    }
 }
 
 /// `test` tells how the residuals were found.
@@ -50,11 +57,12 @@ pub fn write(
         skipped: job.origins.skipped,
         settings: &solution.settings,
         parameters: solution.smooth.parameters(),
+        design: solution.smooth.design(),
         raster: &raster,
         deviations: deviations.as_ref().map(|raster| raster as _),
         residuals,
         test,
-        suspects: solution.smooth.blunders.as_ref().map(|blunders| blunders.iter().map(suspect).collect()),
+        suspects: solution.smooth.blunders().map(|blunders| blunders.iter().map(suspect).collect()),
         warnings: console.warnings(),
         command: command_line::as_called(),
     };

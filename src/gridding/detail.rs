@@ -4,13 +4,15 @@
 use geo_types::{Coord, LineString};
 use ndarray::Array2;
 
+use super::converged::EarlierSmooth;
+use super::downweights::Downweights;
 use super::prepared::PreparedSurvey;
 use super::settings::{DetailOptions, Method, Settings};
-use super::smooth::{EarlierSmooth, Smooth};
+use super::smooth::Smooth;
 use crate::error::{Remedy, Result};
 use crate::fractal::{CoarseNodes, Guide, PowerLaw, RandomField, measure_samples};
 use crate::kriging::{FineLaw, Fixed};
-use crate::types::{Grid, Profile, Progress, Raster, Sample, Window};
+use crate::types::{Grid, Progress, Raster, Sample, Window, densified};
 use crate::uncertainty::ruggedness;
 
 /// The field's widest features, in sample spacings. The samples already tell of wider ones.
@@ -98,11 +100,21 @@ impl Detail {
         let method = fitted.map_or(settings.method.clone(), |fitted| {
             Method::Pyramid(Fixed { grain: Some(0.0), ..Fixed::default() }.or(&fitted))
         });
-        let linear =
-            Settings { method, exact: settings.exact, for_cache: settings.for_cache, ..Settings::default() };
+        let linear = Settings {
+            method,
+            exact: settings.exact,
+            for_cache: settings.for_cache,
+            adapts: false,
+            ..Settings::default()
+        };
         let earlier = earlier.map(|earlier| &earlier.through_field);
-        let through_field =
-            Smooth::fit(&survey.with_data(samples, breaklines, contours), &linear, earlier, progress)?;
+        let through_field = Smooth::by_method(
+            &survey.with_data(samples, breaklines, contours),
+            &linear,
+            earlier,
+            None,
+            progress,
+        )?;
         Ok(Self { law, options, spacing, guide, field, inset, through_field })
     }
 
@@ -121,7 +133,8 @@ fn guide(
     progress: &dyn Progress,
 ) -> Result<Guide> {
     progress.advance("Measuring roughness", 0.0)?;
-    let samples = survey.as_fitted(settings, &smooth.downweights)?;
+    let samples = survey
+        .as_fitted(settings, smooth.modelled().map_or(&Downweights::default(), |fit| &fit.downweights))?;
     let observations = survey.observations(&samples);
     let stretch = smooth.parameters().map(|fitted| fitted.stretch()).unwrap_or_default();
     let law = FineLaw::fit(&observations, stretch, settings.exact);
@@ -138,14 +151,4 @@ fn guide(
             .map(|(height, factor)| [(height - datum) as f32, factor as f32])
             .collect(),
     })
-}
-
-/// The same line with a vertex at least every `step`.
-fn densified(line: &Profile, step: f64) -> Profile {
-    let along = line.windows(2).flat_map(|ends| {
-        let (start, delta) = (ends[0], ends[1].at - ends[0].at);
-        let count = (delta.x.hypot(delta.y) / step).ceil();
-        (0..count as usize).map(move |i| Sample { at: start.at + delta * (i as f64 / count), ..start })
-    });
-    along.chain(line.last().copied()).collect()
 }

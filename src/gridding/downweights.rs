@@ -1,5 +1,6 @@
-//! Less weight for suspected blunders.
+//! Less weight for suspected blunders, and for samples that share their error.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
@@ -23,10 +24,21 @@ impl Downweights {
         Self(blunders.iter().map(|blunder| (blunder.sample.checksum(), sigma(blunder) as f32)).collect())
     }
 
-    pub fn applied(&self, samples: &[Sample]) -> Vec<Sample> {
+    /// Gives these samples, as they were read, these accuracies too, unless they are suspects.
+    pub fn and(mut self, shared: &[(Sample, f64)]) -> Self {
+        shared
+            .iter()
+            .for_each(|(sample, sigma)| _ = self.0.entry(sample.checksum()).or_insert(*sigma as f32));
+        self
+    }
+
+    pub fn applied<'a>(&self, samples: Cow<'a, [Sample]>) -> Cow<'a, [Sample]> {
+        if self.0.is_empty() {
+            return samples;
+        }
         let weighed = |sample: &Sample| {
             self.0.get(&sample.checksum()).map_or(*sample, |&sigma| Sample { sigma, ..*sample })
         };
-        samples.par_iter().map(weighed).collect()
+        samples.par_iter().map(weighed).collect::<Vec<_>>().into()
     }
 }

@@ -2,8 +2,11 @@
 //! that the `settings` name, and a `solution` adds the detail and gives the cells.
 
 mod classic;
+mod converged;
+mod design;
 mod detail;
 mod downweights;
+mod finish;
 mod layout;
 mod prepared;
 pub mod pyramid;
@@ -12,17 +15,22 @@ mod smooth;
 mod solution;
 mod support;
 mod survey;
+mod tin;
 mod trend;
 mod validation;
+mod waters;
 
 pub use classic::ClassicOptions;
+pub use converged::EarlierSmooth;
+pub use design::{Design, SurveyKind};
 pub use detail::{Detail, EarlierDetail};
 pub use downweights::Downweights;
 pub use layout::Layout;
 pub use prepared::PreparedSurvey;
 pub use settings::{DetailOptions, Method, Settings};
-pub use smooth::{EarlierSmooth, Smooth};
+pub use smooth::Smooth;
 pub use solution::{Earlier, Solution};
-pub use survey::{Survey, WholeSurvey};
+pub use survey::{Lake, Survey, WholeSurvey};
 pub use trend::Trend;
-pub use validation::Folds;
+pub use validation::{Folds, Withheld};
+pub use waters::WaterFacts;

@@ -7,12 +7,13 @@ use geo_types::{Coord, LineString, Rect};
 use rayon::prelude::*;
 
 use super::settings::Settings;
-use super::survey::{Survey, WholeSurvey};
+use super::survey::{Survey, Waters, WholeSurvey};
 use crate::barriers::{Barriers, Boundary, settle};
 use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{HeightLines, Observations};
-use crate::types::{Grid, Profile, Sample, Window, enclosing};
+use crate::types::{Grid, Profile, Sample, Window, curve_key, enclosing};
 
+#[derive(Clone)]
 pub struct PreparedSurvey {
     pub grid: Grid,
     /// The cells that are wanted, if not all. Each comes out as in the whole grid.
@@ -23,6 +24,7 @@ pub struct PreparedSurvey {
     pub contours: Vec<Profile>,
     pub barriers: Arc<Barriers>,
     pub boundary: Option<Boundary>,
+    pub waters: Arc<Waters>,
     /// The extent and the number of the values, inside the boundary or not.
     pub data: (Rect, usize),
     whole: Option<WholeSurvey>,
@@ -39,17 +41,28 @@ impl PreparedSurvey {
         check_values(survey.values(), settings)?;
         let (data, count) = survey.size().unwrap_or((grid.extent(), 0));
         let area = enclosing([data, grid.extent()]).unwrap_or(data);
-        let Survey { mut samples, mut breaklines, mut contours, barriers: lines, boundary, ground, whole } =
-            survey;
+        let Survey {
+            mut samples,
+            mut breaklines,
+            mut contours,
+            barriers: lines,
+            boundary,
+            mut waters,
+            ground,
+            whole,
+        } = survey;
         for sample in samples.iter_mut().chain(breaklines.iter_mut().chain(&mut contours).flatten()) {
             settings.trend.remove(sample);
+        }
+        for lake in &mut waters.lakes {
+            lake.level =
+                lake.level.map(|level| settings.trend.fitted(level)).filter(|level| level.is_finite());
         }
         sort_along_curve(&mut samples, data);
 
         let lines = || lines.iter().chain(boundary.iter().flat_map(Boundary::outline));
         let barriers = Arc::new(Barriers::new(lines(), area));
-        let creases: Vec<LineString> =
-            breaklines.iter().map(|line| line.iter().map(|vertex| vertex.at).collect()).collect();
+        let creases: Vec<LineString> = breaklines.iter().map(|line| in_plan(line)).collect();
         let cuts = if creases.is_empty() {
             barriers.clone()
         } else {
@@ -75,6 +88,7 @@ impl PreparedSurvey {
             contours,
             barriers,
             boundary,
+            waters: waters.into(),
             data: (data, count),
             whole,
             area,
@@ -94,11 +108,22 @@ impl PreparedSurvey {
             lines,
             barriers: self.barriers.clone(),
             boundary: self.boundary.clone(),
+            waters: self.waters.clone(),
             cuts: self.cuts.clone(),
             window: self.window.clone(),
             whole: None,
             ..*self
         }
+    }
+
+    /// The same place with other samples, and more breaklines.
+    pub fn with_creases(&self, mut samples: Vec<Sample>, creases: impl Iterator<Item = Profile>) -> Self {
+        let breaklines: Vec<Profile> = self.breaklines.iter().cloned().chain(creases).collect();
+        let barriers = self.barriers.near(self.area).map(LineString::from);
+        let lines: Vec<LineString> = barriers.chain(breaklines.iter().map(|line| in_plan(line))).collect();
+        let cuts = Arc::new(Barriers::new(&lines, self.area));
+        settle(&mut samples, &cuts, self.boundary.as_ref(), self.area);
+        Self { cuts, ..self.with_data(samples, breaklines, self.contours.clone()) }
     }
 
     pub fn region(&self) -> Rect {
@@ -136,6 +161,10 @@ impl PreparedSurvey {
     }
 }
 
+fn in_plan(line: &[Sample]) -> LineString {
+    line.iter().map(|vertex| vertex.at).collect()
+}
+
 pub fn check_values<'a>(
     samples: impl Iterator<Item = &'a Sample> + Clone,
     settings: &Settings,
@@ -154,24 +183,8 @@ pub fn check_values<'a>(
 
 /// Sorts along a Z-order curve, which keeps neighbours together.
 fn sort_along_curve(samples: &mut [Sample], data: Rect) {
-    // An odd number of steps keeps samples on a regular grid clear of the rounding points.
-    let steps = 16_777_213.0 / data.width().max(data.height()).max(f64::MIN_POSITIVE);
-    let spaced = |offset: f64| {
-        let masks = [
-            (16, 0x0000_FFFF_0000_FFFF),
-            (8, 0x00FF_00FF_00FF_00FF),
-            (4, 0x0F0F_0F0F_0F0F_0F0F),
-            (2, 0x3333_3333_3333_3333),
-            (1, 0x5555_5555_5555_5555),
-        ];
-        masks.into_iter().fold((offset * steps + 0.3719) as u64, |bits, (shift, mask): (u32, u64)| {
-            (bits | bits << shift) & mask
-        })
-    };
-    let mut keyed: Vec<(u64, Sample)> = samples
-        .par_iter()
-        .map(|&sample| (spaced(sample.at.x - data.min().x) | spaced(sample.at.y - data.min().y) << 1, sample))
-        .collect();
+    let mut keyed: Vec<(u64, Sample)> =
+        samples.par_iter().map(|&sample| (curve_key(sample.at, data), sample)).collect();
     keyed.par_sort_unstable_by(|(a, first), (b, second)| {
         a.cmp(b).then_with(|| {
             first

@@ -4,6 +4,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::classic::ClassicOptions;
+use super::design::{Design, SurveyKind};
 use super::trend::Trend;
 use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{Fixed, Parameters};
@@ -33,6 +34,7 @@ impl DetailOptions {
 pub enum Method {
     Classic(ClassicOptions),
     Pyramid(Fixed),
+    Tin,
 }
 
 #[derive(Clone)]
@@ -40,6 +42,11 @@ pub struct Settings {
     pub method: Method,
     /// Takes the place of tuning, for the parameters that the method leaves open.
     pub saved: Option<Parameters>,
+    /// Whether the pyramid heeds how the survey was made. Under a model file of version 1 it does not.
+    pub adapts: bool,
+    /// Each is found from the survey unless it is set.
+    pub kind: Option<SurveyKind>,
+    pub straightness: Option<f64>,
     pub trend: Trend,
     /// With logarithms, write the expected value instead of the median.
     pub mean: bool,
@@ -65,6 +72,9 @@ impl Default for Settings {
         Self {
             method,
             saved: None,
+            adapts: true,
+            kind: None,
+            straightness: None,
             for_cache: false,
             trend: Trend::default(),
             min: f64::NEG_INFINITY,
@@ -82,11 +92,23 @@ impl Default for Settings {
 
 impl Settings {
     /// Takes the parameters and the scale of a saved model.
-    pub fn with_saved(self, parameters: Parameters, log: bool) -> Result<Self> {
+    pub fn with_saved(self, parameters: Parameters, design: Option<Design>, log: bool) -> Result<Self> {
         if self.trend.log && !log {
             return Err(Remedy::MatchModelsScale.after("was fitted to the plain values"));
         }
-        Ok(Self { saved: Some(parameters), trend: Trend { log }, ..self })
+        Ok(Self { trend: Trend { log }, ..self.with_fitted(Some(parameters), design) })
+    }
+
+    /// Takes what an earlier fit found, for all that is not set.
+    pub fn with_fitted(self, parameters: Option<Parameters>, design: Option<Design>) -> Self {
+        let same = design.filter(|design| self.kind.is_none_or(|kind| kind == design.kind));
+        Self {
+            saved: parameters,
+            adapts: design.is_some() || self.kind.is_some() || self.straightness.is_some(),
+            kind: self.kind.or(design.map(|design| design.kind)),
+            straightness: self.straightness.or(same.map(|design| design.straightness)),
+            ..self
+        }
     }
 
     pub fn check(&self) -> Result<()> {
@@ -102,6 +124,9 @@ impl Settings {
         }
         if self.fixed().is_none() && self.saved.is_some() {
             return Err(Failure::Setting("this method has no parameters to take from a saved model".into()));
+        }
+        if self.fixed().is_none() && (self.kind.is_some() || self.straightness.is_some()) {
+            return Err(Failure::Setting("this method treats all surveys alike; do not name a kind".into()));
         }
         if self.fixed().is_none() && (self.mean || self.robust) {
             return Err(Remedy::DropErrorModel.after("this method has no error model"));

@@ -2,14 +2,16 @@
 
 use std::sync::{Arc, OnceLock};
 
-use geo_types::Coord;
+use geo::Intersects;
+use geo_types::{Coord, Polygon};
 use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
+use super::converged::EarlierSmooth;
 use super::detail::{Detail, EarlierDetail};
 use super::prepared::PreparedSurvey;
-use super::settings::Settings;
-use super::smooth::{EarlierSmooth, Smooth};
+use super::settings::{Method, Settings};
+use super::smooth::Smooth;
 use super::support::Supported;
 use crate::error::Result;
 use crate::types::{Cropped, Grid, Progress, Raster, Window};
@@ -20,7 +22,7 @@ pub struct Solution {
     pub settings: Settings,
     pub smooth: Smooth,
     pub detail: Option<Box<Detail>>,
-    uncertainty: OnceLock<Uncertainty>,
+    uncertainty: OnceLock<Arc<Uncertainty>>,
 }
 
 /// What stands for the samples far from the window.
@@ -49,14 +51,21 @@ impl Solution {
         Ok(solution)
     }
 
-    /// It is worked out when it is first wanted. The classic method has none.
+    /// It is worked out when it is first wanted. Only the pyramid has any.
     fn uncertainty(&self) -> Result<Option<&Uncertainty>> {
         // `get_or_init` could deadlock, as a thread that waits for parallel work takes on other tasks.
-        if let Some(parameters) = self.smooth.parameters().filter(|_| self.uncertainty.get().is_none()) {
-            let samples = self.survey.as_fitted(&self.settings, &self.smooth.downweights)?;
-            let _ = self.uncertainty.set(Uncertainty::new(&self.survey.observations(&samples), &parameters));
+        if self.uncertainty.get().is_none()
+            && let Some(uncertainty) = self.smooth.uncertainty(&self.survey, &self.settings)?
+        {
+            let _ = self.uncertainty.set(uncertainty);
         }
-        Ok(self.uncertainty.get())
+        Ok(self.uncertainty.get().map(Arc::as_ref))
+    }
+
+    /// A TIN does, unless a boundary says how far it reaches.
+    fn ends_at_hull(&self) -> bool {
+        let is_bounded = self.survey.boundary.as_ref().is_some_and(|boundary| boundary.extent().is_some());
+        matches!(self.settings.method, Method::Tin) && !is_bounded
     }
 
     /// The standard deviations at some places, in the fitted scale, or NaN.
@@ -70,8 +79,11 @@ impl Solution {
     pub fn values_at(&self, places: &[Coord]) -> Result<Vec<f64>> {
         let deviations =
             if self.settings.mean { self.deviations_at(places)? } else { vec![0.0; places.len()] };
+        let is_carried_beyond = self.ends_at_hull() && !self.survey.barriers.is_empty();
+        let hull = is_carried_beyond.then(|| Polygon::new(self.survey.hull(), Vec::new()));
         let value = |(&at, deviation): (&Coord, f64)| {
-            let fitted = self.smooth.value_at(at)?;
+            let is_inside = hull.as_ref().is_none_or(|hull| hull.intersects(&at));
+            let fitted = if is_inside { self.smooth.value_at(at)? } else { f64::NAN };
             Ok(self.settings.written(fitted + mean_over_median(deviation)))
         };
         places.par_iter().zip(deviations).map(value).collect()
@@ -89,10 +101,9 @@ impl Solution {
 
     fn as_written<R: Raster>(&self, raster: R) -> Cropped<Supported<'_, R>> {
         let window = self.survey.window.clone().unwrap_or(self.survey.grid.whole());
-        Cropped {
-            whole: Supported::new(raster, &self.survey, self.settings.max_distance, self.settings.hull),
-            window,
-        }
+        let hull = self.settings.hull
+            || self.ends_at_hull() && (!self.survey.barriers.is_empty() || self.smooth.waters.is_some());
+        Cropped { whole: Supported::new(raster, &self.survey, self.settings.max_distance, hull), window }
     }
 }
 
@@ -114,6 +125,7 @@ impl Raster for Values<'_> {
         if let Some(detail) = detail {
             cells += &detail.read(window)?;
         }
+        smooth.finishes.iter().for_each(|finish| finish.over(&self.grid(), window, &mut cells));
         if let Some(uncertainty) = uncertainty.get().filter(|_| settings.mean) {
             let deviations = uncertainty.over(&self.grid(), window, &cells);
             Zip::from(&mut cells)

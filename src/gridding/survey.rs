@@ -1,6 +1,6 @@
 //! The input to gridding.
 
-use geo_types::{LineString, Rect};
+use geo_types::{LineString, Polygon, Rect};
 
 use crate::barriers::Boundary;
 use crate::types::{Ground, Profile, Sample, bounds};
@@ -13,9 +13,30 @@ pub struct Survey {
     pub contours: Vec<Profile>,
     pub barriers: Vec<LineString>,
     pub boundary: Option<Boundary>,
+    pub waters: Waters,
     pub ground: Ground,
     /// If the samples are only those near a window, what is known of them all.
     pub whole: Option<WholeSurvey>,
+}
+
+#[derive(Clone, Default)]
+pub struct Waters {
+    /// Along valley floors, in either direction.
+    pub streams: Vec<LineString>,
+    pub lakes: Vec<Lake>,
+}
+
+impl Waters {
+    pub fn is_empty(&self) -> bool {
+        self.streams.is_empty() && self.lakes.is_empty()
+    }
+}
+
+#[derive(Clone)]
+pub struct Lake {
+    pub polygon: Polygon,
+    /// Without one it is found from the shore.
+    pub level: Option<f64>,
 }
 
 #[derive(Clone)]

@@ -9,16 +9,19 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
+use super::design::{SurveyKind, lines_of};
 use super::prepared::{PreparedSurvey, check_values};
 use super::settings::Settings;
 use super::solution::Solution;
-use crate::barriers::settle;
+use crate::barriers::{UnionFind, settle};
 use crate::error::{Remedy, Result};
 use crate::measure::Residual;
-use crate::types::{Progress, Sample};
+use crate::types::{Progress, Sample, length};
 
 /// Below so many samples, folds run side by side. Above, one at a time saves memory.
 const SMALL: usize = 100_000;
+/// Contours are tested at so many points.
+const ALONG_CONTOURS: f64 = 5000.0;
 
 #[derive(Clone, Copy)]
 pub struct Folds {
@@ -28,37 +31,89 @@ pub struct Folds {
     pub seed: u64,
     /// Stop once about so many samples have been withheld.
     pub enough: usize,
+    /// The kind of survey, if it is not to be found from the samples.
+    pub kind: Option<SurveyKind>,
+}
+
+/// What was withheld as one.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Withheld {
+    Places,
+    /// Or sections.
+    Lines,
+    Contours,
 }
 
 impl PreparedSurvey {
-    /// Fits the surface again without each fold in turn.
+    /// Fits the surface again without each fold in turn. Unless there are blocks, it withholds what the map has
+    /// to bridge: next to a reading on a line there is always another, which would foretell it far too well.
     pub fn cross_validate(
         &self,
         settings: &Settings,
         folds: Folds,
         progress: &dyn Progress,
-    ) -> Result<Vec<Residual>> {
-        let (fold_of, count) = self.deal(folds)?;
-        let count = (folds.enough.saturating_mul(count).div_ceil(self.samples.len())).min(count);
+    ) -> Result<(Vec<Residual>, Withheld)> {
+        let (by_contours, lines) =
+            if folds.block.is_some() { (false, Vec::new()) } else { lines_of(self, folds.kind) };
+        let (withheld, groups) = match by_contours {
+            true => (Withheld::Contours, (0..self.contours.len()).collect()),
+            false if lines.len() > 1 => (Withheld::Lines, self.groups(None, &lines)),
+            false => (Withheld::Places, self.groups(folds.block, &[])),
+        };
+        let (fold_of, count) = deal(groups, folds)?;
+        let tested = if by_contours {
+            self.along_contours(&fold_of)
+        } else {
+            self.samples.iter().copied().zip(fold_of.clone()).collect()
+        };
+        let count = (folds.enough.saturating_mul(count).div_ceil(tested.len().max(1))).min(count);
         let done = AtomicUsize::new(0);
         progress.advance("Validating", 0.0)?;
         let run = |fold: usize| {
-            let part = |withheld: bool| {
-                self.samples
-                    .iter()
-                    .zip(&fold_of)
-                    .filter(|(_, own)| (**own == fold) == withheld)
-                    .map(|(sample, _)| *sample)
-                    .collect()
+            let (samples, contours) = match by_contours {
+                true => (self.samples.clone(), without(&self.contours, &fold_of, fold)),
+                false => (without(&self.samples, &fold_of, fold), self.contours.clone()),
             };
-            let rest = Arc::new(self.with_data(part(false), self.breaklines.clone(), self.contours.clone()));
-            let residuals = rest.residuals(settings, part(true), fold + 1, &());
+            let rest = Arc::new(self.with_data(samples, self.breaklines.clone(), contours));
+            let own = tested.iter().filter(|tested| tested.1 == fold).map(|tested| tested.0).collect();
+            let residuals = rest.residuals(settings, own, fold + 1, &());
             progress
                 .advance("Validating", (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64)?;
             residuals
         };
         let together = if self.samples.len() < SMALL { 1 } else { count };
-        Ok((0..count).into_par_iter().with_min_len(together).map(run).collect::<Result<Vec<_>>>()?.concat())
+        let residuals =
+            (0..count).into_par_iter().with_min_len(together).map(run).collect::<Result<Vec<_>>>()?;
+        Ok((residuals.concat(), withheld))
+    }
+
+    /// Points at even steps along the contours, each with its contour's fold. Their numbers follow all samples'.
+    fn along_contours(&self, fold_of: &[usize]) -> Vec<(Sample, usize)> {
+        let sides = self
+            .contours
+            .iter()
+            .zip(fold_of)
+            .flat_map(|(line, &fold)| line.windows(2).map(move |ends| (ends, fold)));
+        let step =
+            sides.clone().map(|(ends, _)| length(ends[1].at - ends[0].at)).sum::<f64>() / ALONG_CONTOURS;
+        let (mut points, mut next) = (Vec::new(), step / 2.0);
+        for (ends, fold) in sides {
+            let side = ends[1].at - ends[0].at;
+            while next < length(side) {
+                let at = ends[0].at + side * (next / length(side));
+                points.push((
+                    Sample {
+                        number: Sample::ON_CONTOUR + points.len() as u32,
+                        ..Sample::new(at, ends[0].value)
+                    },
+                    fold,
+                ));
+                next += step;
+            }
+            next -= length(side);
+        }
+        points.retain(|(point, _)| self.boundary.as_ref().is_none_or(|boundary| boundary.contains(point.at)));
+        points
     }
 
     /// The errors at independent points, whose values are as they were read.
@@ -92,31 +147,38 @@ impl PreparedSurvey {
         Ok(withheld.into_iter().zip(predictions).map(residual).collect())
     }
 
-    /// Each sample's fold, and how many there are. Samples at one place or in one block share theirs.
-    fn deal(&self, folds: Folds) -> Result<(Vec<usize>, usize)> {
-        let (observations, mut groups) = (self.observations(&self.samples), HashMap::new());
-        let corner = observations.spread().corner;
-        let mut group = |sample: &Sample| {
-            let at = folds.block.map_or(sample.at, |side| {
+    /// Each sample's group. Samples on one line, at one place or in one block share theirs.
+    fn groups(&self, block: Option<f64>, lines: &[Vec<usize>]) -> Vec<usize> {
+        let (observations, mut firsts) = (self.observations(&self.samples), HashMap::new());
+        let (corner, mut sets) = (observations.spread().corner, UnionFind::new(self.samples.len()));
+        for (i, sample) in self.samples.iter().enumerate() {
+            let at = block.map_or(sample.at, |side| {
                 let offset = observations.on_ground(sample.at - corner) / side;
                 (offset.x.abs().floor(), offset.y.abs().floor()).into()
             });
-            let next = groups.len();
-            *groups.entry([at.x, at.y].map(|v| (v + 0.0).to_bits())).or_insert(next)
-        };
-        let group_of: Vec<usize> = self.samples.iter().map(&mut group).collect();
-        if groups.len() < 2 {
-            let (place, remedy) = match folds.block {
-                Some(_) => ("one block", Remedy::ShrinkBlocks),
-                None => ("one place or none", Remedy::GiveCheckPoints),
-            };
-            return Err(
-                remedy.after(format!("nothing can be withheld, because the samples are all in {place}"))
-            );
+            sets.join(i, *firsts.entry([at.x, at.y].map(|v| (v + 0.0).to_bits())).or_insert(i));
         }
-        let count = folds.count.min(groups.len());
-        let mut fold_of_group: Vec<usize> = (0..groups.len()).map(|group| group % count).collect();
-        fold_of_group.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(folds.seed));
-        Ok((group_of.into_iter().map(|group| fold_of_group[group]).collect(), count))
+        lines.iter().flat_map(|line| line.windows(2)).for_each(|pair| sets.join(pair[0], pair[1]));
+        sets.into_labels().0.into_iter().map(|label| label as usize).collect()
     }
+}
+
+fn without<T: Clone>(items: &[T], fold_of: &[usize], fold: usize) -> Vec<T> {
+    items.iter().zip(fold_of).filter(|(_, own)| **own != fold).map(|(item, _)| item.clone()).collect()
+}
+
+/// The fold of each member of some groups, and how many folds there are.
+fn deal(group_of: Vec<usize>, folds: Folds) -> Result<(Vec<usize>, usize)> {
+    let groups = group_of.iter().max().map_or(0, |last| last + 1);
+    if groups < 2 {
+        let (place, remedy) = match folds.block {
+            Some(_) => ("one block", Remedy::ShrinkBlocks),
+            None => ("one place or none", Remedy::GiveCheckPoints),
+        };
+        return Err(remedy.after(format!("nothing can be withheld, because the samples are all in {place}")));
+    }
+    let count = folds.count.min(groups);
+    let mut fold_of_group: Vec<usize> = (0..groups).map(|group| group % count).collect();
+    fold_of_group.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(folds.seed));
+    Ok((group_of.into_iter().map(|group| fold_of_group[group]).collect(), count))
 }

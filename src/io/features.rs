@@ -216,6 +216,17 @@ impl Features {
         (parcels, self.table)
     }
 
+    /// The polygons, each with the lowest, the middle and the highest Z of its feature's vertices if it has any.
+    pub fn polygons_with_heights(&self) -> impl Iterator<Item = (Polygon, Option<[f64; 3]>)> {
+        self.parts.iter().flat_map(|part| {
+            let mut all: Vec<f64> =
+                part.shape.vertices().map(|vertex| vertex[2]).filter(|z| z.is_finite()).collect();
+            all.sort_by(f64::total_cmp);
+            let heights = all.last().map(|&highest| [all[0], all[all.len() / 2], highest]);
+            part.shape.polygons().into_iter().map(move |polygon| (polygon, heights))
+        })
+    }
+
     pub fn polygons(&self) -> impl Iterator<Item = Polygon> {
         self.parts.iter().flat_map(|part| part.shape.polygons())
     }

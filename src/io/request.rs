@@ -21,6 +21,8 @@ pub enum Role {
     Masks,
     Breaklines,
     Contours,
+    Streams,
+    Water,
 }
 
 impl Role {
@@ -32,6 +34,8 @@ impl Role {
             Self::Masks => "mask",
             Self::Breaklines => "breaklines",
             Self::Contours => "contours",
+            Self::Streams => "streams",
+            Self::Water => "water",
         }
     }
 
@@ -39,15 +43,18 @@ impl Role {
         match self {
             Self::Samples => "points or polygons",
             Self::Barriers | Self::Breaklines | Self::Contours => "lines or polygons",
-            Self::Polygons | Self::Masks => "polygons",
+            Self::Streams => "lines",
+            Self::Polygons | Self::Masks | Self::Water => "polygons",
         }
     }
 
     pub fn takes(self, shape: &Shape) -> bool {
         match shape {
             Shape::Point(_) => self == Self::Samples,
-            Shape::Line(_) => matches!(self, Self::Barriers | Self::Breaklines | Self::Contours),
-            Shape::Area(_) => true,
+            Shape::Line(_) => {
+                matches!(self, Self::Barriers | Self::Breaklines | Self::Contours | Self::Streams)
+            }
+            Shape::Area(_) => self != Self::Streams,
         }
     }
 

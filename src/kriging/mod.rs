@@ -18,4 +18,3 @@ pub use parameters::{Fixed, Parameters, Stretch};
 pub use predict::{Kriging, Neighbourhood};
 pub use pull::Pull;
 pub use shuffle::shuffled;
-pub use variogram::Variogram;

@@ -48,11 +48,15 @@ impl Observations<'_> {
         coord! { x: offset.x * self.scale.x, y: offset.y * self.scale.y }
     }
 
+    /// The lowest value and the highest.
+    pub fn extremes(&self) -> [f64; 2] {
+        let values = self.samples.iter().copied().chain(self.lines.vertices()).map(|sample| sample.value);
+        values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
+    }
+
     /// The highest value less the lowest, or 1 if all are equal.
     pub fn value_range(&self) -> f64 {
-        let values = self.samples.iter().copied().chain(self.lines.vertices()).map(|sample| sample.value);
-        let (low, high) =
-            values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let [low, high] = self.extremes();
         if high > low { high - low } else { 1.0 }
     }
 
@@ -140,6 +144,7 @@ struct Heights {
 }
 
 /// The segments of breaklines and contours.
+#[derive(Clone)]
 pub struct HeightLines(RTree<GeomWithData<Line, Heights>>);
 
 impl HeightLines {

@@ -3,7 +3,7 @@
 use geo_types::Coord;
 use rayon::prelude::*;
 
-use super::parameters::Stretch;
+use super::parameters::{Parameters, Stretch};
 use super::variogram::Variogram;
 use crate::simd::vectorised;
 use crate::types::Sample;
@@ -31,6 +31,17 @@ pub struct Kriging {
 }
 
 impl Kriging {
+    /// For data whose `span` is so many ground units.
+    pub fn new(parameters: &Parameters, span: f64) -> Self {
+        let amplitude = parameters.amplitude * span;
+        Self {
+            variogram: Variogram::new(parameters.tension * span, parameters.reversion * span),
+            stretch: parameters.stretch(),
+            amplitude,
+            noise: (parameters.noise / amplitude).powi(2).max(1e-18),
+        }
+    }
+
     /// Each target's expected value and variance, which are NaN if it has no neighbours.
     pub fn predict(&self, places: &[Neighbourhood]) -> Vec<(f64, f64)> {
         let batches = places

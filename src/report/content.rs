@@ -1,6 +1,6 @@
 //! What a report tells.
 
-use crate::gridding::{PreparedSurvey, Settings};
+use crate::gridding::{Design, PreparedSurvey, Settings};
 use crate::kriging::Parameters;
 use crate::measure::Residual;
 use crate::types::Raster;
@@ -22,6 +22,7 @@ pub struct Report<'a> {
     pub skipped: usize,
     pub settings: &'a Settings,
     pub parameters: Option<Parameters>,
+    pub design: Option<Design>,
     pub raster: &'a dyn Raster,
     pub deviations: Option<&'a dyn Raster>,
     pub residuals: &'a [Residual],

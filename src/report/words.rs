@@ -59,12 +59,13 @@ pub fn summary(report: &Report) -> [[String; 2]; 4] {
     ]
 }
 
-pub fn method(Report { settings, parameters, unit, .. }: &Report) -> Vec<[String; 2]> {
+pub fn method(Report { settings, parameters, design, unit, .. }: &Report) -> Vec<[String; 2]> {
     let mut rows = vec![(
         "Method",
         match settings.method {
             Method::Pyramid(_) => "The converged pyramid: the most probable surface under the model below.",
             Method::Classic(_) => "The classic pyramid, in one pass.",
+            Method::Tin => "The constrained Delaunay triangulation, with a plane on each triangle.",
         }
         .to_owned(),
     )];
@@ -79,6 +80,13 @@ pub fn method(Report { settings, parameters, unit, .. }: &Report) -> Vec<[String
         };
         let direction =
             format!("Features are {anisotropy:.1} times as long towards {azimuth:.0}° from north as across.");
+        if let Some(design) = design {
+            rows.push(("Survey", format!("It is taken for {}.", design.kind.in_words())));
+            rows.push((
+                "Straightness",
+                beyond(design.straightness, "The surface runs straight between the values"),
+            ));
+        }
         rows.extend([
             (
                 "Noise",

@@ -9,6 +9,7 @@ use super::json_file;
 use crate::error::{Failure, Remedy, Result};
 use crate::fractal::ifs::{Factors, GivenFactors, Seams};
 
+const VERSION: u64 = 1;
 const KIND: &str = "fracdem factors";
 
 #[derive(Serialize, Deserialize)]
@@ -28,11 +29,11 @@ pub fn rows_upwards(cells: &Array2<f64>) -> Vec<Vec<f64>> {
 
 impl FactorFile {
     pub fn to_json(&self) -> serde_json::Value {
-        json_file::labelled(KIND, self)
+        json_file::labelled(KIND, VERSION, self)
     }
 
     pub fn read(path: &Path) -> Result<GivenFactors> {
-        let file: Self = json_file::read(KIND, path, Remedy::FitFactors)?;
+        let file: Self = json_file::read(KIND, VERSION, path, Remedy::FitFactors)?;
         let (rows, cols) = (file.factors.len(), file.factors.first().map_or(0, Vec::len));
         if cols == 0 || file.factors.iter().any(|row| row.len() != cols) {
             return Err(Failure::file(

@@ -7,10 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::json_file;
 use crate::error::{Remedy, Result};
+use crate::gridding::Design;
 use crate::kriging::Parameters;
 use crate::window_cache::WindowCache;
 
 const KIND: &str = "fracdem model";
+const VERSION: u64 = 2;
 /// Rises whenever the cache's layout or the cells that it stands for change. A cache of another
 /// revision is passed over, which costs a window time and changes none of its cells.
 const REVISION: u32 = 1;
@@ -20,6 +22,9 @@ pub struct SavedModel {
     /// Whether the parameters describe ln(value).
     pub log: bool,
     pub parameters: Parameters,
+    /// Version 1 has none. Its models treat all samples as scattered and independent, and are saved again so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub design: Option<Design>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,12 +54,13 @@ pub fn write(path: &Path, model: SavedModel, cache: Option<&WindowCache>) -> std
         checksum: checksum(&bytes),
         bytes: BASE64_STANDARD.encode(bytes),
     });
-    json_file::write(path, &json_file::labelled(KIND, &Content { model, digest }))
+    let version = if model.design.is_some() { VERSION } else { 1 };
+    json_file::write(path, &json_file::labelled(KIND, version, &Content { model, digest }))
 }
 
 /// If the file has a cache: that, or why it cannot be used.
 pub fn read_cache(path: &Path) -> Option<Result<WindowCache, &'static str>> {
-    let packed = json_file::read::<Content>(KIND, path, Remedy::SaveModel).ok()?.digest?;
+    let packed = json_file::read::<Content>(KIND, VERSION, path, Remedy::SaveModel).ok()?.digest?;
     if packed.revision != REVISION {
         return Some(Err("it was saved by another version"));
     }
@@ -63,10 +69,11 @@ pub fn read_cache(path: &Path) -> Option<Result<WindowCache, &'static str>> {
 }
 
 pub fn read(path: &Path) -> Result<SavedModel> {
-    let model: SavedModel = json_file::read(KIND, path, Remedy::SaveModel)?;
+    let model: SavedModel = json_file::read(KIND, VERSION, path, Remedy::SaveModel)?;
     let Parameters { tension, reversion, noise, amplitude, anisotropy, grain, .. } = model.parameters;
     if tension.min(reversion).min(noise) < 0.0
         || amplitude <= 0.0
+        || model.design.is_some_and(|design| design.straightness < 0.0)
         || !Parameters::ANISOTROPY.contains(&anisotropy)
         || !Parameters::GRAIN.contains(&grain)
     {

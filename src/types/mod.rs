@@ -2,6 +2,7 @@
 
 mod grid;
 mod ground;
+mod plane;
 mod progress;
 mod raster;
 mod rectangles;
@@ -9,7 +10,8 @@ mod sample;
 
 pub use grid::{Grid, Window, round_size};
 pub use ground::Ground;
+pub use plane::{cross, dot, length, share_along};
 pub use progress::Progress;
 pub use raster::{Cells, Cropped, Raster};
-pub use rectangles::{bounds, enclosing, grown, swapped};
-pub use sample::{Contour, Profile, Sample, checksum};
+pub use rectangles::{bounds, curve_key, enclosing, grown, swapped};
+pub use sample::{Contour, Profile, Sample, checksum, densified};

@@ -28,3 +28,23 @@ pub fn grown(rect: Rect, margin: f64) -> Rect {
 pub fn swapped(area: Rect) -> Rect {
     Rect::new((area.min().y, area.min().x), (area.max().y, area.max().x))
 }
+
+/// A place's rank along a Z-order curve through `area`, which keeps neighbours together.
+#[inline]
+pub fn curve_key(at: Coord, area: Rect) -> u64 {
+    // An odd number of steps keeps samples on a regular grid clear of the rounding points.
+    let steps = 16_777_213.0 / area.width().max(area.height()).max(f64::MIN_POSITIVE);
+    let spaced = |offset: f64| {
+        let masks = [
+            (16, 0x0000_FFFF_0000_FFFF),
+            (8, 0x00FF_00FF_00FF_00FF),
+            (4, 0x0F0F_0F0F_0F0F_0F0F),
+            (2, 0x3333_3333_3333_3333),
+            (1, 0x5555_5555_5555_5555),
+        ];
+        masks.into_iter().fold((offset * steps + 0.3719) as u64, |bits, (shift, mask): (u32, u64)| {
+            (bits | bits << shift) & mask
+        })
+    };
+    spaced(at.x - area.min().x) | spaced(at.y - area.min().y) << 1
+}

@@ -14,8 +14,20 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// The first number of the points that stand for withheld contours.
+    pub const ON_CONTOUR: u32 = 1 << 31;
+
     pub fn new(at: Coord, value: f64) -> Self {
         Self { at, value, sigma: f32::NAN, number: 0 }
+    }
+
+    /// One sample for several, of which there must be some. It has the first one's accuracy.
+    pub fn mean<'a>(samples: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let first = samples.clone().next().copied().unwrap_or(Self::new(Coord::zero(), f64::NAN));
+        let (offset, sum, count) = samples.fold((Coord::zero(), 0.0, 0.0), |(offset, sum, count), sample| {
+            (offset + (sample.at - first.at), sum + sample.value, count + 1.0)
+        });
+        Self { at: first.at + offset / count, value: sum / count, ..first }
     }
 
     /// The variance of its stated error, which is 0 if none is.
@@ -35,6 +47,20 @@ pub fn checksum<const N: usize>(numbers: [f64; N]) -> u64 {
 
 /// A line with a value at each vertex: a breakline or a contour.
 pub type Profile = Vec<Sample>;
+
+/// The same line with a vertex at least every `step`.
+pub fn densified(line: &[Sample], step: f64) -> Profile {
+    let along = line.windows(2).flat_map(|ends| {
+        let (start, delta, rise) = (ends[0], ends[1].at - ends[0].at, ends[1].value - ends[0].value);
+        let count = (delta.x.hypot(delta.y) / step).ceil();
+        (0..count as usize).map(move |i| i as f64 / count).map(move |share| Sample {
+            at: start.at + delta * share,
+            value: start.value + rise * share,
+            ..start
+        })
+    });
+    along.chain(line.last().copied()).collect()
+}
 
 /// A line along which a raster has one value.
 pub struct Contour {

@@ -7,6 +7,7 @@
 use geo_types::Coord;
 use rayon::prelude::*;
 
+use super::ceiling::Ceiling;
 use super::local::{Local, quantile};
 use crate::kriging::{Observations, Parameters};
 use crate::types::Sample;
@@ -23,6 +24,7 @@ pub struct Uncertainty {
     /// For each sample, the factor on variances around it.
     factors: Vec<f64>,
     overall: f64,
+    ceiling: Option<Ceiling>,
     /// The stated accuracy of the middling sample, which a new one is taken to have.
     sigma: f32,
     /// Ground units in a map unit.
@@ -37,7 +39,7 @@ pub(super) struct Estimate {
 }
 
 impl Uncertainty {
-    pub fn new(observations: &Observations, parameters: &Parameters) -> Self {
+    pub fn new(observations: &Observations, parameters: &Parameters, ceiling: Option<Ceiling>) -> Self {
         let (local, count) = (Local::new(observations, parameters), observations.samples.len());
         let neighbours = local.neighbours(count, NEIGHBOURS);
         let misses = local.misses(count, |i| (local.samples[i], neighbours[i].iter()));
@@ -66,7 +68,7 @@ impl Uncertainty {
         let sigma = quantile(observations.samples.iter().map(|sample| sample.own_variance()), 0.5)
             .unwrap_or(0.0)
             .sqrt() as f32;
-        Self { local, factors, overall, sigma, scale: observations.scale }
+        Self { local, factors, overall, ceiling, sigma, scale: observations.scale }
     }
 
     pub fn at(&self, places: &[Coord]) -> Vec<f64> {
@@ -99,7 +101,9 @@ impl Uncertainty {
                 (sum + weight * factor, weights + weight)
             });
             let reach = distance(&neighbours[i][3.min(neighbours[i].len() - 1)]);
-            Estimate { deviation: (self.overall * sum / weights * misses[i].variance).sqrt(), reach }
+            let deviation = (self.overall * sum / weights * misses[i].variance).sqrt();
+            let held = |ceiling: &Ceiling| ceiling.applied(places[i], distance(&neighbours[i][0]), deviation);
+            Estimate { deviation: self.ceiling.as_ref().map_or(deviation, held), reach }
         };
         (0..places.len()).map(estimate).collect()
     }

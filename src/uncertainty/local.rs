@@ -6,7 +6,7 @@ use geo_types::Coord;
 use rayon::prelude::*;
 
 use crate::barriers::{Barriers, Nearest};
-use crate::kriging::{Kriging, Neighbourhood, Observations, Parameters, Variogram};
+use crate::kriging::{Kriging, Neighbourhood, Observations, Parameters};
 use crate::types::Sample;
 
 /// Behind barriers, the search gives up after so many hidden samples.
@@ -41,7 +41,7 @@ impl Miss {
 
 impl Local {
     pub fn new(observations: &Observations, parameters: &Parameters) -> Self {
-        Self::under(observations, |span| kriging(parameters, span))
+        Self::under(observations, |span| Kriging::new(parameters, span))
     }
 
     /// With any model, given the span of the data.
@@ -62,7 +62,7 @@ impl Local {
     }
 
     pub fn retune(&mut self, parameters: &Parameters) {
-        self.kriging = kriging(parameters, self.span);
+        self.kriging = Kriging::new(parameters, self.span);
     }
 
     fn flat(&self, at: Coord) -> Coord {
@@ -132,16 +132,6 @@ impl Local {
     /// The variance of a prediction with no sample in sight: as from one across the whole survey.
     pub fn blind_variance(&self) -> f64 {
         2.0 * (self.kriging.variogram.at(1.0) + self.kriging.noise) * self.kriging.amplitude.powi(2)
-    }
-}
-
-fn kriging(parameters: &Parameters, span: f64) -> Kriging {
-    let amplitude = parameters.amplitude * span;
-    Kriging {
-        variogram: Variogram::new(parameters.tension * span, parameters.reversion * span),
-        stretch: parameters.stretch(),
-        amplitude,
-        noise: (parameters.noise / amplitude).powi(2).max(1e-18),
     }
 }
 

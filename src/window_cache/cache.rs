@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::fractal::{Guide, PowerLaw};
 use crate::gridding::{
     Detail, DetailOptions, Downweights, Earlier, EarlierDetail, EarlierSmooth, PreparedSurvey, Settings,
-    Smooth, Solution, WholeSurvey,
+    Smooth, Solution, SurveyKind, WholeSurvey,
 };
 use crate::types::{Grid, Sample, Window, checksum, enclosing, grown};
 
@@ -135,6 +135,11 @@ impl WindowCache {
         } else if settings_checksum(settings) != self.settings
             || settings.fixed().and_then(|fixed| fixed.complete()) != Some(levels.plan.parameters)
             || detail.is_some() != settings.detail.is_some()
+            || !matches!(
+                settings.kind,
+                None | Some(SurveyKind::Scattered | SurveyKind::Lines | SurveyKind::Sections)
+            )
+            || settings.straightness.is_some_and(|straightness| straightness > 0.0)
         {
             return Err(Mismatch::Settings);
         }
@@ -155,7 +160,7 @@ impl WindowCache {
             Err(Mismatch::Samples)
         } else if survey.grid != self.grid || survey.scale != self.scale {
             Err(Mismatch::Cells)
-        } else if lines_checksum(survey) != self.lines {
+        } else if lines_checksum(survey) != self.lines || !survey.waters.is_empty() {
             Err(Mismatch::Lines)
         } else {
             Ok(())
@@ -180,7 +185,7 @@ impl SavedSurface {
             });
         Some(Self {
             levels: CoarseLevels::of(smooth.pyramid()?)?,
-            downweights: smooth.downweights.clone(),
+            downweights: smooth.modelled()?.downweights.clone(),
             unsampled: smooth.unsampled.clone(),
             detail: detail.unwrap_or(AnyDetail::None),
         })

@@ -209,7 +209,11 @@ fn awkward_samples_give_a_sane_surface() {
                 places.iter().all(|&(x, y)| (made.at(x, y) - hill(x, y)).abs() < 0.5 + 4.0 * noise),
                 "{name} with noise {noise}"
             );
-            assert_eq!(made.json["warnings"], serde_json::json!([]), "{name}");
+            let warnings = made.json["warnings"].as_array().unwrap();
+            assert!(
+                warnings.iter().all(|text| text.to_string().contains("overshoots")),
+                "{name}: {warnings:?}"
+            );
         }
     }
 }

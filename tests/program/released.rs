@@ -96,6 +96,11 @@ fn a_stored_model_and_stored_factors_give_the_cells_that_they_gave() {
 }
 
 #[test]
+fn a_stored_model_of_a_picked_survey_gives_the_cells_that_it_gave() {
+    assert!(change_on_repeating("raster-1-picked.tif") < 0.03);
+}
+
+#[test]
 fn a_stored_raster_is_still_known_to_hold_medians() {
     let folder = with_stored_files();
     folder.shapes("z.csv", &["POLYGON ((0 0, 50 0, 50 50, 0 0))"]);

@@ -76,6 +76,8 @@ def decisions() -> list[Option]:
         choice("BACK_TRANSFORM", tr("Kind of price"), averages),
         barriers(),
         features("BREAKLINES", tr("Breaklines (3D lines that crease the surface)"), [LINES, POLYGONS]),
+        features("STREAMS", tr("Streams (lines along valley floors)"), [LINES]),
+        features("WATER", tr("Lakes (level water)"), [POLYGONS]),
         features("BOUNDARY", tr("Boundary (no data outside)"), [POLYGONS]),
         features("MASK", tr("Mask (no data inside, such as rivers and lakes)"), [POLYGONS]),
         switch("EXACT", tr("Pass exactly through the samples")),
@@ -83,10 +85,22 @@ def decisions() -> list[Option]:
     ]
 
 
-def refinements() -> list[Option]:
-    methods = {
+def methods() -> dict[str, str]:
+    return {
         "pyramid": tr("Converged pyramid (most accurate)"),
         "classic": tr("Classic pyramid (one pass)"),
+        "tin": tr("TIN (a plane on each triangle)"),
+    }
+
+
+def refinements() -> list[Option]:
+    kinds = {
+        "auto": tr("Found from the samples"),
+        "scattered": tr("Scattered samples"),
+        "picked": tr("Points picked at breaks of slope"),
+        "lines": tr("Close readings on lines far apart"),
+        "sections": tr("Cross-sections of a corridor"),
+        "contours": tr("A contour map"),
     }
     return [
         more_barriers(),
@@ -95,7 +109,8 @@ def refinements() -> list[Option]:
         *heights(),
         number("MIN", tr("Lowest value allowed")),
         number("MAX", tr("Highest value allowed")),
-        choice("METHOD", tr("Method"), methods),
+        choice("METHOD", tr("Method"), methods()),
+        choice("SURVEY", tr("Kind of survey"), kinds),
     ]
 
 
@@ -107,6 +122,7 @@ def model() -> list[Option]:
         number("ANISOTROPY", tr("Anisotropy ratio (not set: fitted)"), 0),
         number("AZIMUTH", tr("Direction of the anisotropy, degrees from north")),
         number("GRAIN", tr("Following of ridges and valleys, 0 to 3 (not set: fitted)"), 0),
+        number("STRAIGHTNESS", tr("Straightness, per ground unit (not set: fitted)"), 0),
         json_file("MODEL", tr("Reuse a saved model")),
     ]
 

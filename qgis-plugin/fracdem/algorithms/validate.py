@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .. import styles
-from ..options import Option, advanced, count, features, field, number, table_output
+from ..options import Option, advanced, choice, count, features, field, number, table_output
 from ..translation import tr
 from . import shared
 from .command import Command
@@ -36,6 +36,7 @@ class Validate(Command):
             *shared.decisions(),
             features("CHECK", tr("Check points"), shared.SAMPLES),
             field("CHECK_FIELD", tr("Check points' value field"), "CHECK"),
+            choice("COMPARE", tr("Compare with"), {"": tr("No other method"), **shared.methods()}),
             *advanced(
                 count("FOLDS", tr("Parts to withhold in turn (not set: 10)"), 2),
                 number("BLOCKS", tr("Withhold whole squares of this size"), 0),
@@ -55,6 +56,7 @@ class Validate(Command):
         return {
             "COUNT": (tr("Points compared"), "count"),
             "RMSE": ("RMSE", "rmse"),
+            "COMPARED_RMSE": (tr("RMSE of the other method"), "compared.rmse"),
             "MAE": ("MAE", "mae"),
             "BIAS": (tr("Bias"), "bias"),
             "P95": (tr("95th percentile of the error"), "p95"),

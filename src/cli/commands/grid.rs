@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::cli::console::{Console, Outcome};
+use crate::cli::findings::warn_of_overshoot;
 use crate::cli::flags::{ContourFlags, FractalFlags, WindowFlag, positive};
 use crate::cli::job::JobFlags;
 use crate::cli::output::{Product, RasterFlags, commit, stage};
@@ -109,7 +110,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let (solution, parameters) = job.solve(&settings, console)?;
     if let Some((staged, parameters)) = model.as_ref().zip(solution.smooth.parameters()) {
         let (saved, cache) = (
-            SavedModel { log: settings.trend.log, parameters },
+            SavedModel { log: settings.trend.log, parameters, design: solution.smooth.design() },
             WindowCache::new(&solution, job.origins.total),
         );
         model_file::write(staged.draft(), saved, cache.as_ref()).map_err(|error| staged.failure(error))?;
@@ -124,8 +125,10 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         parameters: parameters.clone(),
     };
     let mut outcome = flags.output.creation.write(&output, product, console)?;
+    let range = outcome.json["min"].as_f64().zip(outcome.json["max"].as_f64());
+    // With a cache, only the values near the window are known.
+    range.filter(|_| job.cache.is_none()).inspect(|&range| warn_of_overshoot(&solution, range, console));
     if let Some(staged) = &lines {
-        let range = outcome.json["min"].as_f64().zip(outcome.json["max"].as_f64());
         let written =
             flags.lines.write((&output, range), &job.survey.barriers, job.crs.as_ref(), staged, console)?;
         outcome.text += &format!("\n{}", written.text);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{Origins, positive};
@@ -10,10 +10,10 @@ use crate::cli::job::{Job, JobFlags};
 use crate::cli::output::{commit, stage, stage_table};
 use crate::cli::reporting;
 use crate::error::{Failure, Result};
-use crate::gridding::{Folds, Settings};
+use crate::gridding::{ClassicOptions, Folds, Method, Settings, SurveyKind};
 use crate::io::{Messages, Source, Table};
 use crate::measure::{Accuracy, Residual};
-use crate::phrases::counted;
+use crate::phrases::{counted, rounded};
 use crate::report::accuracy_rows;
 
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ use crate::report::accuracy_rows;
     after_help = "Example:\n  fracdem validate sales.gpkg --log --boundary city.shp --report report.html"
 )]
 pub struct Flags {
-    /// Withhold each of so many random parts of the samples in turn
+    /// Withhold each of so many random parts of the samples in turn. Lines, sections and contours are withheld whole
     #[arg(long, value_name = "N", default_value_t = reporting::FOLDS as u32, value_parser = clap::value_parser!(u32).range(2..))]
     folds: u32,
     /// Withhold whole squares of this side, in ground units, to see the error in gaps that wide
@@ -34,6 +34,9 @@ pub struct Flags {
     /// The field that holds the check points' values [default: as for the samples]
     #[arg(long, value_name = "NAME", requires = "check")]
     check_field: Option<String>,
+    /// Also test this method on the same points, and give both errors where both have a value
+    #[arg(long, value_name = "METHOD", value_parser = ["tin", "pyramid", "classic"])]
+    compare: Option<String>,
     /// The same seed gives the same folds
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -49,7 +52,13 @@ pub struct Flags {
 
 impl Flags {
     /// The residuals, and the test in words.
-    fn test(&self, job: &Job, settings: &Settings, console: &Console) -> Result<(Vec<Residual>, String)> {
+    fn test(
+        &self,
+        job: &Job,
+        settings: &Settings,
+        kind: Option<SurveyKind>,
+        console: &Console,
+    ) -> Result<(Vec<Residual>, String)> {
         if !self.check.is_empty() {
             let names = self.check.iter().map(Source::to_string).collect::<Vec<_>>().join(", ");
             let residuals = job
@@ -58,13 +67,61 @@ impl Flags {
                 .map_err(|error| error.in_file(&names))?;
             return Ok((residuals, format!("independent check points ({names})")));
         }
-        let folds =
-            Folds { count: self.folds as usize, block: self.blocks, seed: self.seed, enough: usize::MAX };
-        let residuals =
+        let folds = Folds {
+            count: self.folds as usize,
+            block: self.blocks,
+            seed: self.seed,
+            enough: usize::MAX,
+            kind,
+        };
+        let (residuals, withheld) =
             job.survey.cross_validate(settings, folds, console).map_err(|error| error.in_file(&job.names))?;
         let count = residuals.iter().map(|residual| residual.fold).max().unwrap_or(0);
         let blocks = self.blocks.map_or(String::new(), |side| format!(" in blocks of {side} {}", job.unit()));
-        Ok((residuals, format!("{count}-fold cross-validation{blocks}")))
+        let whole = reporting::whole(withheld).map_or(String::new(), |what| format!(" of whole {what}"));
+        Ok((residuals, format!("{count}-fold cross-validation{blocks}{whole}")))
+    }
+
+    /// Another method's errors beside the `own`, as JSON and in words.
+    fn compared(
+        &self,
+        name: &str,
+        job: &Job,
+        settings: &Settings,
+        own: &[Residual],
+        console: &Console,
+    ) -> Result<(Value, String)> {
+        let method = match name {
+            "tin" => Method::Tin,
+            "classic" => Method::Classic(ClassicOptions::default()),
+            _ => Settings::default().method,
+        };
+        let other = Settings {
+            method,
+            trend: settings.trend,
+            min: settings.min,
+            max: settings.max,
+            ..Settings::default()
+        };
+        let (mut others, _) = self.test(job, &other, settings.kind, console)?;
+        others.sort_by_key(|residual| residual.sample.number);
+        let both = own
+            .iter()
+            .copied()
+            .zip(others)
+            .filter(|(own, other)| !(own.predicted + other.predicted).is_nan());
+        let (own, others): (Vec<Residual>, Vec<Residual>) = both.unzip();
+        let Some((own, other)) = Accuracy::of(&own, false).zip(Accuracy::of(&others, false)) else {
+            return Ok((Value::Null, format!("The method {name} has no value at any of these points.")));
+        };
+        let text = format!(
+            "At the {} where both have a value, the RMSE is {} by {} and {} by {name}.",
+            counted(own.count, "point"),
+            rounded(own.rmse, 4),
+            self.job.method.name(),
+            rounded(other.rmse, 4)
+        );
+        Ok((json!({ "method": name, "count": own.count, "rmse": other.rmse, "own_rmse": own.rmse }), text))
     }
 }
 
@@ -74,7 +131,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let table = stage_table(flags.residuals.as_deref(), inputs(), console)?;
     let report = flags.report.as_deref().map(|path| stage(path, inputs(), console)).transpose()?;
     let job = flags.job.read(&settings, (&flags.check, flags.check_field.as_deref()), console)?;
-    let (mut residuals, test) = flags.test(&job, &settings, console)?;
+    let (mut residuals, test) = flags.test(&job, &settings, settings.kind, console)?;
     residuals.sort_by_key(|residual| residual.sample.number);
     let (asked, origins) = if flags.check.is_empty() {
         (residuals.len(), &job.origins)
@@ -95,11 +152,15 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     (json["test"], json["method"], json["samples"]) =
         (json!(test), json!(flags.job.method.name()), job.samples());
     let rows = accuracy_rows(&accuracy).into_iter().map(|[name, value, _]| format!("\n{name:28}{value}"));
-    let text = format!(
+    let mut text = format!(
         "Errors{} by {test}:{}",
         if settings.trend.log { " in ln units" } else { "" },
         rows.collect::<String>()
     );
+    if let Some(name) = &flags.compare {
+        let (compared, words) = flags.compared(name, &job, &settings, &residuals, console)?;
+        (json["compared"], text) = (compared, format!("{text}\n{words}"));
+    }
     if let Some(staged) = &table {
         residual_table(&residuals, origins, &job, &settings).write("residuals", staged)?;
     }

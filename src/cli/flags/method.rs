@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::numbers::{finite, not_negative, positive, within};
 use crate::cli::console::Console;
 use crate::error::{Failure, Result};
-use crate::gridding::{ClassicOptions, Method, Settings, Trend};
+use crate::gridding::{ClassicOptions, Design, Method, Settings, Smooth, SurveyKind, Trend};
 use crate::io::Messages;
 use crate::kriging::{Fixed, Parameters};
 use crate::phrases::rounded;
@@ -19,14 +19,48 @@ enum MethodName {
     Pyramid,
     /// One pass of the convolution pyramid, as published
     Classic,
+    /// The constrained Delaunay triangulation, with a plane on each triangle
+    Tin,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum KindName {
+    /// Found from the samples
+    Auto,
+    /// Without regard to the ground, as LiDAR returns, grids of levels and sales are
+    Scattered,
+    /// At tops, toes and breaks of slope, with nearly straight ground between
+    Picked,
+    /// Close together on lines that lie far apart
+    Lines,
+    /// On cross-sections of a road or a river
+    Sections,
+    /// On contours, with few spot heights
+    Contours,
+}
+
+impl KindName {
+    fn kind(self) -> Option<SurveyKind> {
+        match self {
+            Self::Auto => None,
+            Self::Scattered => Some(SurveyKind::Scattered),
+            Self::Picked => Some(SurveyKind::Picked),
+            Self::Lines => Some(SurveyKind::Lines),
+            Self::Sections => Some(SurveyKind::Sections),
+            Self::Contours => Some(SurveyKind::Contours),
+        }
+    }
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodFlags {
-    /// Whether to solve for the best surface, or to make one pass of the published pyramid
+    /// Whether to solve for the best surface, to make one pass of the published pyramid, or to triangulate
     #[arg(long, value_enum, default_value = "pyramid")]
     method: MethodName,
+    /// How the samples' places were chosen, which tells what the ground does between them
+    #[arg(long, value_enum, value_name = "KIND", default_value = "auto")]
+    survey: KindName,
     /// Fit the values' logarithms, as suits prices and concentrations, which differ by ratios
     #[arg(long)]
     log: bool,
@@ -78,6 +112,9 @@ struct ModelFlags {
     /// How strongly to follow ridges and valleys, from 0 to 3 [default: fitted]
     #[arg(long, value_name = "STRENGTH", value_parser = within(Parameters::GRAIN))]
     grain: Option<f64>,
+    /// One over the ground distance beyond which the surface runs straight between the values; 0 for none [default: fitted]
+    #[arg(long, value_name = "PER_UNIT", value_parser = not_negative)]
+    straightness: Option<f64>,
 }
 
 #[derive(clap::Args, Default, PartialEq)]
@@ -122,6 +159,7 @@ impl MethodFlags {
         match self.method {
             MethodName::Pyramid => "pyramid",
             MethodName::Classic => "classic",
+            MethodName::Tin => "tin",
         }
     }
 
@@ -131,19 +169,21 @@ impl MethodFlags {
 
     pub fn settings(&self) -> Result<Settings> {
         let refuse = |problem: &str| Err(Failure::Setting(problem.into()));
+        if self.method != MethodName::Pyramid
+            && (self.model != ModelFlags::default() || self.survey != KindName::Auto)
+        {
+            return refuse(&format!(
+                "--method {} has no model; leave out --survey, --model and its parameters",
+                self.name()
+            ));
+        }
+        if self.method != MethodName::Classic && self.classic != ClassicFlags::default() {
+            return refuse("the kernel and its weights belong to another method; add --method classic");
+        }
         let method = match self.method {
-            MethodName::Classic => {
-                if self.model != ModelFlags::default() {
-                    return refuse("--method classic has no model; leave out --model and its parameters");
-                }
-                Method::Classic(self.classic.options()?)
-            }
+            MethodName::Classic => Method::Classic(self.classic.options()?),
+            MethodName::Tin => Method::Tin,
             MethodName::Pyramid => {
-                if self.classic != ClassicFlags::default() {
-                    return refuse(
-                        "the kernel and its weights belong to another method; add --method classic",
-                    );
-                }
                 let ModelFlags { tension, reversion, noise, amplitude, anisotropy, azimuth, grain, .. } =
                     self.model;
                 let fixed = Fixed {
@@ -159,6 +199,8 @@ impl MethodFlags {
         };
         let mut settings = Settings {
             method,
+            kind: self.survey.kind(),
+            straightness: self.model.straightness,
             trend: Trend { log: self.log },
             mean: self.back_transform.as_deref() == Some("mean"),
             min: self.min.unwrap_or(f64::NEG_INFINITY),
@@ -168,9 +210,10 @@ impl MethodFlags {
             ..Settings::default()
         };
         if let Some(path) = &self.model.model {
-            let SavedModel { parameters, log } = model_file::read(path)?;
-            settings =
-                settings.with_saved(parameters, log).map_err(|failure| failure.in_file(path.display()))?;
+            let SavedModel { parameters, design, log } = model_file::read(path)?;
+            settings = settings
+                .with_saved(parameters, design, log)
+                .map_err(|failure| failure.in_file(path.display()))?;
         }
         if self.back_transform.is_some() && !settings.trend.log {
             return refuse("--back-transform undoes logarithms; add --log");
@@ -180,10 +223,12 @@ impl MethodFlags {
 }
 
 /// Prints the fitted parameters, and returns all that made the surface as JSON.
-pub fn describe(settings: &Settings, fitted: Option<Parameters>, unit: &str, console: &Console) -> Value {
+pub fn describe(settings: &Settings, smooth: &Smooth, unit: &str, console: &Console) -> Value {
+    let fitted = smooth.parameters();
     let mut json = match &settings.method {
         Method::Classic(options) => json!(options),
         Method::Pyramid(_) => json!(fitted),
+        Method::Tin => json!({}),
     };
     if let Some(Parameters { tension, reversion, noise, amplitude, anisotropy, azimuth, grain }) = fitted {
         let rate = |rate: f64| {
@@ -193,6 +238,16 @@ pub fn describe(settings: &Settings, fitted: Option<Parameters>, unit: &str, con
                 "0".into()
             }
         };
+        if let Some(Design { kind, straightness }) = smooth.design() {
+            let straight = if straightness > 0.0 {
+                format!(", with straightness {}", rate(straightness))
+            } else {
+                String::new()
+            };
+            let remedy = if settings.kind.is_none() { "; if it is not, say so with --survey" } else { "" };
+            console.note(&format!("the survey is taken for {}{straight}{remedy}", kind.in_words()));
+            (json["survey"], json["straightness"]) = (json!(kind), json!(straightness));
+        }
         console.note(&format!(
             "tension {}, reversion {}, noise {}, amplitude {} per {unit}, anisotropy {anisotropy:.2} at azimuth {azimuth:.0}°, grain {grain:.2}",
             rate(tension),

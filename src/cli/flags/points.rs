@@ -72,7 +72,10 @@ impl Origins {
                 None => number -= ids.len(),
             }
         }
-        ("", "sample", sample.number.into())
+        match sample.number.checked_sub(Sample::ON_CONTOUR) {
+            Some(number) => ("contours", "point", number.into()),
+            None => ("", "sample", sample.number.into()),
+        }
     }
 }
 

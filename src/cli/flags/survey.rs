@@ -5,7 +5,7 @@ use super::points::{Origins, PointFlags, origin};
 use super::reading::ReadFlags;
 use crate::barriers::Boundary;
 use crate::cli::console::Console;
-use crate::cli::remarks::{check_barrier_polygons, check_lines_at_zero, count_lines_outside};
+use crate::cli::remarks::{check_barrier_polygons, check_lines_at_zero, count_lines_outside, lakes_in};
 use crate::error::{Failure, Result};
 use crate::gridding::Survey;
 use crate::io::{Crs, Layers, Messages, Request, Role, Source};
@@ -31,6 +31,12 @@ pub struct SurveyFlags {
     /// The field that holds the contours' heights [default: Z, else the one plain height field]
     #[arg(long, value_name = "NAME", requires = "contours")]
     contour_field: Option<String>,
+    /// Lines along valley floors, without heights and in either direction. The surface falls along them (repeatable)
+    #[arg(long, value_name = "SRC")]
+    streams: Vec<Source>,
+    /// Polygons of level water, at their Z or at a level found from the shore; samples in them are left out (repeatable)
+    #[arg(long, value_name = "SRC")]
+    water: Vec<Source>,
     #[command(flatten)]
     pub barriers: BarrierFlags,
     #[command(flatten)]
@@ -52,6 +58,8 @@ impl SurveyFlags {
             (&self.barriers.sources, Role::Barriers),
             (&self.boundary, Role::Polygons),
             (&self.mask, Role::Masks),
+            (&self.streams, Role::Streams),
+            (&self.water, Role::Water),
         ];
         lists.into_iter().flat_map(|(sources, role)| sources.iter().map(move |source| (source, role)))
     }
@@ -95,6 +103,13 @@ impl SurveyFlags {
             }
         }
         check_lines_at_zero(&survey, &at_zero, console)?;
+        for source in &self.streams {
+            survey.waters.streams.extend(layers.read(source, self.request(Role::Streams))?.lines());
+        }
+        for source in &self.water {
+            let lakes = lakes_in(&layers.read(source, self.request(Role::Water))?, &survey, console);
+            survey.waters.lakes.extend(lakes);
+        }
         let barrier_polygons;
         (survey.barriers, barrier_polygons) = self.barriers.read(layers)?;
         let (mut inside, mut masks) = (Vec::new(), Vec::new());

@@ -20,7 +20,7 @@ const FOLLOWING: f32 = 0.4;
 /// some of it back, and where none is filled.
 const RANDOM_SHARE: (f64, f64) = (1.22, 0.98);
 /// Pitted ground has much detail below the cells, for which the last halving takes this much more.
-const BELOW_CELLS: f64 = 0.3;
+const BELOW_CELLS: f64 = 0.2;
 /// How far streaks lean along the map's own anisotropy, for each unit of its logarithm.
 const LEAN: f64 = 0.25;
 /// The least and the most that detail keeps of its size in a halving.

@@ -5,7 +5,7 @@ use geo_types::Coord;
 use super::means::ZoneMeans;
 use super::solver::{Hierarchy, Tie, bspline};
 use super::spline::Spline;
-use crate::barriers::{Partition, Piece};
+use crate::barriers::{Partition, Piece, Zones};
 use crate::types::Sample;
 
 /// The variance, in the energy's unit, of a value that has no error of its own.
@@ -19,24 +19,14 @@ pub struct Lattice {
 
 impl Lattice {
     pub fn new(partition: Partition, zone_means: &ZoneMeans) -> Self {
-        let levels = Hierarchy::new(partition);
-        let zones = &levels.zones;
+        let zones = Zones::new(partition, 2);
         let of_zone: Vec<f64> = zones.places().into_iter().map(|at| zone_means.at(at)).collect();
-        let pieces = zones.pieces(0);
-        let mut means = Vec::with_capacity(pieces.slots());
-        for row in 0..pieces.rows {
-            // Whole cells side by side share a zone.
-            let mut from = 0;
-            for touched in pieces.parts_in(0..pieces.cols, row).map(Piece::col).chain([pieces.cols]) {
-                means.resize(
-                    row * pieces.cols + (touched + 1).min(pieces.cols),
-                    if from < touched { of_zone[zones.of(Piece::whole(from, row))] } else { f64::NAN },
-                );
-                from = touched + 1;
-            }
+        let means =
+            zones.of_slots(0).into_iter().map(|zone| zone.map_or(f64::NAN, |zone| of_zone[zone as usize]));
+        Self {
+            means: means.collect(),
+            levels: Hierarchy::new(zones, of_zone.iter().map(|mean| mean.is_finite()).collect()),
         }
-        means.extend(pieces.parts().map(|part| of_zone[zones.of(part)]));
-        Self { levels, means }
     }
 
     pub fn partition(&self) -> &Partition {

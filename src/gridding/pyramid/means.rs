@@ -27,8 +27,7 @@ impl ZoneMeans {
         parameters: &Parameters,
         resolution: Resolution,
     ) -> Result<Self> {
-        let hierarchy = Hierarchy::new(partition(observations, spread));
-        let Hierarchy { zones, basis, .. } = &hierarchy;
+        let zones = Zones::new(partition(observations, spread), 2);
         let grid = zones.partition.grid;
         let step = observations.step(&grid);
         let tie = |sample: &Sample| Tie {
@@ -51,8 +50,10 @@ impl ZoneMeans {
 
         // In a large survey, pooling by cells has already evened the clusters out.
         if !resolution.is_full() {
-            return Ok(Self { zones: hierarchy.zones, means });
+            return Ok(Self { zones, means });
         }
+        let hierarchy = Hierarchy::new(zones, means.iter().map(|mean| mean.is_finite()).collect());
+        let Hierarchy { zones, basis, .. } = &hierarchy;
 
         // That mean is also the surface's own average. The surface is linear in the values, so two
         // solves give it: one for the departures from the first guess, and one for a constant.

@@ -8,6 +8,7 @@ mod grain;
 mod grain_strength;
 mod growth;
 mod lattice;
+mod lean;
 mod means;
 mod patch;
 mod plan;
@@ -30,6 +31,7 @@ pub use grain::{Grain, Usual};
 use grain_strength::grain_strength;
 use growth::Growth;
 pub use growth::Solved;
+pub use lean::Lean;
 use means::ZoneMeans;
 pub use patch::Patch;
 pub use plan::Plan;
@@ -77,11 +79,10 @@ impl Pyramid {
     pub fn fit(
         observations: Observations,
         fixed: &Fixed,
-        constraints: Constraints,
+        (constraints, lean): (Constraints, Option<&dyn Lean>),
         wanted: Wanted,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        progress.advance("Tuning", 0.0)?;
         let (spread, resolution) =
             (observations.spread(), Resolution::for_samples(observations.samples.len()));
         let parameters = tuned(&observations, fixed);
@@ -92,7 +93,17 @@ impl Pyramid {
         let plan =
             Plan::new(&observations, spread, Parameters { grain, ..parameters }, constraints, &wanted.grid);
         let wanted = Wanted { for_cache: wanted.for_cache && !resolution.is_full(), ..wanted };
-        Self::solve(observations, plan, means, None, wanted, progress)
+        Self::solve((observations, lean), plan, means, None, wanted, progress)
+    }
+
+    /// The grain's strength for a survey of `count` samples, as some that stand for them show it.
+    pub fn grain_for(some: Observations, parameters: &Parameters, count: usize) -> Result<f64> {
+        if !Resolution::for_samples(count).allows_grain() {
+            return Ok(0.0);
+        }
+        let resolution = Resolution::for_samples(some.samples.len());
+        let means = ZoneMeans::new(&some, &some.spread(), parameters, resolution)?;
+        grain_strength(&Problem::plain(some, parameters, &means, resolution))
     }
 
     pub fn resume(
@@ -103,7 +114,7 @@ impl Pyramid {
     ) -> Result<Self> {
         let means = ZoneMeans::restored(&observations, &earlier.plan.spread, earlier.means)?;
         Self::solve(
-            observations,
+            (observations, None),
             earlier.plan,
             means,
             Some(earlier),
@@ -113,14 +124,15 @@ impl Pyramid {
     }
 
     fn solve(
-        observations: Observations,
+        (observations, lean): (Observations, Option<&dyn Lean>),
         plan: Plan,
         means: ZoneMeans,
         earlier: Option<&Resumed>,
         wanted: Wanted,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let plain = Problem::plain(observations, &plan.parameters, &means, plan.resolution);
+        let plain =
+            Problem { lean, ..Problem::plain(observations, &plan.parameters, &means, plan.resolution) };
         let grow = |problem: Problem, pilot: &Option<(Patch, Grain)>, solved, growth: Growth| {
             let start = pilot.as_ref().map_or(Start::Nothing, |pilot| Start::Guess(&pilot.0.spline));
             let grain = pilot.as_ref().map(|pilot| &pilot.1);

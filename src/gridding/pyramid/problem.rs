@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grain::Grain;
 use super::lattice::Lattice;
+use super::lean::{self, Lean};
 use super::means::ZoneMeans;
 use super::resolution::Resolution;
 use super::solver::{Energy, Material, Relaxation, Solver, Tie, forces, pooled};
@@ -42,6 +43,7 @@ pub struct Problem<'a> {
     pub constraints: Constraints,
     pub means: &'a ZoneMeans,
     pub grain: Option<&'a Grain>,
+    pub lean: Option<&'a dyn Lean>,
     pub resolution: Resolution,
 }
 
@@ -55,14 +57,22 @@ pub enum Start<'a> {
 }
 
 impl<'a> Problem<'a> {
-    /// Without constraints or grain.
+    /// Without constraints, grain or lean.
     pub fn plain(
         observations: Observations<'a>,
         parameters: &'a Parameters,
         means: &'a ZoneMeans,
         resolution: Resolution,
     ) -> Self {
-        Self { observations, parameters, constraints: Constraints::NONE, means, grain: None, resolution }
+        Self {
+            observations,
+            parameters,
+            constraints: Constraints::NONE,
+            means,
+            grain: None,
+            lean: None,
+            resolution,
+        }
     }
 
     pub fn lattice(&self, grid: Grid) -> Lattice {
@@ -90,9 +100,11 @@ impl<'a> Problem<'a> {
 
         let pull = self.parameters.pull(step);
         let energy = self.energy(&grid, pull);
+        let leaning = self.lean.map(|lean| lean::ties(lean, lattice, step)).unwrap_or_default();
         let (mut converged, mut limits) = (false, self.limit_ties(lattice, &departures));
         for _ in 0..MAX_LIMIT_ROUNDS {
-            converged = self.relax(lattice, &energy, ties.iter().chain(&limits).copied(), &mut departures)?;
+            let ties = ties.iter().chain(&limits).copied();
+            converged = self.relax(lattice, &energy, (ties, &leaning), &mut departures)?;
             let now = self.limit_ties(lattice, &departures);
             let held: HashSet<Piece> = limits.iter().map(|tie| tie.piece).collect();
             let kept = now.iter().filter(|tie| held.contains(&tie.piece)).count();
@@ -122,17 +134,19 @@ impl<'a> Problem<'a> {
         &self,
         lattice: &Lattice,
         energy: &Energy,
-        ties: impl Iterator<Item = Tie>,
+        (ties, leaning): (impl Iterator<Item = Tie>, &[Tie]),
         departures: &mut [f64],
     ) -> Result<bool> {
         let step = self.observations.step(&lattice.partition().grid);
         let pull = self.parameters.pull(step);
         let exact = self.constraints.exact;
-        let ties = pooled(
+        let mut ties = pooled(
             ties,
             &lattice.partition().pieces,
             pull.unresolved() * if exact.is_some() { 0.1 } else { 1.0 },
         );
+        let count = ties.len();
+        ties.extend(leaning);
         let is_hard = exact.is_some() || !self.observations.lines.is_empty();
         let relaxation = if is_hard { Relaxation::InBlocks } else { Relaxation::Singly };
         let solver = Solver::new(&lattice.levels, energy, pull, &ties, relaxation)?;
@@ -152,7 +166,7 @@ impl<'a> Problem<'a> {
         let mut earlier_worst = f64::INFINITY;
         for _ in 0..exact.map_or(0, |_| MAX_EXACT_ROUNDS) {
             let misses: Vec<f64> =
-                ties.iter().map(|tie| tie.value - lattice.value(departures, tie)).collect();
+                ties[..count].iter().map(|tie| tie.value - lattice.value(departures, tie)).collect();
             let worst = misses.iter().fold(0.0, |worst: f64, miss| worst.max(miss.abs()));
             // Ties that contradict each other stall, and are left to finer cells.
             if Some(2.0 * worst) <= exact || worst > 0.8 * earlier_worst {

@@ -179,7 +179,7 @@ pub fn read(
         Role::Breaklines if selection.has(Kind::Line) => {
             selection.drop("face", "on {layers}", |entity| entity.kind == Kind::Face)
         }
-        Role::Polygons | Role::Masks => {
+        Role::Polygons | Role::Masks | Role::Water => {
             selection.entities.iter_mut().for_each(|entity| enclose(&mut entity.item.shape));
             selection.drop("line", "on {layers}, as not closed", |entity| !role.takes(&entity.item.shape));
         }

@@ -125,6 +125,7 @@ impl XmlSurface {
                 .filter(|node| !self.is_hidden(&node.1))
                 .map(|node| Shape::Point(node.0))
                 .collect(),
+            Role::Streams | Role::Water => Vec::new(),
             Role::Barriers => self.breaklines.iter().cloned().map(Shape::Line).collect(),
             Role::Breaklines => self.draped_breaklines(),
             Role::Contours => self.contours.iter().cloned().map(Shape::Line).collect(),

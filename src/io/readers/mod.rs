@@ -28,7 +28,7 @@ use super::diagnostics::{damaged, take_warnings};
 use super::features::Features;
 use super::heights::Heights;
 use super::placement;
-use super::request::Request;
+use super::request::{Request, Role};
 use super::source::{Source, extension, open_vector};
 use super::text::encoding;
 use super::text::number::Numbers;
@@ -59,6 +59,8 @@ pub fn read_features(source: &Source, request: &Request, heights: &Heights) -> R
     }
     if request.role.has_values() && !features.parts.is_empty() {
         features.take_values(heights)?;
+    } else if request.role == Role::Water {
+        features.paths_mut().flatten().for_each(|vertex| vertex[2] = heights.of(vertex[2]));
     }
     Ok(features)
 }

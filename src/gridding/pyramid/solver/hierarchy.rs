@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::basis::Basis;
+use super::narrow::Narrow;
 use super::transfer::Transfer;
-use crate::barriers::{Partition, Zones};
+use crate::barriers::Zones;
 
 /// A level with no more cells than this is solved directly.
 const DIRECT_CELLS: usize = 150;
@@ -15,17 +16,23 @@ pub struct Hierarchy {
     pub basis: Arc<Basis>,
     /// Each level on cells twice as wide, with the way to it from the one before.
     pub(super) coarser: Vec<(Basis, Transfer)>,
+    /// For each level, the zones that are narrow there and on no finer one.
+    pub(super) narrow: Vec<Option<Narrow>>,
+    /// Whether no zone is left after those.
+    pub(super) is_all_narrow: bool,
 }
 
 impl Hierarchy {
-    pub fn new(partition: Partition) -> Self {
-        let zones = Zones::new(partition, 2);
+    /// The levels must halve. Only the `open` zones may have ties.
+    pub fn new(zones: Zones, mut open: Vec<bool>) -> Self {
         let basis = Arc::new(Basis::new(zones.pieces(0)));
-        let mut coarser: Vec<(Basis, Transfer)> = Vec::new();
+        let (mut coarser, mut narrow) = (Vec::<(Basis, Transfer)>::new(), Vec::new());
         loop {
             let (depth, fine) = (coarser.len(), coarser.last().map_or(&*basis, |level| &level.0));
-            if fine.cols * fine.rows <= DIRECT_CELLS || fine.cols % 2 + fine.rows % 2 > 0 {
-                return Self { zones, basis, coarser };
+            narrow.push(Narrow::take(&zones, depth, fine, &mut open));
+            let is_all_narrow = !open.contains(&true);
+            if is_all_narrow || fine.cols * fine.rows <= DIRECT_CELLS || fine.cols % 2 + fine.rows % 2 > 0 {
+                return Self { zones, basis, coarser, narrow, is_all_narrow };
             }
             let coarse = Basis::new(zones.pieces(depth + 1));
             let transfer = Transfer::new(fine, &coarse, |piece| zones.parent(depth, piece));

@@ -11,6 +11,7 @@
 //! Lengths are in cells, and c and z in the unit of the values. K and w have no unit.
 //!
 //! Each level has the same energy and ties on cells twice as wide, and the coarsest is factorised.
+//! So is each zone, on the first level where it is `narrow`.
 //! One solve uses one thread, so its rounding never depends on how many there are.
 
 mod basis;
@@ -19,6 +20,7 @@ pub mod bspline;
 mod energy;
 mod extras;
 mod hierarchy;
+mod narrow;
 mod operator;
 mod sparse_rows;
 mod stencil;
@@ -40,6 +42,7 @@ use crate::kriging::Pull;
 pub use basis::Basis;
 pub use energy::{Energy, Material};
 pub use hierarchy::Hierarchy;
+use narrow::{Factor, SHIFT};
 use operator::Operator;
 pub use operator::Relaxation;
 pub use ties::{Tie, pooled};
@@ -53,8 +56,10 @@ const COARSE_SOFTENING: f64 = 0.3;
 pub struct Solver<'a> {
     /// From the finest, each with the way to the next.
     levels: Vec<(Operator, &'a Transfer)>,
-    coarsest: Operator,
-    factor: Llt<usize, f64>,
+    /// There is none if every zone is narrow by then.
+    coarsest: Option<(Operator, Llt<usize, f64>)>,
+    /// For each level: its narrow zones, and how many unknowns it has.
+    narrow: Vec<(Option<Factor<'a>>, usize)>,
 }
 
 impl<'a> Solver<'a> {
@@ -66,33 +71,29 @@ impl<'a> Solver<'a> {
         ties: &[Tie],
         relaxation: Relaxation,
     ) -> Result<Self> {
-        let (mut levels, mut coarsest) =
-            (Vec::new(), Operator::new(&hierarchy.basis, energy, ties, relaxation));
+        let (mut levels, mut narrow, mut basis) = (Vec::new(), Vec::new(), &*hierarchy.basis);
         let (mut energy, mut ties) = (Cow::Borrowed(energy), Cow::Borrowed(ties));
-        for (depth, (basis, transfer)) in hierarchy.coarser.iter().enumerate() {
-            ties = raised(&ties, &hierarchy.zones, depth, pull).into();
-            (energy, pull) = (Cow::Owned(energy.coarser()), pull.coarser());
-            let operator = Operator::new(basis, &energy, &ties, relaxation);
-            levels.push((std::mem::replace(&mut coarsest, operator), transfer));
+        for (depth, zones) in hierarchy.narrow.iter().enumerate() {
+            narrow.push((zones.as_ref().map(|zones| zones.factorised(basis, &energy, &ties)), basis.count));
+            if let Some((coarser, transfer)) = hierarchy.coarser.get(depth) {
+                levels.push((Operator::new(basis, &energy, &ties, relaxation), transfer));
+                ties = raised(&ties, &hierarchy.zones, depth, pull).into();
+                (energy, pull, basis) = (Cow::Owned(energy.coarser()), pull.coarser(), coarser);
+            }
         }
-        // The shift keeps guards and zones without ties solvable. It only touches the preconditioner.
-        let shifted = |(i, j, entry): (usize, usize, f64)| {
-            Triplet::new(i, j, if i == j { entry * (1.0 + 1e-11) } else { entry })
-        };
-        let mut entries: Vec<_> = coarsest.entries().filter(|(i, j, _)| i >= j).map(shifted).collect();
-        entries.extend((0..coarsest.len()).map(|i| Triplet::new(i, i, 1e-30)));
-        let matrix = SparseColMat::try_new_from_triplets(coarsest.len(), coarsest.len(), &entries).ok();
-        let factor = matrix.and_then(|matrix| matrix.sp_cholesky(faer::Side::Lower).ok()).ok_or_else(|| {
-            Failure::Data("the surface's equations cannot be solved with these parameters; set fewer of them by hand".into())
-        })?;
-        Ok(Self { levels, coarsest, factor })
+        let coarsest = || factorised(Operator::new(basis, &energy, &ties, Relaxation::Singly));
+        Ok(Self { levels, coarsest: (!hierarchy.is_all_narrow).then(coarsest).transpose()?, narrow })
     }
 
     /// Improves `x` until no coefficient moves by more than `tolerance`. Returns whether it got there.
     pub fn solve(&self, rhs: &[f64], x: &mut [f64], tolerance: f64) -> bool {
-        let operators = || self.levels.iter().map(|level| &level.0).chain([&self.coarsest]);
-        let mut work: Vec<Vectors> = operators().map(|operator| Vectors::new(operator.len())).collect();
-        let mut residual = self.levels.first().map_or(&self.coarsest, |level| &level.0).residual(x, rhs);
+        let coarsest = self.coarsest.as_ref().map(|coarsest| &coarsest.0);
+        let Some(finest) = self.levels.first().map(|level| &level.0).or(coarsest) else {
+            self.narrow[0].0.iter().for_each(|zones| zones.solve(rhs, x));
+            return true;
+        };
+        let mut work: Vec<Vectors> = self.narrow.iter().map(|level| Vectors::new(level.1)).collect();
+        let mut residual = finest.residual(x, rhs);
         let (mut direction, mut product, mut previous) =
             (vec![0.0; x.len()], vec![0.0; x.len()], f64::INFINITY);
         for _ in 0..MAX_ITERATIONS {
@@ -127,20 +128,45 @@ impl<'a> Solver<'a> {
     /// At the finest level, the right-hand side becomes the solution's residual.
     fn cycle(&self, depth: usize, work: &mut [Vectors]) {
         let [Vectors { x, rhs, residual }, below @ ..] = work else { return };
+        let narrow = &self.narrow[depth].0;
         let Some((operator, transfer)) = self.levels.get(depth) else {
+            let Some((operator, factor)) = &self.coarsest else {
+                return narrow.iter().for_each(|zones| zones.solve(rhs, x));
+            };
             x.copy_from_slice(rhs);
-            self.factor.solve_in_place(faer::MatMut::from_column_major_slice_mut(x, rhs.len(), 1));
+            factor.solve_in_place(faer::MatMut::from_column_major_slice_mut(x, rhs.len(), 1));
             if depth == 0 {
-                *rhs = self.coarsest.residual(x, rhs);
+                *rhs = operator.residual(x, rhs);
             }
             return;
         };
         operator.relax_forward(x, rhs, residual);
+        if let Some(zones) = narrow {
+            zones.solve(rhs, x);
+            zones.settle(residual);
+        }
         transfer.restrict(residual, &mut below[0].rhs);
         self.cycle(depth + 1, below);
         transfer.correct(&below[0].x, x);
         if depth == 0 { operator.relax_back::<true>(x, rhs) } else { operator.relax_back::<false>(x, rhs) }
     }
+}
+
+fn factorised(operator: Operator) -> Result<(Operator, Llt<usize, f64>)> {
+    // The shift keeps guards and zones without ties solvable. It only touches the preconditioner.
+    let shifted = |(i, j, entry): (usize, usize, f64)| {
+        Triplet::new(i, j, if i == j { entry * (1.0 + SHIFT) } else { entry })
+    };
+    let mut entries: Vec<_> = operator.entries().filter(|(i, j, _)| i >= j).map(shifted).collect();
+    entries.extend((0..operator.len()).map(|i| Triplet::new(i, i, 1e-30)));
+    let matrix = SparseColMat::try_new_from_triplets(operator.len(), operator.len(), &entries).ok();
+    let factor = matrix.and_then(|matrix| matrix.sp_cholesky(faer::Side::Lower).ok()).ok_or_else(|| {
+        Failure::Data(
+            "the surface's equations cannot be solved with these parameters; set fewer of them by hand"
+                .into(),
+        )
+    })?;
+    Ok((operator, factor))
 }
 
 /// One level's working memory.

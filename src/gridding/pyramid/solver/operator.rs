@@ -2,13 +2,12 @@
 
 use super::basis::Basis;
 use super::blocks::Blocks;
-use super::bspline;
 use super::bspline::Element;
 use super::energy::Energy;
 use super::extras::{Draft, Extras};
 use super::sparse_rows::SparseRows;
 use super::stencil::{PAIRS, Stencil, slot};
-use super::ties::Tie;
+use super::ties::{Tie, springs};
 use crate::barriers::Piece;
 
 /// How the unknowns of a tied piece at a cut are relaxed. It affects only the speed.
@@ -47,14 +46,8 @@ impl Operator {
         basis.special_pieces().for_each(|piece| add(piece, energy.element(piece.col(), piece.row())));
         let mut groups = Vec::new();
         for ties in ties.chunk_by(|a, b| a.piece == b.piece) {
-            let (piece, mut element) = (ties[0].piece, [[0.0; 9]; 9]);
-            for tie in ties {
-                let splines = bspline::at(tie.within, (0, 0));
-                for (row, a) in element.iter_mut().zip(splines) {
-                    row.iter_mut().zip(splines).for_each(|(entry, b)| *entry += tie.weight * a * b);
-                }
-            }
-            add(piece, element);
+            let piece = ties[0].piece;
+            add(piece, springs(ties));
             if piece.part().is_some() && relaxation == Relaxation::InBlocks {
                 groups.push(basis.of(piece));
             }

@@ -45,13 +45,20 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
         LineString::from(vec![(2.0, 14.0), (8.4, 15.0), (5.0, 21.7), (2.0, 14.0)]),
     ];
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let strips: Vec<LineString> =
+        (1..7).map(|i| vec![(-1.0, f64::from(i) * 3.3), (33.0, f64::from(i) * 3.6)].into()).collect();
+    // Each has the number of levels before the last one, where all that is left is factorised.
     let cases = [
-        (&lines[..0], Relaxation::Singly),
-        (&lines[..], Relaxation::Singly),
-        (&lines[..], Relaxation::InBlocks),
+        (&lines[..0], Relaxation::Singly, 2),
+        (&lines[1..], Relaxation::Singly, 1),
+        (&lines[1..2], Relaxation::InBlocks, 2),
+        (&lines[..], Relaxation::InBlocks, 1),
+        (&strips[..], Relaxation::Singly, 0),
     ];
-    for (lines, relaxation) in cases {
-        let hierarchy = Hierarchy::new(Partition::new(grid, &Barriers::new(lines, grid.extent())));
+    for (lines, relaxation, levels) in cases {
+        let zones = Zones::new(Partition::new(grid, &Barriers::new(lines, grid.extent())), 2);
+        let open = vec![true; zones.count()];
+        let hierarchy = Hierarchy::new(zones, open);
         let Hierarchy { zones, basis, .. } = &hierarchy;
         let pull = Pull { tension: 0.01, reversion: 1e-5 };
         let materials = ndarray::Array2::from_shape_fn((24, 32), |(row, col)| Material {
@@ -72,7 +79,7 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
 
         let solver = Solver::new(&hierarchy, &energy, pull, &ties, relaxation).unwrap();
         let mut solution = vec![0.0; basis.count];
-        assert_eq!(solver.levels.len(), 2);
+        assert_eq!(solver.levels.len(), levels);
         assert!(solver.solve(&forces(basis, &ties), &mut solution, 1e-10));
         let worst = solution
             .iter()
@@ -80,6 +87,6 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
             .map(|(a, b)| (a - b).abs())
             .fold(0.0, f64::max);
         assert!(worst < 1e-7, "{worst} with {} barriers", lines.len());
-        assert!(!solver.solve(&forces(basis, &ties), &mut vec![f64::NAN; basis.count], 1e-10));
+        assert!(levels == 0 || !solver.solve(&forces(basis, &ties), &mut vec![f64::NAN; basis.count], 1e-10));
     }
 }

@@ -2,6 +2,7 @@
 
 use geo_types::Coord;
 
+use super::bspline::{self, Element};
 use crate::barriers::{Piece, Pieces};
 
 #[derive(Clone, Copy)]
@@ -42,4 +43,16 @@ pub fn pooled(ties: impl Iterator<Item = Tie>, pieces: &Pieces, unresolved: f64)
         })
     };
     groups.into_iter().flat_map(means).collect()
+}
+
+/// The matrix of some ties in one piece.
+pub fn springs(ties: &[Tie]) -> Element {
+    let mut element = [[0.0; 9]; 9];
+    for tie in ties {
+        let splines = bspline::at(tie.within, (0, 0));
+        for (row, a) in element.iter_mut().zip(splines) {
+            row.iter_mut().zip(splines).for_each(|(entry, b)| *entry += tie.weight * a * b);
+        }
+    }
+    element
 }

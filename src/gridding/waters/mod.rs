@@ -1,0 +1,13 @@
+//! Streams and lakes, which have a shape but mostly no heights.
+//!
+//! A first surface, with the valleys' usual depth, gives them heights. They then join the survey as breaklines.
+
+mod channels;
+mod downhill;
+mod lakes;
+mod network;
+mod shaping;
+mod valleys;
+
+pub use shaping::{Shaping, WaterFacts};
+pub use valleys::Valleys;
