@@ -105,3 +105,13 @@ def write_raster(path: Path, heights: Floats, options: list[str]) -> None:
     raster = gdal.GetDriverByName("GTiff").Create(str(path), cols, rows, 1, gdal.GDT_Float32, options)
     raster.SetGeoTransform([0, 1, 0, rows, 0, -1])
     raster.GetRasterBand(1).WriteArray(heights)
+
+
+def write_sales(path: Path, heights: Floats, count: int) -> None:
+    """Prices from the place, ten attributes of which three have a curved effect, and noise of 15%."""
+    at = places(count, "scattered")
+    attributes = np.random.default_rng(count + 1).normal(size=(count, 11))
+    effects = attributes[:, :10] @ np.linspace(0.2, 0.02, 10) + 0.05 * np.sin(2 * attributes[:, :3]).sum(1)
+    prices = np.exp(10 + heights_at(heights, at) / 250 + effects + 0.15 * attributes[:, 10])
+    header = "x,y,price," + ",".join(f"a{i}" for i in range(10))
+    np.savetxt(path, np.c_[at, prices, attributes[:, :10]], "%.4f", ",", header=header, comments="")

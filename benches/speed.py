@@ -140,6 +140,21 @@ class Bench:
         self.time("  a window of 512 × 512 cells", window, ("the whole", whole))
         points.with_suffix(".qix").unlink()
 
+    def valuation(self) -> None:
+        for count in (1000, 25_000, 250_000):
+            jobs.write_sales(Path(f"sales{count}.csv"), self.truth, count)
+        flags = "--log --at sales1000.csv -o out.csv " + " ".join(f"--covariate a{i}" for i in range(10))
+        script = Path(__file__).with_name("gpboost_fit.py")
+        peer = self.time(
+            "GPBoost, 25000 sales",
+            f"{os.environ['GPBOOST_PYTHON']} {script} sales25000.csv sales1000.csv > rmse.txt",
+        )
+        own = self.time("fracdem predict", self.fracdem(f"predict sales25000.csv {flags}"), ("GPBoost", peer))
+        prices, predicted = np.log(np.loadtxt("out.csv", delimiter=",", skiprows=1, usecols=(2, 13))).T
+        error = np.sqrt(np.mean((prices - predicted) ** 2))
+        print(f"  RMSE {error:.4f}, and GPBoost's {float(Path('rmse.txt').read_text()):.4f}")
+        self.time("  250000 sales", self.fracdem(f"predict sales250000.csv {flags}"), ("a tenth", own))
+
     def plugin(self) -> None:
         self.samples(500_000)
         script = Path(__file__).with_name("in_qgis.py")
@@ -153,5 +168,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         bench = Bench(sys.argv[1])
-        for part in sys.argv[2:] or ["peers", "others", "scaling", "large", "windows", "plugin"]:
+        for part in sys.argv[2:] or ["peers", "others", "scaling", "large", "windows", "valuation", "plugin"]:
             getattr(bench, part)()

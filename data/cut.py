@@ -1,8 +1,10 @@
 """Cut the example data from Debian's python-matplotlib-data and r-cran-spdata.
 
 usage: /usr/bin/python3 data/cut.py jacksboro_fault_dem.npz boston_tracts.shp
+It needs R, with spData and sp installed.
 """
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -112,8 +114,24 @@ def cut_values(shapefile: str) -> None:
     write_layer(package, "tracts", 26719, tracts)
 
 
+def cut_sales() -> None:
+    """Every tenth sale, and some others with no price or date to stand for the houses to be valued."""
+    script = """
+    suppressMessages(library(sp)); data(house, package = "spData")
+    at <- round(coordinates(house))
+    all <- with(house@data, data.frame(
+        x = at[, 1], y = at[, 2], price, sold = as.Date(as.character(sdate), "%y%m%d"),
+        floor_area = TLA, lot_area = lotsize, built = yrbuilt, baths = baths + halfbaths / 2, wall, garage))
+    write.csv(all[seq(1, nrow(all), 10), ], "lucas-sales.csv", row.names = FALSE, quote = FALSE)
+    houses <- cbind(house = seq_len(nrow(all)), all[, -(3:4)])[seq(6, nrow(all), 50), ]
+    write.csv(houses, "lucas-houses.csv", row.names = FALSE, quote = FALSE)
+    """
+    subprocess.run(["Rscript", "-e", "options(scipen = 9)", "-e", script], cwd=HERE / "values", check=True)
+
+
 if __name__ == "__main__":
     gdal.UseExceptions()
     ogr.UseExceptions()
     cut_terrain(sys.argv[1])
     cut_values(sys.argv[2])
+    cut_sales()

@@ -18,6 +18,7 @@
 //! |---|---|
 //! | Describe a survey and how to fit it | [`Gridder`] |
 //! | Get values, deviations, grids and errors from one fit | [`Model`] |
+//! | Value parcels from their attributes and dates | [`Lot`] |
 //! | Hold a DEM, and measure its area and roughness | [`Surface`] |
 //! | Add fractal detail to a DEM | [`Refiner`] |
 //! | Fit a fractal interpolation surface | [`IfsFit`] |
@@ -34,6 +35,7 @@ mod api;
 mod barriers;
 #[cfg(feature = "program")]
 mod cli;
+mod effects;
 mod error;
 mod fractal;
 mod gridding;
@@ -50,11 +52,11 @@ mod types;
 mod uncertainty;
 mod window_cache;
 
-pub use api::{Error, Gridder, IfsFit, Model, Refinement, Refiner, Surface};
+pub use api::{Error, Factor, Gridder, IfsFit, Lot, Model, Prediction, Refinement, Refiner, Surface};
 #[cfg(feature = "program")]
 #[doc(hidden)]
 pub use cli::run_program;
 pub use fractal::{PowerLaw, Roughness};
 pub use gridding::SurveyKind;
-pub use measure::{Accuracy, Area, RatioStudy};
+pub use measure::{Accuracy, Area, Grade, RatioStudy};
 pub use {geo_types, ndarray};

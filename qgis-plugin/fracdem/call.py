@@ -111,14 +111,15 @@ class Call:
             self.bar.feedback.pushWarning(
                 message.format(layer=source.sourceName(), crs=self.crs.description())
             )
-        # The zones' attributes come back in the results, where they must be the ones that QGIS shows.
-        needs_copy = layer is None or self.always_copy or is_moved or name == "ZONES"
+        # The parcels' attributes come back in the results, where they must be the ones that QGIS shows.
+        comes_back = name in ("ZONES", "AT")
+        needs_copy = layer is None or self.always_copy or is_moved or comes_back
         path = None if needs_copy else self.own_file(name, layer)
         if path is None:
             path = self.copy_path(source.sourceName(), "gpkg")
-            copy = VectorCopy(source, path, keep_order=name == "ZONES")
+            copy = VectorCopy(source, path, keep_order=comes_back)
             copy.write(datums.with_heights_of(own, self.crs) if is_moved else own, transforms, self.bar)
-            self.parcels = copy if name == "ZONES" else self.parcels
+            self.parcels = copy if comes_back else self.parcels
         self.add_layer(name, path, source.sourceName(), own)
 
     def own_file(self, name: str, layer: QgsVectorLayer) -> str | None:
@@ -135,7 +136,7 @@ class Call:
             self.add(flag, value)
         return path
 
-    def add_raster(self, name: str, layer: QgsRasterLayer | None) -> None:
+    def add_raster(self, name: str, layer: QgsRasterLayer | None, prefix: str = "") -> None:
         if layer is None:
             raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, name))
         path = layer.source()
@@ -145,10 +146,12 @@ class Call:
         elif layer.crs().isValid() and layer.crs() != layer.dataProvider().crs():
             path = self.copy_path(layer.name(), "vrt")
             raster_copy.write_with_crs(layer, path)
-        self.add_layer(name, path, layer.name(), layer.crs())
+        self.add_layer(name, path, layer.name(), layer.crs(), prefix)
 
-    def add_layer(self, name: str, path: str, layer_name: str, crs: QgsCoordinateReferenceSystem) -> None:
-        self.add(name, path)
+    def add_layer(
+        self, name: str, path: str, layer_name: str, crs: QgsCoordinateReferenceSystem, prefix: str = ""
+    ) -> None:
+        self.add(name, prefix + path)
         self.layer_names[path] = layer_name
         self.subject = self.subject or ("" if name == "LIKE" else layer_name)
         self.crs = self.crs if self.crs.isValid() else crs
@@ -192,7 +195,10 @@ class Call:
             self.name_layers_in_report()
         results = dict(self.files)
         for name, path in self.tables.items():
-            table, new_key = Table(path, self.parcels), QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+            table, new_key = (
+                Table(path, self.parcels if name == "OUTPUT" else None),
+                QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
+            )
             sink, results[name] = self.get("Sink", name, table.fields, table.kind, table.crs, new_key)
             if sink is None:
                 raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, name))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -106,6 +107,47 @@ def points_or_raster(name: str, label: str) -> Option:
 def field(name: str, label: str, layer: str = "INPUT") -> Option:
     parameter = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
     return Option(parameter, lambda call: call.add(name, call.get("String", name)))
+
+
+def fields(name: str, label: str) -> Option:
+    """For a flag that is repeated with each field, and with its standard if STANDARD has one."""
+
+    def apply(call: Call) -> None:
+        for chosen in call.get("Fields", name):
+            standard = standards(call).get(chosen.lower())
+            call.add(name, f"{chosen}={standard}" if standard else chosen)
+
+    parameter = QgsProcessingParameterField(
+        name, label, parentLayerParameterName="INPUT", allowMultiple=True, optional=True
+    )
+    return Option(parameter, apply)
+
+
+def standards(call: Call) -> dict[str, str]:
+    entries = (entry.partition("=") for entry in re.split("[;；]", call.get("String", "STANDARD")))
+    return {name.strip().lower(): value.strip() for name, _, value in entries if name.strip()}
+
+
+def standard_lot(label: str) -> Option:
+    def check(call: Call) -> None:
+        chosen = [field.lower() for name in ("COVARIATE", "CATEGORY") for field in call.get("Fields", name)]
+        for name, value in standards(call).items():
+            if name not in chosen or not value:
+                message = tr(
+                    "The standard lot's '{name}' needs a chosen attribute and a value, as in area=500."
+                )
+                raise QgsProcessingException(message.format(name=name))
+
+    return Option(QgsProcessingParameterString("STANDARD", label, optional=True), check, "COVARIATE")
+
+
+def rasters(name: str, label: str) -> Option:
+    def apply(call: Call) -> None:
+        for layer in call.get("LayerList", name):
+            call.add_raster(name, layer, prefix=layer.name().replace("=", " ") + "=")
+
+    kind = QgsProcessing.SourceType.TypeRaster
+    return Option(QgsProcessingParameterMultipleLayers(name, label, kind, optional=True), apply)
 
 
 def number(name: str, label: str, least: float = -1e300) -> Option:

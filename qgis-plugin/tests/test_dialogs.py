@@ -53,7 +53,8 @@ def test_what_a_surveyor_or_a_valuer_decides_stands_in_front():
             "EXACT",
             "ROBUST",
         ),
-        *("CELL_SIZE", "CONTOUR_INTERVAL", "FRACTAL", "OUTPUT", "CONTOUR_OUTPUT", "UNCERTAINTY", "REPORT"),
+        *("COVARIATE", "DATE_FIELD", "AS_OF", "CELL_SIZE", "CONTOUR_INTERVAL", "FRACTAL"),
+        *("OUTPUT", "CONTOUR_OUTPUT", "UNCERTAINTY", "EFFECTS", "GRADE_OUTPUT", "REPORT"),
     ]
 
 

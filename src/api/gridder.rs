@@ -8,6 +8,7 @@ use super::checks::{
     check_fits_memory, check_layout, check_lines, check_polygons, check_samples, check_strength,
 };
 use super::error::Error;
+use super::lots::Lot;
 use super::surface::Surface;
 use super::watcher::Watcher;
 use crate::barriers::Boundary;
@@ -37,7 +38,8 @@ use crate::types::{Grid, Sample, Window};
 /// ```
 #[derive(Clone)]
 pub struct Gridder {
-    survey: Survey,
+    pub(super) survey: Survey,
+    pub(super) standard: Lot,
     boundary: Vec<Polygon>,
     masks: Vec<Polygon>,
     strength: f64,
@@ -47,7 +49,11 @@ pub struct Gridder {
 }
 
 pub fn samples_from(points: impl IntoIterator<Item = (f64, f64, f64)>) -> Vec<Sample> {
-    points.into_iter().map(|(x, y, value)| Sample::new(Coord { x, y }, value)).collect()
+    points
+        .into_iter()
+        .zip(0..)
+        .map(|((x, y, value), number)| Sample { number, ..Sample::new(Coord { x, y }, value) })
+        .collect()
 }
 
 impl Gridder {
@@ -55,6 +61,7 @@ impl Gridder {
     pub fn new(samples: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
         Self {
             survey: Survey { samples: samples_from(samples), ..Survey::default() },
+            standard: Lot::new(),
             boundary: Vec::new(),
             masks: Vec::new(),
             strength: 1.0,
@@ -273,7 +280,15 @@ impl Gridder {
         check_polygons(self.boundary.iter().chain(&self.masks))?;
         check_layout(self.layout)?;
         let boundary = Boundary::new(&self.boundary, &self.masks);
-        let survey = Survey { boundary, ..self.survey.clone() };
+        let mut survey = Survey { boundary, ..self.survey.clone() };
+        survey.attributes.check_names()?;
+        self.standard.check(&survey.attributes)?;
+        for column in survey.attributes.0.iter_mut().filter(|column| column.raster.is_none()) {
+            column.standard = self.standard.get(column).cloned().unwrap_or_default();
+            if column.data.len() != survey.samples.len() {
+                return Err(Failure::Data(format!("'{}' needs one value for each sample", column.name)));
+            }
+        }
         self.layout.grid(&survey, &[]).map(|grid| (survey, grid))
     }
 

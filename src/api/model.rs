@@ -12,7 +12,7 @@ use super::surface::Surface;
 use crate::error::{Failure, Result};
 use crate::gridding::{Folds, Solution, SurveyKind};
 use crate::measure::Accuracy;
-use crate::stored::{SavedModel, model_file};
+use crate::stored::model_file;
 use crate::types::Cropped;
 
 /// A surface that was fitted once, and can be asked many things.
@@ -34,9 +34,9 @@ use crate::types::Cropped;
 /// # Ok::<(), fracdem::Error>(())
 /// ```
 pub struct Model {
-    solution: Solution,
+    pub(super) solution: Solution,
     /// With the fitted parameters, for solving on other cells.
-    gridder: Gridder,
+    pub(super) gridder: Gridder,
 }
 
 impl Gridder {
@@ -50,6 +50,7 @@ impl Gridder {
         let (solution, mut gridder) = (self.solve(self.laid_out()?, None)?, self.clone());
         gridder.settings =
             gridder.settings.with_fitted(solution.smooth.parameters(), solution.smooth.design());
+        gridder.settings.effects.clone_from(&solution.effects);
         Ok(Model { solution, gridder })
     }
 
@@ -69,9 +70,8 @@ impl Gridder {
     ///
     /// As for [`Self::fit`], and if the file is no model or is of a later version.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        let (SavedModel { parameters, design, log }, mut gridder) =
-            (model_file::read(path.as_ref())?, self.clone());
-        let settings = gridder.settings.with_saved(parameters, design, log);
+        let mut gridder = self.clone();
+        let settings = gridder.settings.with_saved(model_file::read(path.as_ref())?);
         gridder.settings = settings.map_err(|failure| failure.in_file(path.as_ref().display()))?;
         gridder.fit()
     }
@@ -155,20 +155,14 @@ impl Model {
         })
     }
 
-    /// Writes the fitted parameters and the scale, but not the samples, for [`Gridder::load`] and the program.
+    /// Writes the fitted parameters, effects and scale, but not the samples, for [`Gridder::load`] and the program.
     ///
     /// # Errors
     ///
     /// If the file cannot be written, or the method is the classic one or the TIN, which fit nothing.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let parameters = self.solution.smooth.parameters();
-        let parameters =
-            parameters.ok_or_else(|| Error::Setting("this method fits nothing to save".into()))?;
-        let saved = SavedModel {
-            log: self.solution.settings.trend.log,
-            parameters,
-            design: self.solution.smooth.design(),
-        };
+        let saved =
+            self.solution.saved().ok_or_else(|| Error::Setting("this method fits nothing to save".into()))?;
         model_file::write(path.as_ref(), saved, None).map_err(|error| {
             let problem = format!("could not be written ({error}); check the folder and its permissions");
             Failure::file(path.as_ref().display(), problem).into()

@@ -7,9 +7,13 @@ use geo_types::Rect;
 use serde_json::{Value, json};
 
 use super::console::Console;
+use super::effects::describe_effects;
 use super::findings::{describe_detail, describe_waters, warn_of};
-use super::flags::{LayoutFlags, MethodFlags, Origins, SurveyFlags, WindowFlag, describe};
+use super::flags::{
+    AttributeFlags, LayoutFlags, MethodFlags, Origins, SurveyFlags, WindowFlag, attributes_like, describe,
+};
 use crate::barriers::Boundary;
+use crate::effects::Attributes;
 use crate::error::{Failure, Result};
 use crate::gridding::{PreparedSurvey, Settings, Smooth, Solution, WholeSurvey};
 use crate::io::{Crs, Messages, Source, Unit};
@@ -33,6 +37,20 @@ pub struct JobFlags {
     layout: LayoutFlags,
     #[command(flatten)]
     pub method: MethodFlags,
+    #[command(flatten)]
+    attributes: AttributeFlags,
+}
+
+/// Points beside the samples, which the raster must also cover.
+#[derive(Clone, Copy)]
+pub enum Others<'a> {
+    /// With the field of their values.
+    Checks(&'a [Source], Option<&'a str>),
+    Targets(&'a Source),
+}
+
+impl Others<'_> {
+    pub const NONE: Self = Self::Checks(&[], None);
 }
 
 pub struct Job {
@@ -44,7 +62,10 @@ pub struct Job {
     pub origins: Origins,
     /// The files that hold the values.
     pub names: String,
+    pub has_barriers: bool,
+    /// The check points or the targets.
     pub checks: (Vec<Sample>, Origins),
+    pub check_attributes: Attributes,
 }
 
 impl JobFlags {
@@ -55,6 +76,7 @@ impl JobFlags {
             .chain(&self.layout.like)
             .map(AsRef::as_ref)
             .chain(self.method.model_path())
+            .chain(self.attributes.rasters().map(|raster| raster.1))
     }
 
     pub fn settings(&self) -> Result<Settings> {
@@ -69,14 +91,8 @@ impl JobFlags {
         Ok(settings)
     }
 
-    /// `checks` are files of points that the raster must also cover, with the field of their values.
-    pub fn read(
-        &self,
-        settings: &Settings,
-        checks: (&[Source], Option<&str>),
-        console: &Console,
-    ) -> Result<Job> {
-        self.read_within(None, settings, checks, |_| Ok(None), console)
+    pub fn read(&self, settings: &Settings, others: Others, console: &Console) -> Result<Job> {
+        self.read_within(None, settings, others, |_| Ok(None), console)
     }
 
     /// For `--window`. It reads only the samples near the window, if the saved model can stand in for
@@ -89,9 +105,13 @@ impl JobFlags {
         console: &Console,
     ) -> Result<Job> {
         let read = |part| {
-            self.read_within(part, settings, (&[], None), |grid| window.cells(grid).map(Some), console)
+            self.read_within(part, settings, Others::NONE, |grid| window.cells(grid).map(Some), console)
         };
-        let path = self.method.model_path().filter(|_| !settings.for_cache);
+        let path = self.method.model_path().filter(|_| {
+            !settings.for_cache
+                && !self.attributes.wants_fields(None)
+                && self.attributes.rasters().next().is_none()
+        });
         let Some((path, cache)) = path.and_then(|path| Some((path, model_file::read_cache(path)?))) else {
             return read(None);
         };
@@ -116,7 +136,7 @@ impl JobFlags {
         &self,
         part: Option<(Rect, WholeSurvey)>,
         settings: &Settings,
-        checks: (&[Source], Option<&str>),
+        others: Others,
         window: impl Fn(&Grid) -> Result<Option<Window>>,
         console: &Console,
     ) -> Result<Job> {
@@ -124,17 +144,42 @@ impl JobFlags {
         if let Some((area, whole)) = &part {
             layers.narrow(*area, whole.size.0, self.survey.names());
         }
+        layers.keeps_attributes = self.attributes.wants_fields(settings.effects.as_deref());
         let (mut survey, mut origins) = self.survey.read(&mut layers, console)?;
         survey.whole = part.map(|(_, whole)| whole);
-        let checks = self.survey.point_flags.for_checks(checks.1).read(checks.0, &mut layers, console)?;
+        let order;
+        (survey.attributes, order) = self.attributes.read(
+            &std::mem::take(&mut origins.listings),
+            settings.effects.as_deref(),
+            &layers,
+            console,
+        )?;
+        let points = &self.survey.point_flags;
+        let (checks, own_dates) = match others {
+            Others::Checks(sources, field) => {
+                (points.for_checks(field).read(sources, &mut layers, console)?, true)
+            }
+            Others::Targets(source) => {
+                (points.read_targets(source, &mut layers, console)?, self.attributes.as_of.is_none())
+            }
+        };
+        let check_attributes =
+            attributes_like(&survey.attributes, &checks.1.listings, (&layers, order), own_dates, console)?;
         let grid = like.map_or_else(|| self.layout.grid(&survey, &checks.0, console), Ok)?;
         let outline = survey.boundary.as_ref().map_or(&[][..], Boundary::outline);
         self.survey.barriers.close_gaps(&mut survey.barriers, outline, &grid, console);
 
-        let (names, read) = (self.survey.names(), survey.samples.len());
+        let (names, read, has_barriers) =
+            (self.survey.names(), survey.samples.len(), !survey.barriers.is_empty());
         let mut survey =
             PreparedSurvey::new(survey, grid, settings).map_err(|error| error.in_file(&names))?;
         survey.window = window(&grid)?;
+        let read = read - survey.tokens.len();
+        if let Some(first) = survey.tokens.first() {
+            let (count, name) = (counted(survey.tokens.len(), "sale"), origins.name_of(first));
+            console.warn(&format!("{names}: left out {count} for a token sum, far below the neighbours; the first is {name}, at {}", first.value));
+            origins.skipped += survey.tokens.len();
+        }
         if survey.samples.len() < read {
             console.warn(&format!(
                 "left out {} {}",
@@ -150,7 +195,9 @@ impl JobFlags {
             height_unit: layers.output_unit(),
             origins,
             names,
+            has_barriers,
             checks,
+            check_attributes,
         })
     }
 }
@@ -180,6 +227,7 @@ impl Job {
         let solution = Solution::fit(self.survey.clone(), settings, earlier.as_ref(), console)
             .map_err(|error| error.in_file(&self.names))?;
         let mut parameters = describe(settings, &solution.smooth, &self.unit(), console);
+        solution.effects.iter().for_each(|effects| describe_effects(effects, &mut parameters, console));
         if let Some(detail) = &solution.detail {
             parameters["fractal"] = describe_detail(detail, console);
         }

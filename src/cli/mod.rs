@@ -3,6 +3,7 @@
 mod command_line;
 mod commands;
 mod console;
+mod effects;
 mod findings;
 mod flags;
 mod job;

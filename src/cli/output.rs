@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::command_line;
 use super::console::{Console, Outcome};
-use crate::error::Result;
+use crate::error::{Failure, Result};
 use crate::io::{Crs, GeoTiff, Messages, Staged, TableFormat, Unit, extension, take_warnings};
 use crate::phrases::rounded;
 use crate::types::Raster;
@@ -54,6 +54,22 @@ pub fn stage_table<'a>(
     console: &Console,
 ) -> Result<Option<Staged>> {
     path.map(|path| TableFormat::of(path).and_then(|_| stage(path, inputs, console))).transpose()
+}
+
+/// `what` needs its geometry, which CSV would lose.
+pub fn stage_shapes<'a>(
+    path: Option<&Path>,
+    what: &str,
+    inputs: impl IntoIterator<Item = &'a Path>,
+    console: &Console,
+) -> Result<Option<Staged>> {
+    match path.filter(|path| TableFormat::of(path).ok() != Some(TableFormat::GeoPackage)) {
+        Some(path) => Err(Failure::Setting(format!(
+            "{}: {what} are written as a GeoPackage; end the name in .gpkg",
+            path.display()
+        ))),
+        None => stage_table(path, inputs, console),
+    }
 }
 
 /// Puts a run's outputs in place, once all of them are written.

@@ -1,12 +1,15 @@
 //! Gathers what a run found into its HTML report.
 
+use serde_json::{Value, json};
+
 use super::command_line;
 use super::console::Console;
 use super::job::Job;
+use crate::effects::{Attributes, Column, Kind};
 use crate::error::{Failure, Result};
-use crate::gridding::{Folds, Settings, Solution, Withheld};
+use crate::gridding::{Folds, PreparedSurvey, Settings, Solution, SurveyKind, Withheld};
 use crate::io::{Crs, Staged};
-use crate::measure::Residual;
+use crate::measure::{Residual, Stratum, Trial, strata};
 use crate::report::{Report, Suspect};
 use crate::uncertainty::Blunder;
 
@@ -14,16 +17,77 @@ pub const FOLDS: usize = 10;
 /// A report's errors come from about so many withheld samples.
 const ENOUGH: usize = 5000;
 
-/// The residuals for the report of a grid, and the test in words. Too few samples give none.
-pub fn cross_validate(job: &Job, settings: &Settings, console: &Console) -> Result<(Vec<Residual>, String)> {
-    let folds = Folds { count: FOLDS, block: None, seed: 0, enough: ENOUGH, kind: settings.kind };
-    let (residuals, withheld) = match job.survey.cross_validate(settings, folds, console) {
-        Err(Failure::Data(_) | Failure::Remediable { .. }) => (Vec::new(), Withheld::Places),
-        other => other?,
+/// The errors at withheld points, and how they were found.
+pub struct Tested<'a> {
+    pub residuals: &'a [Residual],
+    pub words: String,
+    /// Of those points.
+    pub attributes: Option<&'a Attributes>,
+    /// The same test of another survey.
+    pub retest: &'a dyn Fn(PreparedSurvey, &Settings) -> Result<Vec<Residual>>,
+}
+
+/// The report of a run that withheld nothing itself. Too few samples give no errors.
+pub fn write_cross_validated(
+    job: &Job,
+    solution: &Solution,
+    output: &Staged,
+    console: &Console,
+) -> Result<()> {
+    let test = |survey: &PreparedSurvey, settings: &Settings| {
+        let folds = Folds { count: FOLDS, block: None, seed: 0, enough: ENOUGH, kind: settings.kind };
+        match survey.cross_validate(settings, folds, console) {
+            Err(Failure::Data(_) | Failure::Remediable { .. }) => Ok((Vec::new(), Withheld::Places)),
+            other => other,
+        }
     };
-    let subject = if settings.detail.is_some() { " of the surface without its fractal detail" } else { "" };
+    let (residuals, withheld) = test(&job.survey, &solution.settings)?;
+    let subject = if solution.detail.is_some() { " of the surface without its fractal detail" } else { "" };
     let what = whole(withheld).unwrap_or("samples");
-    Ok((residuals, format!("cross-validation{subject}, withholding a tenth of the {what} at a time")))
+    let tested = Tested {
+        residuals: &residuals,
+        words: format!("cross-validation{subject}, withholding a tenth of the {what} at a time"),
+        attributes: job.survey.attributes.as_deref(),
+        retest: &|survey, settings| Ok(test(&survey, settings)?.0),
+    };
+    write(job, solution, tested, output, console).map(drop)
+}
+
+/// Whether the attributes helped, and for prices whether the barriers did.
+fn trials(job: &Job, settings: &Settings, tested: &Tested) -> Result<Vec<Trial>> {
+    let (survey, mut trials) = (&*job.survey, Vec::new());
+    let kind = survey.attributes.as_ref().and(settings.fixed()).map(|_| SurveyKind::Scattered);
+    let same = Settings { kind: settings.kind.or(kind), ..settings.clone() };
+    if survey.attributes.is_some() {
+        let mut plain = survey.clone();
+        plain.attributes = None;
+        let without = (tested.retest)(plain, &Settings { saved: None, effects: None, ..same.clone() })?;
+        trials.extend(Trial::of("attributes", tested.residuals, &without));
+    }
+    if job.has_barriers && (settings.trend.log || survey.attributes.is_some()) {
+        trials.extend(Trial::of(
+            "barriers",
+            tested.residuals,
+            &(tested.retest)(survey.without_barriers(), &same)?,
+        ));
+    }
+    Ok(trials)
+}
+
+/// A ratio study suits prices, which are in logarithms or have dates or levels.
+fn ratio_study(settings: &Settings, Tested { residuals, attributes, .. }: &Tested) -> Vec<Stratum> {
+    let columns = || attributes.iter().flat_map(|own| &own.0);
+    if !settings.trend.log && !columns().any(|column| matches!(column.kind, Kind::Date | Kind::Category)) {
+        return Vec::new();
+    }
+    let pair =
+        |own: &Residual| (settings.trend.restore(own.predicted), settings.trend.restore(own.sample.value));
+    let levels = |column: &Column| {
+        residuals.iter().map(|own| column.of(own.sample.number).in_words(column.kind)).collect()
+    };
+    let categories =
+        columns().filter(|column| column.kind == Kind::Category).map(|own| (own.name.as_str(), levels(own)));
+    strata(&residuals.iter().map(pair).collect::<Vec<_>>(), &categories.collect::<Vec<_>>())
 }
 
 /// What is withheld whole, unless it is single samples.
@@ -35,14 +99,14 @@ pub fn whole(withheld: Withheld) -> Option<&'static str> {
     }
 }
 
-/// `test` tells how the residuals were found.
+/// Returns what helped.
 pub fn write(
     job: &Job,
     solution: &Solution,
-    (residuals, test): (&[Residual], String),
+    tested: Tested,
     output: &Staged,
     console: &Console,
-) -> Result<()> {
+) -> Result<Value> {
     let (raster, deviations) = (solution.cells(), solution.deviations()?);
     let suspect = |&blunder: &Blunder| {
         let (file, noun, id) = job.origins.of(&blunder.sample);
@@ -60,11 +124,16 @@ pub fn write(
         design: solution.smooth.design(),
         raster: &raster,
         deviations: deviations.as_ref().map(|raster| raster as _),
-        residuals,
-        test,
+        curves: solution.curves(),
+        standard: solution.effects.as_ref().and_then(|effects| effects.standard_in_words()),
+        trials: trials(job, &solution.settings, &tested)?,
+        strata: ratio_study(&solution.settings, &tested),
+        residuals: tested.residuals,
+        test: tested.words,
         suspects: solution.smooth.blunders().map(|blunders| blunders.iter().map(suspect).collect()),
         warnings: console.warnings(),
         command: command_line::as_called(),
     };
-    std::fs::write(output.draft(), report.to_html(console)?).map_err(|error| output.failure(error))
+    std::fs::write(output.draft(), report.to_html(console)?).map_err(|error| output.failure(error))?;
+    Ok(json!(report.trials))
 }

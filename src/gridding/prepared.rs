@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::settings::Settings;
 use super::survey::{Survey, Waters, WholeSurvey};
 use crate::barriers::{Barriers, Boundary, settle};
+use crate::effects::{Attributes, take_tokens};
 use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{HeightLines, Observations};
 use crate::types::{Grid, Profile, Sample, Window, curve_key, enclosing};
@@ -25,6 +26,9 @@ pub struct PreparedSurvey {
     pub barriers: Arc<Barriers>,
     pub boundary: Option<Boundary>,
     pub waters: Arc<Waters>,
+    pub attributes: Option<Arc<Attributes>>,
+    /// The sales for a token sum, which are not among the samples. Their values are as they were read.
+    pub tokens: Vec<Sample>,
     /// The extent and the number of the values, inside the boundary or not.
     pub data: (Rect, usize),
     whole: Option<WholeSurvey>,
@@ -37,10 +41,15 @@ pub struct PreparedSurvey {
 }
 
 impl PreparedSurvey {
-    pub fn new(survey: Survey, grid: Grid, settings: &Settings) -> Result<Self> {
-        check_values(survey.values(), settings)?;
+    pub fn new(mut survey: Survey, grid: Grid, settings: &Settings) -> Result<Self> {
         let (data, count) = survey.size().unwrap_or((grid.extent(), 0));
         let area = enclosing([data, grid.extent()]).unwrap_or(data);
+        let tokens = if survey.attributes.0.is_empty() {
+            Vec::new()
+        } else {
+            ready_attributes(&mut survey, area, settings)?
+        };
+        check_values(survey.values(), settings)?;
         let Survey {
             mut samples,
             mut breaklines,
@@ -48,6 +57,7 @@ impl PreparedSurvey {
             barriers: lines,
             boundary,
             mut waters,
+            attributes,
             ground,
             whole,
         } = survey;
@@ -89,6 +99,8 @@ impl PreparedSurvey {
             barriers,
             boundary,
             waters: waters.into(),
+            attributes: (!attributes.0.is_empty()).then(|| attributes.into()),
+            tokens,
             data: (data, count),
             whole,
             area,
@@ -109,6 +121,8 @@ impl PreparedSurvey {
             barriers: self.barriers.clone(),
             boundary: self.boundary.clone(),
             waters: self.waters.clone(),
+            attributes: self.attributes.clone(),
+            tokens: Vec::new(),
             cuts: self.cuts.clone(),
             window: self.window.clone(),
             whole: None,
@@ -124,6 +138,12 @@ impl PreparedSurvey {
         let cuts = Arc::new(Barriers::new(&lines, self.area));
         settle(&mut samples, &cuts, self.boundary.as_ref(), self.area);
         Self { cuts, ..self.with_data(samples, breaklines, self.contours.clone()) }
+    }
+
+    /// The same with no barriers but the boundary's outline.
+    pub fn without_barriers(&self) -> Self {
+        let barriers = Barriers::new(self.boundary.iter().flat_map(Boundary::outline), self.area).into();
+        Self { barriers, ..self.clone() }.with_creases(self.samples.clone(), std::iter::empty())
     }
 
     pub fn region(&self) -> Rect {
@@ -159,6 +179,33 @@ impl PreparedSurvey {
             scale: *scale,
         }
     }
+}
+
+/// Reads the rasters at the samples, which must be in the order of their numbers, and takes out the token sales.
+fn ready_attributes(survey: &mut Survey, area: Rect, settings: &Settings) -> Result<Vec<Sample>> {
+    if survey.breaklines.len() + survey.contours.len() > 0 || !survey.waters.is_empty() {
+        let problem = "attributes cannot go with breaklines, contours, streams or lakes; leave out the ones or the others";
+        return Err(Failure::Setting(problem.into()));
+    }
+    survey.attributes.read_rasters(&survey.samples.iter().map(|sample| sample.at).collect::<Vec<_>>())?;
+    if survey.attributes.0.iter().all(|column| column.raster.is_some()) {
+        return Ok(Vec::new());
+    }
+    let (barriers, lines) = (Arc::new(Barriers::new(&survey.barriers, area)), HeightLines::new(&[], &[]));
+    let scale = survey.ground.scale_at(area.center().y);
+    let samples = &survey.samples;
+    let observations = Observations {
+        samples,
+        lines: &lines,
+        barriers: &barriers,
+        cuts: &barriers,
+        boundary: None,
+        area,
+        scale,
+    };
+    let tokens;
+    (survey.samples, tokens) = take_tokens(observations, &survey.attributes, settings.trend.log);
+    Ok(tokens)
 }
 
 fn in_plan(line: &[Sample]) -> LineString {

@@ -1,11 +1,14 @@
 //! How to turn a survey into a surface.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::classic::ClassicOptions;
 use super::design::{Design, SurveyKind};
 use super::trend::Trend;
+use crate::effects::Effects;
 use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{Fixed, Parameters};
 
@@ -30,6 +33,19 @@ impl DetailOptions {
     }
 }
 
+/// All that a fit found out.
+#[derive(Serialize, Deserialize)]
+pub struct SavedModel {
+    /// Whether the parameters describe ln(value).
+    pub log: bool,
+    pub parameters: Parameters,
+    /// A file of version 1 has none. Its model treats all samples as scattered and independent, and is saved again so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub design: Option<Design>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effects: Option<Effects>,
+}
+
 #[derive(Clone)]
 pub enum Method {
     Classic(ClassicOptions),
@@ -42,6 +58,7 @@ pub struct Settings {
     pub method: Method,
     /// Takes the place of tuning, for the parameters that the method leaves open.
     pub saved: Option<Parameters>,
+    pub effects: Option<Arc<Effects>>,
     /// Whether the pyramid heeds how the survey was made. Under a model file of version 1 it does not.
     pub adapts: bool,
     /// Each is found from the survey unless it is set.
@@ -72,6 +89,7 @@ impl Default for Settings {
         Self {
             method,
             saved: None,
+            effects: None,
             adapts: true,
             kind: None,
             straightness: None,
@@ -92,11 +110,15 @@ impl Default for Settings {
 
 impl Settings {
     /// Takes the parameters and the scale of a saved model.
-    pub fn with_saved(self, parameters: Parameters, design: Option<Design>, log: bool) -> Result<Self> {
+    pub fn with_saved(self, SavedModel { log, parameters, design, effects }: SavedModel) -> Result<Self> {
         if self.trend.log && !log {
             return Err(Remedy::MatchModelsScale.after("was fitted to the plain values"));
         }
-        Ok(Self { trend: Trend { log }, ..self.with_fitted(Some(parameters), design) })
+        Ok(Self {
+            trend: Trend { log },
+            effects: effects.map(Arc::new),
+            ..self.with_fitted(Some(parameters), design)
+        })
     }
 
     /// Takes what an earlier fit found, for all that is not set.

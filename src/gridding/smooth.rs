@@ -161,6 +161,15 @@ impl Smooth {
         self.modelled()?.blunders.as_deref()
     }
 
+    pub fn blunders_mut(&mut self) -> impl Iterator<Item = &mut Blunder> {
+        let blunders = if let Fitted::Pyramid(converged) = &mut self.fitted {
+            converged.blunders.as_mut()
+        } else {
+            None
+        };
+        blunders.into_iter().flatten()
+    }
+
     pub fn worst_miss(&self) -> Option<(Coord, f64)> {
         self.modelled()?.worst_miss
     }

@@ -3,6 +3,7 @@
 use geo_types::{LineString, Polygon, Rect};
 
 use crate::barriers::Boundary;
+use crate::effects::Attributes;
 use crate::types::{Ground, Profile, Sample, bounds};
 
 /// What is known of the ground, in the output's coordinates.
@@ -14,6 +15,8 @@ pub struct Survey {
     pub barriers: Vec<LineString>,
     pub boundary: Option<Boundary>,
     pub waters: Waters,
+    /// There may be none.
+    pub attributes: Attributes,
     pub ground: Ground,
     /// If the samples are only those near a window, what is known of them all.
     pub whole: Option<WholeSurvey>,

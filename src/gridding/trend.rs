@@ -1,9 +1,7 @@
 //! The one way from a value to what is fitted, and back.
 //!
 //! Every sample, check point and vertex with a height passes through [`Trend::remove`] once, before
-//! anything is tuned or solved, and every result through [`Trend::restore`]. Whatever explains a part of
-//! the values without their places belongs here. The zones' means do not: they are solved for with
-//! the surface.
+//! anything is tuned or solved, and every result through [`Trend::restore`].
 
 use crate::types::Sample;
 

@@ -14,6 +14,7 @@ use super::prepared::{PreparedSurvey, check_values};
 use super::settings::Settings;
 use super::solution::Solution;
 use crate::barriers::{UnionFind, settle};
+use crate::effects::Attributes;
 use crate::error::{Remedy, Result};
 use crate::measure::Residual;
 use crate::types::{Progress, Sample, length};
@@ -54,7 +55,11 @@ impl PreparedSurvey {
         progress: &dyn Progress,
     ) -> Result<(Vec<Residual>, Withheld)> {
         let (by_contours, lines) =
-            if folds.block.is_some() { (false, Vec::new()) } else { lines_of(self, folds.kind) };
+            if folds.block.is_some() || folds.kind.is_none() && self.attributes.is_some() {
+                (false, Vec::new())
+            } else {
+                lines_of(self, folds.kind)
+            };
         let (withheld, groups) = match by_contours {
             true => (Withheld::Contours, (0..self.contours.len()).collect()),
             false if lines.len() > 1 => (Withheld::Lines, self.groups(None, &lines)),
@@ -76,7 +81,7 @@ impl PreparedSurvey {
             };
             let rest = Arc::new(self.with_data(samples, self.breaklines.clone(), contours));
             let own = tested.iter().filter(|tested| tested.1 == fold).map(|tested| tested.0).collect();
-            let residuals = rest.residuals(settings, own, fold + 1, &());
+            let residuals = rest.residuals(settings, (own, self.attributes.as_deref()), fold + 1, &());
             progress
                 .advance("Validating", (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64)?;
             residuals
@@ -120,26 +125,31 @@ impl PreparedSurvey {
     pub fn check(
         self: &Arc<Self>,
         settings: &Settings,
-        mut points: Vec<Sample>,
+        (mut points, attributes): (Vec<Sample>, &Attributes),
         progress: &dyn Progress,
     ) -> Result<Vec<Residual>> {
         check_values(points.iter(), &Settings { exact: false, ..settings.clone() })?;
         points.iter_mut().for_each(|point| settings.trend.remove(point));
         settle(&mut points, &self.cuts, self.boundary.as_ref(), self.area);
-        self.residuals(settings, points, 1, progress)
+        self.residuals(settings, (points, Some(attributes)), 1, progress)
     }
 
     fn residuals(
         self: &Arc<Self>,
         settings: &Settings,
-        withheld: Vec<Sample>,
+        (withheld, attributes): (Vec<Sample>, Option<&Attributes>),
         fold: usize,
         progress: &dyn Progress,
     ) -> Result<Vec<Residual>> {
         let settings = Settings { blunders: false, for_cache: false, detail: None, ..settings.clone() };
         let places: Vec<_> = withheld.iter().map(|sample| sample.at).collect();
         let solution = Solution::fit(self.clone(), &settings, None, progress)?;
-        let predictions = solution.values_at(&places)?.into_iter().zip(solution.deviations_at(&places)?);
+        let predictions: Vec<(f64, f64)> = match attributes.filter(|_| solution.effects.is_some()) {
+            Some(own) => {
+                solution.appraise(&withheld, own)?.iter().map(|lot| (lot.value, lot.deviation)).collect()
+            }
+            None => solution.values_at(&places)?.into_iter().zip(solution.deviations_at(&places)?).collect(),
+        };
         let residual = |(sample, (value, deviation)): (Sample, (f64, f64))| {
             let predicted = if value.is_nan() { value } else { settings.trend.fitted(value) };
             Residual { sample, predicted, deviation, fold }

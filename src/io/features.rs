@@ -2,12 +2,13 @@
 
 use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
 
+use super::attributes::Listing;
 use super::crs::Crs;
 use super::geometry::{Shape, Vertex, flat};
 use super::heights::{Heights, sentinel_warning};
 use super::request::Role;
 use super::source::Source;
-use super::table::Table;
+use super::table::{Record, Table, point};
 use super::units::Unit;
 use crate::error::{Failure, Result};
 use crate::phrases::counted;
@@ -195,6 +196,24 @@ impl Features {
             .zip(first as u32..)
             .map(|((sample, id), number)| (Sample { number, ..sample }, id))
             .unzip()
+    }
+
+    /// The attributes of those samples, as they were read. Targets without a geometry get their points as one.
+    pub fn into_listing(mut self, is_targets: bool, crs: Option<&Crs>) -> Listing {
+        let placed = || self.parts.iter().filter_map(|part| Some((part, part.shape.as_point()?)));
+        self.table.records.resize(self.count.max(self.table.records.len()), Record::default());
+        if is_targets
+            && self.parts.iter().all(|part| matches!(part.shape, Shape::Point(_)))
+            && self.table.has_no_points()
+        {
+            self.table.crs = crs.cloned();
+            self.table.records.iter_mut().for_each(|record| record.shape = None);
+            placed().for_each(|(part, [x, y, _])| {
+                self.table.records[part.row as usize].shape = Some(point(Coord { x, y }))
+            });
+        }
+        let rows = placed().map(|(part, _)| (part.row, part.id)).collect();
+        Listing { file: self.source.to_string(), noun: self.noun, table: self.table, rows }
     }
 
     /// The lines and rings with their heights.

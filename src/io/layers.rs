@@ -18,6 +18,7 @@ use super::summary::Summary;
 use super::table::Table;
 use super::text::number::Mark;
 use super::units::Unit;
+use crate::effects::Datum;
 use crate::error::{Failure, Result};
 use crate::types::{Raster, enclosing, swapped};
 
@@ -50,6 +51,8 @@ pub struct Layers<'a> {
     pub meridian: Option<f64>,
     /// If it is set, only the samples within it are wanted.
     pub part: Option<Rect>,
+    /// Whether the samples' attributes are wanted.
+    pub keeps_attributes: bool,
     /// The name and the extent of the first input, which the others should overlap.
     first: Option<(String, Rect)>,
     /// The inputs that came before any had a CRS.
@@ -67,6 +70,7 @@ impl<'a> Layers<'a> {
             crs,
             meridian: None,
             part: None,
+            keeps_attributes: false,
             first: None,
             without_crs: Vec::new(),
             height_unit: None,
@@ -91,6 +95,37 @@ impl<'a> Layers<'a> {
             dem.height_unit().or_else(|| Unit::named(&self.crs.as_ref()?.vertical()?.unit_name()));
         dem.ground = Crs::ground(self.crs.as_ref());
         Ok(dem)
+    }
+
+    /// A raster that the values depend on. It must be in the others' CRS.
+    pub fn covariate(&self, source: &Source) -> Result<Dem> {
+        let (dem, own) = Dem::open(source, None, Heights::AS_STORED)?;
+        dem.warnings(true)?
+            .into_iter()
+            .for_each(|warning| self.messages.warn(&format!("{source}: {warning}")));
+        match own.as_ref().zip(self.crs.as_ref()) {
+            Some((own, crs)) if own.horizontal() != crs.horizontal() => Err(Failure::file(
+                source,
+                format!(
+                    "is in {}, not {}; warp it first, or make the result in its CRS with --crs",
+                    own.name(),
+                    crs.name()
+                ),
+            )),
+            _ if self.first.as_ref().is_some_and(|first| !first.1.intersects(&dem.grid().extent())) => {
+                Err(Failure::file(source, "does not overlap the samples at all; check the CRS of both"))
+            }
+            _ => Ok(dem),
+        }
+    }
+
+    pub fn decimal(&self) -> Option<Mark> {
+        self.reading.decimal
+    }
+
+    /// A value of 0 may stand for a missing one, but an attribute of 0 is mostly meant.
+    pub fn is_no_data(&self, datum: &Datum) -> bool {
+        datum.number().is_some_and(|number| number != 0.0 && self.reading.nodata.contains(&number))
     }
 
     /// Wants only a part of the samples. Other layers are still compared with the `whole`.
@@ -126,6 +161,7 @@ impl<'a> Layers<'a> {
         let request = Request {
             filter: both.as_deref().or(request.filter).or(source.subset.as_deref()),
             source_crs: self.reading.source_crs.as_ref(),
+            keep_table: request.keep_table || self.keeps_attributes && request.role == Role::Samples,
             decimal: self.reading.decimal,
             encoding: self.reading.encoding,
             within: self.part.filter(|_| request.role == Role::Samples).map(|part| (part, self.crs.as_ref())),

@@ -1,7 +1,9 @@
 //! Reading and writing files: the only module that knows GDAL.
 
+mod attributes;
 mod contours;
 mod crs;
+mod dates;
 mod dem;
 mod diagnostics;
 mod features;
@@ -21,8 +23,10 @@ pub mod text;
 mod units;
 mod virtual_file;
 
+pub use attributes::{Listing, are_numbers, level};
 pub use contours::trace_contours;
 pub use crs::Crs;
+pub use dates::{DateOrder, read_dates};
 pub use dem::Dem;
 pub use diagnostics::{gdal_version, start_gdal, take_warnings};
 pub use features::Features;

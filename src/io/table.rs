@@ -6,8 +6,9 @@ use gdal::DriverManager;
 use gdal::errors::GdalError;
 use gdal::vector::{
     Feature, FieldDefn, FieldValue, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType,
+    ToGdal,
 };
-use geo_types::Coord;
+use geo_types::{Coord, Polygon};
 
 use super::crs::Crs;
 use super::diagnostics::{cause, take_failure};
@@ -57,12 +58,28 @@ impl Table {
     }
 
     pub fn points(places: impl Iterator<Item = Coord>, crs: Option<Crs>) -> Self {
-        // Well-known binary: little-endian, the type of a point, x and y.
-        let record = |at: Coord| Record {
-            shape: Some([&[1, 1, 0, 0, 0][..], &at.x.to_le_bytes(), &at.y.to_le_bytes()].concat()),
+        let record = |at: Coord| Record { shape: Some(point(at)), values: Vec::new() };
+        Self { records: places.map(record).collect(), crs, ..Self::default() }
+    }
+
+    pub fn polygons<'a>(polygons: impl Iterator<Item = &'a Polygon>, crs: Option<Crs>) -> Self {
+        let record = |polygon: &Polygon| Record {
+            shape: polygon.to_gdal().and_then(|shape| shape.wkb()).ok(),
             values: Vec::new(),
         };
-        Self { records: places.map(record).collect(), crs, ..Self::default() }
+        Self {
+            records: polygons.map(record).collect(),
+            crs,
+            kind: Some(OGRwkbGeometryType::wkbPolygon),
+            columns: Vec::new(),
+        }
+    }
+
+    pub fn has_no_points(&self) -> bool {
+        self.records
+            .iter()
+            .filter_map(|record| Geometry::from_wkb(record.shape.as_ref()?).ok())
+            .all(|shape| shape.is_empty())
     }
 
     /// Lines with their levels as Z, which is where CAD programs look for them.
@@ -190,6 +207,11 @@ impl Table {
         transaction.commit()?;
         dataset.close()
     }
+}
+
+/// In well-known binary: little-endian, the type of a point, x and y.
+pub fn point(at: Coord) -> Vec<u8> {
+    [&[1, 1, 0, 0, 0][..], &at.x.to_le_bytes(), &at.y.to_le_bytes()].concat()
 }
 
 fn text(value: &FieldValue) -> String {

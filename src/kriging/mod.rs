@@ -17,4 +17,5 @@ pub use observations::{HeightLines, LEAST_MARGIN, Observations, Spread};
 pub use parameters::{Fixed, Parameters, Stretch};
 pub use predict::{Kriging, Neighbourhood};
 pub use pull::Pull;
+pub use scoring::{Variable, maximise};
 pub use shuffle::shuffled;

@@ -106,7 +106,7 @@ impl Accuracy {
 
 impl RatioStudy {
     /// From pairs of predicted and observed.
-    fn of(pairs: &[(f64, f64)]) -> Self {
+    pub(super) fn of(pairs: &[(f64, f64)]) -> Self {
         let ratios = || pairs.iter().map(|(predicted, observed)| predicted / observed);
         let median = percentile(ratios(), 0.5);
         let levels =

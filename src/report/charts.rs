@@ -1,8 +1,9 @@
-//! The report's charts of residuals.
+//! The report's charts.
 
 use geo_types::Coord;
 
 use super::html::{label, svg};
+use crate::effects::{Curve, Kind};
 use crate::gridding::Settings;
 use crate::measure::{Residual, percentile};
 use crate::phrases::rounded;
@@ -38,14 +39,14 @@ pub fn dots(points: impl ExactSizeIterator<Item = Coord>, class: &str, size: f64
     format!("<path class=\"{class}\" stroke-width=\"{size}\" d=\"{path}\"/>")
 }
 
-struct Axis {
+struct Axis<'a> {
     low: f64,
     high: f64,
     log: bool,
-    title: &'static str,
+    title: &'a str,
 }
 
-impl Axis {
+impl Axis<'_> {
     fn offset(&self, value: f64) -> f64 {
         SIDE * (value - self.low) / (self.high - self.low)
     }
@@ -57,12 +58,17 @@ fn point(across: &Axis, up: &Axis, x: f64, y: f64) -> Coord {
 
 fn chart(across: &Axis, up: &Axis, content: &str) -> String {
     let mut drawing = String::new();
+    let mut free = f64::MIN;
     for (value, text) in ticks(across.low, across.high, across.log) {
-        let x = LEFT + across.offset(value);
+        let (x, half) = (LEFT + across.offset(value), 5.0 * text.len() as f64);
+        if x - half < free {
+            continue;
+        }
+        free = x + half;
         drawing += &(format!("<path class=\"faint\" d=\"M{x:.1} {TOP}v{SIDE}\"/>")
             + &label(x, TOP + SIDE + 17.0, "middle", &text));
     }
-    for (value, text) in ticks(up.low, up.high, up.log) {
+    for (value, text) in ticks(up.low, up.high, up.log).into_iter().filter(|_| !up.title.is_empty()) {
         let y = TOP + SIDE - up.offset(value);
         drawing += &(format!("<path class=\"faint\" d=\"M{LEFT} {y:.1}h{SIDE}\"/>")
             + &label(LEFT - 5.0, y + 4.0, "end", &text));
@@ -123,4 +129,59 @@ pub fn histogram(residuals: &[Residual]) -> String {
     };
     let bars: String = counts.into_iter().enumerate().filter(|bar| bar.1 > 0.0).map(bar).collect();
     chart(&across, &up, &format!("<g class=\"marks\">{bars}</g>"))
+}
+
+/// It holds the intervals of some effects, and 0.
+fn effect_axis(effects: impl Iterator<Item = [f64; 3]>, log: bool) -> Axis<'static> {
+    let [low, high] =
+        effects.flatten().fold([0f64; 2], |[low, high], effect| [low.min(effect), high.max(effect)]);
+    let margin = (0.05 * (high - low)).max(if log { 0.02 } else { 1e-9 });
+    Axis { low: low - margin, high: high + margin, log, title: if log { "Factor" } else { "Difference" } }
+}
+
+/// The effect of a number or the date, within its interval.
+pub fn curve(curve: &Curve, log: bool) -> String {
+    let known: Vec<(f64, [f64; 3])> =
+        curve.factors.iter().filter_map(|own| Some((own.datum.number()?, own.with_interval()))).collect();
+    let (Some(&(first, _)), Some(&(last, _))) = (known.first(), known.last()) else { return String::new() };
+    let is_wide = first > 0.0 && last > 12.0 * first;
+    let along = |number: f64| if is_wide { number.ln() } else { number };
+    let title: String =
+        if curve.kind == Kind::Date { "Year".into() } else { curve.name.chars().take(40).collect() };
+    let across = Axis {
+        low: along(first),
+        high: along(last).max(along(first).next_up()),
+        log: is_wide,
+        title: &title,
+    };
+    let up = effect_axis(known.iter().map(|own| own.1), log);
+    let path = |i: usize| {
+        let points = known.iter().map(|(number, effects)| point(&across, &up, along(*number), effects[i]));
+        points.map(|at| format!("{:.1},{:.1}", at.x, at.y)).collect::<Vec<_>>()
+    };
+    let band = path(1).into_iter().chain(path(2).into_iter().rev()).collect::<Vec<_>>().join(" ");
+    let (line, level) = (path(0).join(" "), TOP + SIDE - up.offset(0.0));
+    let content = format!(
+        "<polygon class=\"band\" points=\"{band}\"/><path class=\"rule\" d=\"M{LEFT} {level:.1}h{SIDE}\"/><polyline class=\"line\" points=\"{line}\"/>"
+    );
+    chart(&across, &up, &content)
+}
+
+/// The effects of the `count` commonest levels, each with its interval.
+pub fn steps(curve: &Curve, count: usize, log: bool) -> String {
+    let mut levels: Vec<_> = curve.factors.iter().collect();
+    levels.sort_by_key(|level| std::cmp::Reverse(level.count));
+    levels.truncate(count);
+    let across = effect_axis(levels.iter().map(|level| level.with_interval()), log);
+    let up = Axis { low: levels.len() as f64, high: 0.0, log: false, title: "" };
+    let mut content = format!("<path class=\"rule\" d=\"M{:.1} {TOP}v{SIDE}\"/>", LEFT + across.offset(0.0));
+    for (row, level) in levels.iter().enumerate() {
+        let [own, low, high] =
+            level.with_interval().map(|effect| point(&across, &up, effect, row as f64 + 0.8));
+        let name: String = level.datum.in_words(curve.kind).chars().take(32).collect();
+        content += &format!("<path class=\"line\" d=\"M{:.1} {:.1}H{:.1}\"/>", low.x, low.y, high.x);
+        content += &(dots([own].into_iter(), "marks", 7.0)
+            + &label(LEFT + 4.0, own.y - 5.0, "start", &format!("{name} ({})", level.count)));
+    }
+    chart(&across, &up, &content)
 }

@@ -1,8 +1,9 @@
 //! What a report tells.
 
+use crate::effects::Curve;
 use crate::gridding::{Design, PreparedSurvey, Settings};
 use crate::kriging::Parameters;
-use crate::measure::Residual;
+use crate::measure::{Residual, Stratum, Trial};
 use crate::types::Raster;
 use crate::uncertainty::Blunder;
 
@@ -25,6 +26,11 @@ pub struct Report<'a> {
     pub design: Option<Design>,
     pub raster: &'a dyn Raster,
     pub deviations: Option<&'a dyn Raster>,
+    pub curves: Vec<Curve>,
+    /// The standard lot, in words.
+    pub standard: Option<String>,
+    pub trials: Vec<Trial>,
+    pub strata: Vec<Stratum>,
     pub residuals: &'a [Residual],
     /// How the residuals were found, in words.
     pub test: String,

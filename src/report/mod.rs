@@ -5,6 +5,7 @@ mod content;
 mod html;
 mod maps;
 mod picture;
+mod valuation;
 mod words;
 
 use crate::error::Result;
@@ -49,7 +50,7 @@ impl Report<'_> {
                 table(&["Measure", "Value", "Meaning"], accuracy_rows(&accuracy)),
                 "<div class=\"pair\">".into(),
                 figure("scatter", &charts::scatter(&known, self.settings), "Predicted against observed. Perfect predictions lie on the line."),
-                figure("histogram", &charts::histogram(&known), "How the errors are deviations."),
+                figure("histogram", &charts::histogram(&known), "How the errors are distributed."),
                 "</div>".into(),
                 figure("residuals", &map.residuals(&known), "Where the errors are: red is too high, and blue too low. Patches of one colour point to a missing barrier or a bias. Rings mark suspected blunders."),
             ]
@@ -57,7 +58,7 @@ impl Report<'_> {
         };
         let warnings: String =
             self.warnings.iter().map(|warning| format!("<li>{}</li>", escaped(warning))).collect();
-        let sections = [
+        let mut sections = vec![
             ("Surface", table(&[], words::summary(self)) + &maps),
             ("Accuracy", accuracy),
             ("Suspected blunders", self.suspects()),
@@ -72,6 +73,7 @@ impl Report<'_> {
                     + &paragraph(concat!("Made by fracdem ", env!("CARGO_PKG_VERSION"), ".")),
             ),
         ];
+        sections.splice(2..2, self.valuation());
         Ok(html::page(&format!("Surface from {}", self.subject), &sections))
     }
 

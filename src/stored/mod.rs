@@ -5,4 +5,3 @@ pub mod json_file;
 pub mod model_file;
 
 pub use factor_file::{FactorFile, rows_upwards};
-pub use model_file::SavedModel;

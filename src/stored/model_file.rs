@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::json_file;
 use crate::error::{Remedy, Result};
-use crate::gridding::Design;
+use crate::gridding::SavedModel;
 use crate::kriging::Parameters;
 use crate::window_cache::WindowCache;
 
@@ -16,16 +16,6 @@ const VERSION: u64 = 2;
 /// Rises whenever the cache's layout or the cells that it stands for change. A cache of another
 /// revision is passed over, which costs a window time and changes none of its cells.
 const REVISION: u32 = 1;
-
-#[derive(Serialize, Deserialize)]
-pub struct SavedModel {
-    /// Whether the parameters describe ln(value).
-    pub log: bool,
-    pub parameters: Parameters,
-    /// Version 1 has none. Its models treat all samples as scattered and independent, and are saved again so.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub design: Option<Design>,
-}
 
 #[derive(Serialize, Deserialize)]
 struct Content {
@@ -54,7 +44,7 @@ pub fn write(path: &Path, model: SavedModel, cache: Option<&WindowCache>) -> std
         checksum: checksum(&bytes),
         bytes: BASE64_STANDARD.encode(bytes),
     });
-    let version = if model.design.is_some() { VERSION } else { 1 };
+    let version = if model.design.is_some() || model.effects.is_some() { VERSION } else { 1 };
     json_file::write(path, &json_file::labelled(KIND, version, &Content { model, digest }))
 }
 
@@ -73,6 +63,7 @@ pub fn read(path: &Path) -> Result<SavedModel> {
     let Parameters { tension, reversion, noise, amplitude, anisotropy, grain, .. } = model.parameters;
     if tension.min(reversion).min(noise) < 0.0
         || amplitude <= 0.0
+        || model.effects.as_ref().is_some_and(|effects| !effects.is_sound())
         || model.design.is_some_and(|design| design.straightness < 0.0)
         || !Parameters::ANISOTROPY.contains(&anisotropy)
         || !Parameters::GRAIN.contains(&grain)

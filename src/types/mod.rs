@@ -1,5 +1,6 @@
 //! Plain types that every other module speaks in.
 
+mod date;
 mod grid;
 mod ground;
 mod plane;
@@ -7,7 +8,9 @@ mod progress;
 mod raster;
 mod rectangles;
 mod sample;
+mod sampling;
 
+pub use date::{day_in_words, day_in_years};
 pub use grid::{Grid, Window, round_size};
 pub use ground::Ground;
 pub use plane::{cross, dot, length, share_along};
@@ -15,3 +18,4 @@ pub use progress::Progress;
 pub use raster::{Cells, Cropped, Raster};
 pub use rectangles::{bounds, curve_key, enclosing, grown, swapped};
 pub use sample::{Contour, Profile, Sample, checksum, densified};
+pub use sampling::sampled;

@@ -39,7 +39,17 @@ def test_links_lead_to_files():
 
 def test_every_flag_is_in_the_reference():
     reference = (ROOT / "docs/commands.md").read_text()
-    for command in ("grid", "validate", "roughness", "refine", "fit-ifs", "area", "zones", "inspect"):
+    for command in (
+        "grid",
+        "validate",
+        "predict",
+        "roughness",
+        "refine",
+        "fit-ifs",
+        "area",
+        "zones",
+        "inspect",
+    ):
         text = subprocess.check_output(["fracdem", command, "--help"], text=True)
         assert f"Example:\n  fracdem {command} " in text
         assert [

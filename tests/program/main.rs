@@ -19,5 +19,6 @@ mod surveys;
 mod terrain;
 mod tin;
 mod validate;
+mod valuation;
 mod windows;
 mod zones;

@@ -101,6 +101,12 @@ fn a_stored_model_of_a_picked_survey_gives_the_cells_that_it_gave() {
 }
 
 #[test]
+fn a_stored_model_with_effects_gives_the_cells_that_it_gave() {
+    // Of values near 50.
+    assert!(change_on_repeating("raster-1-effects.tif") < 0.1);
+}
+
+#[test]
 fn a_stored_raster_is_still_known_to_hold_medians() {
     let folder = with_stored_files();
     folder.shapes("z.csv", &["POLYGON ((0 0, 50 0, 50 50, 0 0))"]);

@@ -4,6 +4,19 @@ from .area import Area, Zones
 from .fractal import FitIfs, Refine, Roughness
 from .grid import Grid, GridContours, GridFile
 from .inspect import Inspect
+from .predict import Predict
 from .validate import Validate
 
-ALGORITHMS = (Grid, GridContours, GridFile, Inspect, Validate, Zones, Roughness, Refine, FitIfs, Area)
+ALGORITHMS = (
+    Grid,
+    GridContours,
+    GridFile,
+    Inspect,
+    Validate,
+    Predict,
+    Zones,
+    Roughness,
+    Refine,
+    FitIfs,
+    Area,
+)

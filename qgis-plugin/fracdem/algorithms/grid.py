@@ -11,8 +11,10 @@ from .. import styles
 from ..call import Call, is_empty
 from ..options import (
     LINES,
+    POLYGONS,
     Option,
     advanced,
+    count,
     crs,
     extent,
     features,
@@ -35,6 +37,7 @@ MONEY = re.compile("price|preis|precio|land.?val|价|租|(?<![a-z])(cost|rent|pr
 class Grid(Command):
     command = "grid"
     page = "docs/dem"
+    has_attributes = True
 
     def displayName(self) -> str:
         return tr("Grid points (DEM or price surface)")
@@ -60,6 +63,17 @@ class Grid(Command):
             *advanced(*shared.contours()),
         ]
 
+    def attributes(self) -> list[Option]:
+        return [*shared.attributes(), *advanced(*shared.more_attributes())] if self.has_attributes else []
+
+    def valuation_outputs(self) -> list[Option]:
+        option = count("GRADES", tr("Number of grades (not set: 5)"), 2)
+        grades = Option(
+            option.parameter, lambda call: option.apply(call) if call.is_set("GRADE_OUTPUT") else None
+        )
+        outputs = [shared.effects(), table_output("GRADE_OUTPUT", tr("Grades"), POLYGONS, by_default=False)]
+        return [*advanced(grades), *outputs] if self.has_attributes else []
+
     def contour_interval(self) -> Option:
         option = number("CONTOUR_INTERVAL", tr("Interval of the contour lines (not set: chosen)"), 0)
 
@@ -77,6 +91,7 @@ class Grid(Command):
         return [
             *self.sources(),
             *shared.decisions(),
+            *self.attributes(),
             shared.cell_size(),
             self.contour_interval(),
             switch("FRACTAL", tr("Add fractal detail")),
@@ -95,6 +110,7 @@ class Grid(Command):
             raster_output("OUTPUT", tr("Surface")),
             table_output("CONTOUR_OUTPUT", tr("Contour lines"), LINES, by_default=False),
             raster_output("UNCERTAINTY", tr("Uncertainty"), optional=True),
+            *self.valuation_outputs(),
             shared.report(by_default=False),
             *advanced(file_output("SAVE_MODEL", tr("Saved model"), "JSON (*.json)")),
         ]
@@ -113,18 +129,21 @@ class Grid(Command):
 
     def looks(self, answer: dict[str, Any]) -> dict[str, styles.Look]:
         title, in_logs = answer["field"] or tr("Height"), answer["parameters"]["log"]
-        is_terrain = not (in_logs or MONEY.search(title))
+        is_terrain = not (in_logs or answer["parameters"].get("effects") or MONEY.search(title))
         return {
             "OUTPUT": styles.terrain(answer["min"], answer["max"], title)
             if is_terrain
             else styles.classes(title),
             "UNCERTAINTY": styles.doubt(tr("Typical error, as a share") if in_logs else tr("Typical error")),
+            "GRADE_OUTPUT": styles.grades(),
             "CONTOUR_OUTPUT": styles.contours(),
         }
 
 
 class GridContours(Grid):
     """The same command, for a dialog that asks for contours instead of points."""
+
+    has_attributes = False
 
     def name(self) -> str:
         return "gridcontours"
@@ -153,6 +172,8 @@ class GridContours(Grid):
 
 class GridFile(Grid):
     """The same command, for a file that QGIS cannot open as a layer."""
+
+    has_attributes = False
 
     def name(self) -> str:
         return "gridfile"

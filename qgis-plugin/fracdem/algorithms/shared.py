@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessing
+
 from ..call import Call
 from ..options import (
     LINES,
@@ -14,11 +16,15 @@ from ..options import (
     crs,
     features,
     field,
+    fields,
     file_output,
     json_file,
     more_features,
     number,
+    rasters,
+    standard_lot,
     switch,
+    table_output,
     text,
 )
 from ..translation import tr
@@ -83,6 +89,34 @@ def decisions() -> list[Option]:
         switch("EXACT", tr("Pass exactly through the samples")),
         switch("ROBUST", tr("Weigh down suspected blunders")),
     ]
+
+
+def attributes() -> list[Option]:
+    return [
+        fields("COVARIATE", tr("Attributes that the value depends on (such as area and use)")),
+        field("DATE_FIELD", tr("Date field")),
+        text("AS_OF", tr("Valuation date (such as 2024-01-01)")),
+    ]
+
+
+def more_attributes() -> list[Option]:
+    orders = {
+        "": tr("As the dates show"),
+        "dmy": tr("Day, month, year"),
+        "mdy": tr("Month, day, year"),
+        "ymd": tr("Year, month, day"),
+    }
+    return [
+        fields("CATEGORY", tr("Attributes whose numbers are codes")),
+        standard_lot(tr("Standard lot (such as area=500; use=house)")),
+        choice("DATE_ORDER", tr("Order within dates"), orders),
+        rasters("COVARIATE_RASTER", tr("Rasters that the value depends on (such as elevation)")),
+    ]
+
+
+def effects() -> Option:
+    kind = QgsProcessing.SourceType.TypeVector
+    return table_output("EFFECTS", tr("Adjustment factors and price index"), kind, by_default=False)
 
 
 def methods() -> dict[str, str]:

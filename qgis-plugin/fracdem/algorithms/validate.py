@@ -34,6 +34,7 @@ class Validate(Command):
             features("INPUT", tr("Sample points"), shared.SAMPLES, optional=False),
             shared.value_field(),
             *shared.decisions(),
+            *shared.attributes(),
             features("CHECK", tr("Check points"), shared.SAMPLES),
             field("CHECK_FIELD", tr("Check points' value field"), "CHECK"),
             choice("COMPARE", tr("Compare with"), {"": tr("No other method"), **shared.methods()}),
@@ -41,12 +42,14 @@ class Validate(Command):
                 count("FOLDS", tr("Parts to withhold in turn (not set: 10)"), 2),
                 number("BLOCKS", tr("Withhold whole squares of this size"), 0),
                 shared.cell_size(),
+                *shared.more_attributes(),
                 *shared.contours(),
                 *shared.refinements(),
                 *shared.model(),
             ),
             shared.report(by_default=True),
             table_output("RESIDUALS", tr("Residuals")),
+            shared.effects(),
         ]
 
     def looks(self, answer: dict[str, Any]) -> dict[str, styles.Look]:

@@ -20,6 +20,10 @@
   <translation>等高线图</translation>
 </message>
 <message>
+  <source>A field that the value depends on, such as the lot's area. Numbers get a smooth effect, and text a level each.</source>
+  <translation>影响数值的字段，例如宗地面积。数字得到平滑的效应，文本的每个取值各有一个效应。</translation>
+</message>
+<message>
   <source>A file to write the scaling factors to, for refining a DEM with them.</source>
   <translation>保存压缩因子的文件，可用于加密 DEM。</translation>
 </message>
@@ -30,6 +34,10 @@
 <message>
   <source>A number that stands for a missing value, such as -9999.</source>
   <translation>表示缺失的数值，如 -9999。</translation>
+</message>
+<message>
+  <source>A raster that the value depends on, such as elevation for rainfall.</source>
+  <translation>影响数值的栅格，例如降水所依赖的高程。</translation>
 </message>
 <message>
   <source>A table's columns in order, such as PNEZD or PENZD: Point, Northing, Easting, Z, Description.</source>
@@ -56,6 +64,10 @@
   <translation>正在建立金字塔概览</translation>
 </message>
 <message>
+  <source>Adjustment factors and price index</source>
+  <translation>修正系数与价格指数</translation>
+</message>
+<message>
   <source>Also test this method on the same points, and give both errors where both have a value.</source>
   <translation>同时在相同的点上检验此方法，并在两者都有值处给出各自的误差。</translation>
 </message>
@@ -72,6 +84,10 @@
   <translation>另外输出每个像元上新观测值误差的标准差。选择 --log 时，它是相对于数值的比例。</translation>
 </message>
 <message>
+  <source>Also write the surface as polygons of a few grades, which end at barriers.</source>
+  <translation>同时将表面输出为若干级别的多边形，其边界止于分隔带。</translation>
+</message>
+<message>
   <source>Amount of random detail (0: none, not set: as rough as the ground)</source>
   <translation>随机细节的多少（0：不加，未设置：与地面同样粗糙）</translation>
 </message>
@@ -84,8 +100,20 @@
   <translation>面积</translation>
 </message>
 <message>
+  <source>As the dates show</source>
+  <translation>由日期自动判断</translation>
+</message>
+<message>
   <source>At a polygon's edge</source>
   <translation>多边形边缘的处理</translation>
+</message>
+<message>
+  <source>Attributes that the value depends on (such as area and use)</source>
+  <translation>影响数值的属性（如面积、用途）</translation>
+</message>
+<message>
+  <source>Attributes whose numbers are codes</source>
+  <translation>以数字作代码的属性</translation>
 </message>
 <message>
   <source>Averaged, as published</source>
@@ -224,6 +252,14 @@
   <translation>带状区域的横断面</translation>
 </message>
 <message>
+  <source>Date field</source>
+  <translation>日期字段</translation>
+</message>
+<message>
+  <source>Day, month, year</source>
+  <translation>日、月、年</translation>
+</message>
+<message>
   <source>Describes points or a DEM by a coarse grid and one scaling factor for each of its cells, found from convex hulls. The factors can be given to &lt;i&gt;Refine a DEM&lt;/i&gt; with the IFS method.
 The result imitates the relief, and is not a survey. Its error is reported beside that of a plain bilinear surface. For an accurate DEM, use &lt;i&gt;Grid points&lt;/i&gt;.</source>
   <translation>用一个粗格网及其每个单元的压缩因子来描述采样点或 DEM，因子由凸包求得。这些因子可供&lt;i&gt;用分形细节加密 DEM&lt;/i&gt; 的 IFS 方法使用。
@@ -286,6 +322,10 @@ The result imitates the relief, and is not a survey. Its error is reported besid
   <translation>正在拟合压缩因子</translation>
 </message>
 <message>
+  <source>Fitting the effects</source>
+  <translation>正在拟合各项效应</translation>
+</message>
+<message>
   <source>Following of ridges and valleys, 0 to 3 (not set: fitted)</source>
   <translation>沿山脊和山谷延伸的强度，0 至 3（未设置：自动拟合）</translation>
 </message>
@@ -314,6 +354,10 @@ The result imitates the relief, and is not a survey. Its error is reported besid
 For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; and &lt;b&gt;Mean&lt;/b&gt;. Medians add up too low.</source>
   <translation>为每块宗地给出格网的平均值、最小值、最大值，以及宗地面积、有数据部分的比例和&lt;b&gt;总值&lt;/b&gt;（数值乘以面积）。每个像元严格按宗地覆盖的部分计入，因此小宗地的结果同样准确。
 如需价格总值，生成格网时请选择&lt;b&gt;数值为价格&lt;/b&gt;和&lt;b&gt;均值&lt;/b&gt;。中位数相加会偏低。</translation>
+</message>
+<message>
+  <source>Grades</source>
+  <translation>级别</translation>
 </message>
 <message>
   <source>Grid</source>
@@ -350,6 +394,10 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
 <message>
   <source>How many cells the surface has along x and along y.</source>
   <translation>曲面沿 x 和 y 方向的单元数。</translation>
+</message>
+<message>
+  <source>How many grades --grade-output has, of about equal area. Grade 1 is the highest. By default: 5.</source>
+  <translation>--grade-output 的级别数，各级面积大致相等。1 级最高。默认：5。</translation>
 </message>
 <message>
   <source>How many times longer features are along --azimuth than across; 1 for none. By default: fitted.</source>
@@ -562,6 +610,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>中点位移</translation>
 </message>
 <message>
+  <source>Month, day, year</source>
+  <translation>月、日、年</translation>
+</message>
+<message>
   <source>More layers of separating zones</source>
   <translation>更多阻隔带图层</translation>
 </message>
@@ -592,6 +644,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Nodes inside for a square to count half</source>
   <translation>方格计为一半所需的内部节点数</translation>
+</message>
+<message>
+  <source>Number of grades (not set: 5)</source>
+  <translation>级别数（未设置：5）</translation>
 </message>
 <message>
   <source>Number that stands for a missing value</source>
@@ -626,12 +682,28 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>各列的顺序（无表头时，如 PNEZD）</translation>
 </message>
 <message>
+  <source>Order within dates</source>
+  <translation>日期中的顺序</translation>
+</message>
+<message>
   <source>Parcel values</source>
   <translation>宗地价值</translation>
 </message>
 <message>
   <source>Parcels</source>
   <translation>宗地</translation>
+</message>
+<message>
+  <source>Parcels or points to value</source>
+  <translation>待估宗地或点</translation>
+</message>
+<message>
+  <source>Parcels that the sales do not cover</source>
+  <translation>超出交易案例范围的宗地数</translation>
+</message>
+<message>
+  <source>Parcels valued</source>
+  <translation>已估价的宗地数</translation>
 </message>
 <message>
   <source>Parts to withhold in turn (not set: 10)</source>
@@ -690,6 +762,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>对比方法的 RMSE</translation>
 </message>
 <message>
+  <source>Rasters that the value depends on (such as elevation)</source>
+  <translation>影响数值的栅格（如高程）</translation>
+</message>
+<message>
   <source>Refine a DEM with fractal detail</source>
   <translation>用分形细节加密 DEM</translation>
 </message>
@@ -716,6 +792,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Reversion to the mean, per ground unit (not set: fitted)</source>
   <translation>均值回归，每地面单位（未设置：自动拟合）</translation>
+</message>
+<message>
+  <source>Sales</source>
+  <translation>交易案例</translation>
 </message>
 <message>
   <source>Sample points</source>
@@ -792,6 +872,10 @@ Use it before &lt;i&gt;Grid a survey file&lt;/i&gt;, with the same settings.</so
   <translation>采样点误差的标准差（未设置：自动拟合）</translation>
 </message>
 <message>
+  <source>Standard lot (such as area=500; use=house)</source>
+  <translation>标准宗地（如 area=500; use=house）</translation>
+</message>
+<message>
   <source>Straightness, per ground unit (not set: fitted)</source>
   <translation>平直度，每地面单位（未设置：自动拟合）</translation>
 </message>
@@ -864,6 +948,10 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>输出的坐标系，所有输入都将转换到该坐标系。默认：同第一个输入。</translation>
 </message>
 <message>
+  <source>The field that holds each sample's date, which gets a price index.</source>
+  <translation>存放各采样点日期的字段，据此得到价格指数。</translation>
+</message>
+<message>
   <source>The field that holds each sample's own standard deviation, in the unit of the values.</source>
   <translation>存放各采样点自身标准差的字段，单位与数值相同。</translation>
 </message>
@@ -904,6 +992,14 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>表面允许的最小值。</translation>
 </message>
 <message>
+  <source>The order of day, month and year in dates such as 01/02/2024. By default: as the dates show.</source>
+  <translation>01/02/2024 这类日期中日、月、年的顺序。默认：由日期自动判断。</translation>
+</message>
+<message>
+  <source>The points or parcels to value, with the same attributes as the samples.</source>
+  <translation>待估的点或宗地，其属性与采样点相同。</translation>
+</message>
+<message>
   <source>The points that have values. A polygon counts as one point.</source>
   <translation>带有数值的点。每个多边形计为一个点。</translation>
 </message>
@@ -932,6 +1028,10 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>栅格的外边缘。范围之外的采样点仍参与计算。默认：边界的范围，否则为采样点的范围。</translation>
 </message>
 <message>
+  <source>The same for a field of codes that look like numbers, which get a level each.</source>
+  <translation>用于形似数字的代码字段，每个代码各有一个效应。</translation>
+</message>
+<message>
   <source>The same seed gives the same detail, and another seed another. By default: 0.</source>
   <translation>相同的种子得到相同的细节，不同的种子得到不同的细节。默认：0。</translation>
 </message>
@@ -944,12 +1044,20 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>采样点自身误差的标准差。默认：自动拟合。</translation>
 </message>
 <message>
+  <source>The standard lot's '{name}' needs a chosen attribute and a value, as in area=500.</source>
+  <translation>标准宗地的“{name}”须是已选的属性并带有取值，如 area=500。</translation>
+</message>
+<message>
   <source>The step in value from one line of --contour-output to the next. By default: a round one that suits the range.</source>
   <translation>--contour-output 中相邻两条线的数值之差。默认：适合数值范围的整齐数值。</translation>
 </message>
 <message>
   <source>The surface's dimension, between 2 and 3.</source>
   <translation>曲面的维数，介于 2 和 3 之间。</translation>
+</message>
+<message>
+  <source>The valuation date, such as 2024-01-01. By default: the last sample's, or a target's own.</source>
+  <translation>估价期日，如 2024-01-01。默认：最后一个采样点的日期，或待估对象自己的日期。</translation>
 </message>
 <message>
   <source>This command reads copies of {layers}, which last until QGIS closes.</source>
@@ -1016,8 +1124,20 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>正在检验</translation>
 </message>
 <message>
+  <source>Valuation date (such as 2024-01-01)</source>
+  <translation>估价期日（如 2024-01-01）</translation>
+</message>
+<message>
   <source>Value field (empty: Z, or the one height field)</source>
   <translation>数值字段（留空：Z 值或唯一的高程字段）</translation>
+</message>
+<message>
+  <source>Value parcels from sales</source>
+  <translation>由交易案例评估宗地</translation>
+</message>
+<message>
+  <source>Value points or parcels from their place and their own attributes</source>
+  <translation>根据位置和自身属性评估点或宗地的价值</translation>
 </message>
 <message>
   <source>Values are prices (or concentrations: work in logarithms)</source>
@@ -1026,6 +1146,12 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
 <message>
   <source>Values for parcels</source>
   <translation>计算宗地价值</translation>
+</message>
+<message>
+  <source>Values points or parcels from their place and their own attributes, such as area and use, with a 95% band. The parcels need the same fields as the sales. Tick &lt;b&gt;Values are prices&lt;/b&gt;.
+Each row also has the standard lot's value there, a factor for each attribute, and three comparable sales on its own side of the separating zones. The column &lt;b&gt;outside&lt;/b&gt; names any attribute that the sales do not cover.</source>
+  <translation>根据位置和面积、用途等自身属性评估点或宗地的价值，并给出 95% 区间。宗地须具有与交易案例相同的字段。请勾选&lt;b&gt;数值为价格&lt;/b&gt;。
+每行还给出该处标准宗地的价格、各属性的修正系数，以及位于分隔带同一侧的三个可比案例。&lt;b&gt;outside&lt;/b&gt; 列指出交易案例未涵盖的属性。</translation>
 </message>
 <message>
   <source>Weigh down suspected blunders</source>
@@ -1080,8 +1206,16 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>输出每个点的误差。</translation>
 </message>
 <message>
+  <source>Write the adjustment factors and the price index, with their 95% intervals.</source>
+  <translation>输出修正系数和价格指数及其 95% 区间。</translation>
+</message>
+<message>
   <source>Write the areas, with the polygons' attributes.</source>
   <translation>输出面积及多边形的属性。</translation>
+</message>
+<message>
+  <source>Write the fitted parameters and effects to a file, to use them again.</source>
+  <translation>将拟合的参数和效应写入文件，以便再次使用。</translation>
 </message>
 <message>
   <source>Write the fitted parameters to a file, to use them again.</source>
@@ -1092,12 +1226,20 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>输出各项数值及宗地的属性。</translation>
 </message>
 <message>
+  <source>Write the values, with the targets' own attributes.</source>
+  <translation>输出评估值及待估对象自身的属性。</translation>
+</message>
+<message>
   <source>Writing</source>
   <translation>正在写入</translation>
 </message>
 <message>
   <source>X is the northing</source>
   <translation>X 为北坐标</translation>
+</message>
+<message>
+  <source>Year, month, day</source>
+  <translation>年、月、日</translation>
 </message>
 <message>
   <source>fracdem stopped with code {code}, perhaps for lack of memory.</source>

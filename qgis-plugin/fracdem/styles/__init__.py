@@ -2,6 +2,6 @@
 
 from .loading import Look, Stack, Style
 from .rasters import classes, doubt, terrain
-from .vectors import contours, results
+from .vectors import contours, grades, results
 
-__all__ = ["Look", "Stack", "Style", "classes", "contours", "doubt", "results", "terrain"]
+__all__ = ["Look", "Stack", "Style", "classes", "contours", "doubt", "grades", "results", "terrain"]

@@ -5,11 +5,14 @@ from __future__ import annotations
 from functools import partial
 
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
     QgsLabeling,
     QgsLineSymbol,
     QgsPalLayerSettings,
     QgsProperty,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSymbol,
     QgsTextFormat,
@@ -26,6 +29,10 @@ CONTOUR_COLOUR = "#5c4027"
 
 def contours() -> Look:
     return Look(dress_contours, 2)
+
+
+def grades() -> Look:
+    return Look(dress_grades, 2)
 
 
 def results(field: str, signed: bool = False) -> Look:
@@ -50,6 +57,18 @@ def dress_contours(layer: QgsVectorLayer) -> None:
     labels.thinningSettings().setMinimumFeatureSize(25)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+
+
+def dress_grades(layer: QgsVectorLayer) -> None:
+    lows = {feature["grade"]: feature["low"] for feature in layer.getFeatures()}
+    rising, ramp = sorted(lows, reverse=True), gradient(VALUES)
+    labels = class_labels([lows[grade] for grade in rising[1:]]) if len(rising) > 1 else [""]
+    categories = []
+    for i, grade in enumerate(rising):
+        symbol = QgsFillSymbol.createSimple({"outline_color": "#555555", "outline_width": "0.1"})
+        symbol.setColor(ramp.color(i / max(len(rising) - 1, 1)))
+        categories.append(QgsRendererCategory(grade, symbol, f"{grade}: {labels[i]}"))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("grade", categories[::-1]))
 
 
 def dress_results(field: str, signed: bool, layer: QgsVectorLayer) -> None:

@@ -5,15 +5,16 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::cli::console::{Console, Outcome};
+use crate::cli::effects::{EffectsFlag, write_effects};
 use crate::cli::findings::warn_of_overshoot;
-use crate::cli::flags::{ContourFlags, FractalFlags, WindowFlag, positive};
-use crate::cli::job::JobFlags;
+use crate::cli::flags::{ContourFlags, FractalFlags, GradeFlags, WindowFlag, positive};
+use crate::cli::job::{JobFlags, Others};
 use crate::cli::output::{Product, RasterFlags, commit, stage};
 use crate::cli::reporting;
 use crate::error::{Failure, Result};
 use crate::gridding::{DetailOptions, Method, Settings};
 use crate::io::{Crs, NO_DATA};
-use crate::stored::{SavedModel, model_file};
+use crate::stored::model_file;
 use crate::window_cache::WindowCache;
 
 /// Up to so many samples, looking for blunders takes no time to speak of and is always done.
@@ -48,6 +49,10 @@ pub struct Flags {
     window: WindowFlag,
     #[command(flatten)]
     lines: ContourFlags,
+    #[command(flatten)]
+    grades: GradeFlags,
+    #[command(flatten)]
+    effects: EffectsFlag,
     /// Write the fitted parameters to a file, to use them again (for --model, with what a --window needs of a large survey)
     #[arg(long, value_name = "M.json", help_heading = "Model")]
     save_model: Option<PathBuf>,
@@ -99,20 +104,20 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let (deviations, report, model) =
         (claim(&flags.uncertainty)?, claim(&flags.report)?, claim(&flags.save_model)?);
     let lines = flags.lines.stage(flags.job.inputs(), console)?;
+    let (grades, effects) =
+        (flags.grades.stage(flags.job.inputs(), console)?, flags.effects.stage(flags.job.inputs(), console)?);
     let job = match flags.window.is_set() {
         true => flags.job.read_for_window(&flags.window, &settings, deviations.is_some(), console)?,
-        false => flags.job.read(&settings, (&[], None), console)?,
+        false => flags.job.read(&settings, Others::NONE, console)?,
     };
     if lines.is_some() && !settings.trend.log {
         flags.lines.interval(job.survey.value_range())?;
     }
     settings.blunders |= !flags.window.is_set() && job.survey.samples.len() <= ALWAYS_SCREENED;
     let (solution, parameters) = job.solve(&settings, console)?;
-    if let Some((staged, parameters)) = model.as_ref().zip(solution.smooth.parameters()) {
-        let (saved, cache) = (
-            SavedModel { log: settings.trend.log, parameters, design: solution.smooth.design() },
-            WindowCache::new(&solution, job.origins.total),
-        );
+    let factors = effects.as_ref().map(|staged| write_effects(&solution, staged)).transpose()?;
+    if let Some((staged, saved)) = model.as_ref().zip(solution.saved()) {
+        let cache = WindowCache::new(&solution, job.origins.total);
         model_file::write(staged.draft(), saved, cache.as_ref()).map_err(|error| staged.failure(error))?;
     }
 
@@ -127,13 +132,21 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let mut outcome = flags.output.creation.write(&output, product, console)?;
     let range = outcome.json["min"].as_f64().zip(outcome.json["max"].as_f64());
     // With a cache, only the values near the window are known.
-    range.filter(|_| job.cache.is_none()).inspect(|&range| warn_of_overshoot(&solution, range, console));
+    range
+        .filter(|_| job.cache.is_none() && solution.effects.is_none())
+        .inspect(|&range| warn_of_overshoot(&solution, range, console));
     if let Some(staged) = &lines {
         let written =
             flags.lines.write((&output, range), &job.survey.barriers, job.crs.as_ref(), staged, console)?;
         outcome.text += &format!("\n{}", written.text);
         outcome.json["contours"] = written.json;
     }
+    if let Some(staged) = &grades {
+        let written = flags.grades.write(&output, &job.survey.barriers, crs, staged, console)?;
+        outcome.text += &format!("\n{}", written.text);
+        outcome.json["grades"] = written.json;
+    }
+    outcome.text.extend(factors);
     if let Some(staged) = &deviations
         && let Some(raster) = &solution.deviations()?
     {
@@ -148,8 +161,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
             format!("{}\n{}", outcome.text, flags.output.creation.write(staged, product, console)?.text);
     }
     if let Some(staged) = &report {
-        let (residuals, test) = reporting::cross_validate(&job, &settings, console)?;
-        reporting::write(&job, &solution, (&residuals, test), staged, console)?;
+        reporting::write_cross_validated(&job, &solution, staged, console)?;
         outcome.text += &format!("\nWrote {}", staged.target().display());
     }
     if flags.window.is_set() {
@@ -158,7 +170,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         let (crs, nodata) = (job.crs.as_ref().map(Crs::wkt), f64::from(NO_DATA));
         outcome.json["full_grid"] = json!({ "width": grid.cols, "height": grid.rows, "transform": transform, "crs": crs, "nodata": nodata });
     }
-    commit([Some(output), lines, deviations, report, model])?;
+    commit([Some(output), lines, grades, effects, deviations, report, model])?;
     (outcome.json["samples"], outcome.json["blunders"]) =
         (job.samples(), job.blunders(&solution.smooth, &settings));
     outcome.json["field"] = json!(job.origins.field);

@@ -4,6 +4,7 @@ mod area;
 mod fit_ifs;
 mod grid;
 mod inspect;
+mod predict;
 mod refine;
 mod roughness;
 mod validate;
@@ -18,6 +19,8 @@ pub enum Command {
     Grid(Box<grid::Flags>),
     /// Measure the errors at withheld samples or check points
     Validate(Box<validate::Flags>),
+    /// Value points or parcels from their place and their own attributes
+    Predict(Box<predict::Flags>),
     /// Measure a DEM's roughness in each direction
     Roughness(roughness::Flags),
     /// Add fractal detail between a DEM's cells
@@ -47,6 +50,7 @@ impl Command {
             Self::FitIfs(flags) => fit_ifs::run(flags, console),
             Self::Area(flags) => area::run(flags, console),
             Self::Validate(flags) => validate::run(flags, console),
+            Self::Predict(flags) => predict::run(flags, console),
             Self::Zones(flags) => zones::run(flags, console),
             Self::Inspect(flags) => inspect::run(flags, console),
             Self::Completions { shell } => {

@@ -1,16 +1,18 @@
 //! `fracdem validate`: the errors at samples that the surface has not seen.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
 use crate::cli::console::{Console, Outcome};
+use crate::cli::effects::{EffectsFlag, write_effects};
 use crate::cli::flags::{Origins, positive};
-use crate::cli::job::{Job, JobFlags};
+use crate::cli::job::{Job, JobFlags, Others};
 use crate::cli::output::{commit, stage, stage_table};
-use crate::cli::reporting;
+use crate::cli::reporting::{self, Tested};
 use crate::error::{Failure, Result};
-use crate::gridding::{ClassicOptions, Folds, Method, Settings, SurveyKind};
+use crate::gridding::{ClassicOptions, Folds, Method, PreparedSurvey, Settings, SurveyKind};
 use crate::io::{Messages, Source, Table};
 use crate::measure::{Accuracy, Residual};
 use crate::phrases::{counted, rounded};
@@ -48,22 +50,23 @@ pub struct Flags {
     report: Option<PathBuf>,
     #[command(flatten)]
     job: JobFlags,
+    #[command(flatten)]
+    effects: EffectsFlag,
 }
 
 impl Flags {
     /// The residuals, and the test in words.
     fn test(
         &self,
-        job: &Job,
+        (job, survey): (&Job, &Arc<PreparedSurvey>),
         settings: &Settings,
         kind: Option<SurveyKind>,
         console: &Console,
     ) -> Result<(Vec<Residual>, String)> {
         if !self.check.is_empty() {
             let names = self.check.iter().map(Source::to_string).collect::<Vec<_>>().join(", ");
-            let residuals = job
-                .survey
-                .check(settings, job.checks.0.clone(), console)
+            let residuals = survey
+                .check(settings, (job.checks.0.clone(), &job.check_attributes), console)
                 .map_err(|error| error.in_file(&names))?;
             return Ok((residuals, format!("independent check points ({names})")));
         }
@@ -75,7 +78,7 @@ impl Flags {
             kind,
         };
         let (residuals, withheld) =
-            job.survey.cross_validate(settings, folds, console).map_err(|error| error.in_file(&job.names))?;
+            survey.cross_validate(settings, folds, console).map_err(|error| error.in_file(&job.names))?;
         let count = residuals.iter().map(|residual| residual.fold).max().unwrap_or(0);
         let blocks = self.blocks.map_or(String::new(), |side| format!(" in blocks of {side} {}", job.unit()));
         let whole = reporting::whole(withheld).map_or(String::new(), |what| format!(" of whole {what}"));
@@ -103,7 +106,7 @@ impl Flags {
             max: settings.max,
             ..Settings::default()
         };
-        let (mut others, _) = self.test(job, &other, settings.kind, console)?;
+        let (mut others, _) = self.test((job, &job.survey), &other, settings.kind, console)?;
         others.sort_by_key(|residual| residual.sample.number);
         let both = own
             .iter()
@@ -130,8 +133,10 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let inputs = || flags.job.inputs().chain(flags.check.iter().map(AsRef::as_ref));
     let table = stage_table(flags.residuals.as_deref(), inputs(), console)?;
     let report = flags.report.as_deref().map(|path| stage(path, inputs(), console)).transpose()?;
-    let job = flags.job.read(&settings, (&flags.check, flags.check_field.as_deref()), console)?;
-    let (mut residuals, test) = flags.test(&job, &settings, settings.kind, console)?;
+    let effects = flags.effects.stage(inputs(), console)?;
+    let job =
+        flags.job.read(&settings, Others::Checks(&flags.check, flags.check_field.as_deref()), console)?;
+    let (mut residuals, test) = flags.test((&job, &job.survey), &settings, settings.kind, console)?;
     residuals.sort_by_key(|residual| residual.sample.number);
     let (asked, origins) = if flags.check.is_empty() {
         (residuals.len(), &job.origins)
@@ -164,12 +169,25 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     if let Some(staged) = &table {
         residual_table(&residuals, origins, &job, &settings).write("residuals", staged)?;
     }
-    if let Some(staged) = &report {
-        let (solution, _) = job.solve(&Settings { blunders: true, ..settings.clone() }, console)?;
-        reporting::write(&job, &solution, (&residuals, test), staged, console)?;
-        json["blunders"] = job.blunders(&solution.smooth, &settings);
+    if report.is_some() || effects.is_some() || job.survey.attributes.is_some() {
+        let (solution, _) =
+            job.solve(&Settings { blunders: report.is_some(), ..settings.clone() }, console)?;
+        text.extend(effects.as_ref().map(|staged| write_effects(&solution, staged)).transpose()?);
+        if let Some(staged) = &report {
+            let retest = |survey: PreparedSurvey, settings: &Settings| {
+                Ok(flags.test((&job, &survey.into()), settings, settings.kind, console)?.0)
+            };
+            let attributes = if flags.check.is_empty() {
+                job.survey.attributes.as_deref()
+            } else {
+                Some(&job.check_attributes)
+            };
+            let tested = Tested { residuals: &residuals, words: test, attributes, retest: &retest };
+            json["helped"] = reporting::write(&job, &solution, tested, staged, console)?;
+            json["blunders"] = job.blunders(&solution.smooth, &settings);
+        }
     }
-    commit([table, report])?;
+    commit([table, report, effects])?;
     Ok(Outcome { json, text })
 }
 

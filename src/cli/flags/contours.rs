@@ -8,9 +8,9 @@ use serde_json::json;
 use super::numbers::positive;
 use crate::barriers::{Barriers, uncut_parts};
 use crate::cli::console::{Console, Outcome};
-use crate::cli::output::stage;
+use crate::cli::output::stage_shapes;
 use crate::error::{Failure, Result};
-use crate::io::{Crs, Dem, Staged, Table, TableFormat, trace_contours};
+use crate::io::{Crs, Dem, Staged, Table, trace_contours};
 use crate::phrases::{counted, rounded};
 use crate::types::{Contour, Raster, round_size};
 
@@ -37,14 +37,7 @@ impl ContourFlags {
         inputs: impl IntoIterator<Item = &'a Path>,
         console: &Console,
     ) -> Result<Option<Staged>> {
-        let Some(path) = &self.contour_output else { return Ok(None) };
-        if TableFormat::of(path).ok() != Some(TableFormat::GeoPackage) {
-            return Err(Failure::Setting(format!(
-                "{}: contour lines are written as a GeoPackage; end the name in .gpkg",
-                path.display()
-            )));
-        }
-        stage(path, inputs, console).map(Some)
+        stage_shapes(self.contour_output.as_deref(), "contour lines", inputs, console)
     }
 
     /// The interval for values that lie `span` apart.

@@ -11,7 +11,7 @@ use crate::gridding::{ClassicOptions, Design, Method, Settings, Smooth, SurveyKi
 use crate::io::Messages;
 use crate::kriging::{Fixed, Parameters};
 use crate::phrases::rounded;
-use crate::stored::{SavedModel, model_file};
+use crate::stored::model_file;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum MethodName {
@@ -210,9 +210,8 @@ impl MethodFlags {
             ..Settings::default()
         };
         if let Some(path) = &self.model.model {
-            let SavedModel { parameters, design, log } = model_file::read(path)?;
             settings = settings
-                .with_saved(parameters, design, log)
+                .with_saved(model_file::read(path)?)
                 .map_err(|failure| failure.in_file(path.display()))?;
         }
         if self.back_transform.is_some() && !settings.trend.log {

@@ -1,8 +1,10 @@
 //! The groups of flags that commands share, and what each group reads or decides.
 
+mod attributes;
 mod barriers;
 mod contours;
 mod fractal;
+mod grades;
 mod ifs;
 mod layout;
 mod method;
@@ -13,8 +15,10 @@ mod survey;
 mod terrain;
 mod window;
 
+pub use attributes::{AttributeFlags, attributes_like};
 pub use contours::ContourFlags;
 pub use fractal::FractalFlags;
+pub use grades::GradeFlags;
 pub use ifs::{IfsFlags, SeamsName};
 pub use layout::LayoutFlags;
 pub use method::{MethodFlags, describe};

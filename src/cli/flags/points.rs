@@ -4,7 +4,7 @@ use geo::Intersects;
 
 use crate::cli::console::Console;
 use crate::error::Result;
-use crate::io::{Features, Layers, Messages, Request, Role, Source};
+use crate::io::{Features, Layers, Listing, Messages, Request, Role, Source};
 use crate::phrases::counted;
 use crate::types::Sample;
 
@@ -58,11 +58,19 @@ pub struct Origins {
     pub field: Option<String>,
     /// The sources that hold other parts of the survey too, each with its role.
     pub companions: Vec<(Source, Role)>,
+    /// Each file's attributes, if they were wanted.
+    pub listings: Vec<Listing>,
     /// Each file's name, what its ids count, and the ids of its samples.
     files: Vec<(String, &'static str, Vec<i64>)>,
 }
 
 impl Origins {
+    /// Such as "line 12", with the file if there are several.
+    pub fn name_of(&self, sample: &Sample) -> String {
+        let (file, noun, id) = self.of(sample);
+        if self.files.len() > 1 { format!("{file}, {noun} {id}") } else { format!("{noun} {id}") }
+    }
+
     /// A sample's file, what its id counts, and that id.
     pub fn of(&self, sample: &Sample) -> (&str, &str, i64) {
         let mut number = sample.number as usize;
@@ -104,6 +112,31 @@ impl PointFlags {
         }
     }
 
+    /// Places to be valued. A table of them is laid out as the samples are, unless it shows otherwise.
+    pub fn read_targets(
+        &self,
+        source: &Source,
+        layers: &mut Layers,
+        console: &Console,
+    ) -> Result<(Vec<Sample>, Origins)> {
+        let alone = Request { is_targets: true, keep_table: true, ..Request::default() };
+        let Request { x_field, y_field, layout, swap_xy, .. } = self.request();
+        let request = match layers.summarise(source, alone) {
+            Ok(summary) => Request { swap_xy: swap_xy && summary.x_field.is_some(), ..alone },
+            Err(_) => Request { x_field, y_field, layout, swap_xy, ..alone },
+        };
+        let features = layers.read(source, request)?;
+        console.note(&format!("{source}: {}", counted(features.count, "target")));
+        let (targets, _) = features.samples(0);
+        Ok((
+            targets,
+            Origins {
+                listings: vec![features.into_listing(true, layers.crs.as_ref())],
+                ..Origins::default()
+            },
+        ))
+    }
+
     pub fn read(
         &self,
         sources: &[Source],
@@ -123,9 +156,10 @@ impl PointFlags {
                 features.companions.iter().map(|&role| (Source { subset: None, ..source.clone() }, role)),
             );
             origins.total += features.total();
-            origins.field = origins.field.or(features.field);
+            origins.field = origins.field.or(features.field.clone());
             origins.skipped += features.skipped.len();
             origins.files.push((source.to_string(), features.noun, ids));
+            origins.listings.extend(layers.keeps_attributes.then(|| features.into_listing(false, None)));
             samples = if samples.is_empty() { read } else { [samples, read].concat() };
         }
         if let Some(part) = layers.part {

@@ -31,7 +31,8 @@ const MAX_FOR_CLASHES: usize = 20_000;
 const MAX_FOR_SECTIONS: usize = 200_000;
 /// Where readings disagree, the surface stays within this share of the values' range beyond it.
 const OVERSHOOT: f64 = 0.045;
-/// They have also thrown it where it leaves the triangles by this share of that range.
+/// Between lines, they have also thrown it where it leaves the triangles by this share of that range. Among
+/// scattered samples that is only smoothing.
 const WILD: f64 = 0.25;
 /// Sections without like points run straight to each other over this share of the gap.
 const SECTIONS_STRAIGHT_OVER: f64 = 0.25;
@@ -138,7 +139,7 @@ impl Reading {
         let is_wild = |at: Coord| {
             let (value, straight) =
                 (surface.value_at(at), self.tin.as_ref().map_or(f64::NAN, |tin| tin.value_at(at)));
-            (value - straight).abs() > WILD * range
+            self.witnesses.is_some() && (value - straight).abs() > WILD * range
                 || !straight.is_nan() && (value < limits[0] || value > limits[1])
         };
         self.clashes = self.clashes.take().and_then(|clashes| clashes.that_throw(is_wild));

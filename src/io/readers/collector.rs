@@ -63,7 +63,7 @@ impl<'a> Collector<'a> {
         let sigma =
             request.sigma_field.map(|name| columns::named(&columns, name, "--sigma-field")).transpose()?;
         let taken: Vec<usize> = axes.into_iter().flat_map(|(x, y)| [x, y]).chain(sigma).collect();
-        let field = match (request.role.field_flag(), request.field) {
+        let field = match (request.role.field_flag().filter(|_| !request.is_targets), request.field) {
             (None, _) => None,
             (Some(flag), Some(name)) => Some(Ok(columns::named(&columns, name, flag)?)),
             (Some(flag), None) => Some(columns::value(&columns, &taken, flag)),

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::io::crs::Crs;
 use crate::io::request::{Request, Role};
 use crate::io::source::{Source, extension};
+use crate::io::table::Table;
 use crate::io::text::Sheet;
 
 /// Names as [`Column::key`] leaves them, between spaces.
@@ -149,6 +150,10 @@ pub fn named(columns: &[Column], name: &str, flag: &str) -> Result<usize, String
         Some(_) => Err(format!("has several fields named '{name}'; rename all but one")),
         None => Err(format!("has no field '{name}'; give {flag} one of: {}", list(columns.iter()))),
     }
+}
+
+pub fn field_named(table: &Table, name: &str, flag: &str) -> Result<usize, String> {
+    named(&table.columns.iter().map(|column| Column::text(&column.0, false)).collect::<Vec<_>>(), name, flag)
 }
 
 /// The x and y columns: those named, else those with the usual names. A GNSS rover writes both grid

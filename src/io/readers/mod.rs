@@ -24,6 +24,8 @@ mod xml;
 
 use std::path::Path;
 
+pub use columns::field_named;
+
 use super::diagnostics::{damaged, take_warnings};
 use super::features::Features;
 use super::heights::Heights;
@@ -57,7 +59,7 @@ pub fn read_features(source: &Source, request: &Request, heights: &Heights) -> R
     if request.swap_xy && !features.named_axes {
         features.paths_mut().flatten().for_each(|vertex| vertex.swap(0, 1));
     }
-    if request.role.has_values() && !features.parts.is_empty() {
+    if request.role.has_values() && !request.is_targets && !features.parts.is_empty() {
         features.take_values(heights)?;
     } else if request.role == Role::Water {
         features.paths_mut().flatten().for_each(|vertex| vertex[2] = heights.of(vertex[2]));

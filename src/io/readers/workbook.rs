@@ -75,7 +75,10 @@ fn written(data: &Data) -> String {
         // With an exponent it cannot be taken for thousands.
         Data::Float(number) if number.fract() != 0.0 => format!("{number:e}"),
         Data::String(text) => format!("\"{}\"", text.replace(['\n', '\r'], " ").replace('"', "\"\"")),
-        Data::DateTime(_) => "(a date)".into(),
+        Data::DateTime(date) => {
+            let (year, month, day, ..) = date.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02}")
+        }
         other => other.to_string(),
     }
 }

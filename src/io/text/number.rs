@@ -91,7 +91,7 @@ pub fn parse(text: &str) -> Option<(f64, Shown)> {
 }
 
 /// Keyboards for Chinese and Japanese type a wide twin of each ASCII character.
-fn half_width(c: char) -> char {
+pub fn half_width(c: char) -> char {
     if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }
 }
 

@@ -1,0 +1,69 @@
+//! What is said and written of the effects.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::console::Console;
+use super::output::stage_table;
+use crate::effects::{Datum, Effects, Kind};
+use crate::error::{Failure, Result};
+use crate::gridding::Solution;
+use crate::io::{Messages, Staged, Table};
+
+#[derive(clap::Args)]
+pub struct EffectsFlag {
+    /// Write the adjustment factors and the price index, with their 95% intervals (to a CSV file or a GeoPackage)
+    #[arg(long, value_name = "TABLE", help_heading = "Attributes and dates")]
+    effects: Option<PathBuf>,
+}
+
+impl EffectsFlag {
+    pub fn stage<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        console: &Console,
+    ) -> Result<Option<Staged>> {
+        stage_table(self.effects.as_deref(), inputs, console)
+    }
+}
+
+/// With logarithms each is a `factor` on the standard lot's value, and else a `difference` from it.
+pub fn write_effects(solution: &Solution, output: &Staged) -> Result<String> {
+    let (trend, curves) = (solution.settings.trend, solution.curves());
+    if solution.effects.is_none() {
+        return Err(Failure::Setting(
+            "--effects needs attributes; add --covariate, --covariate-raster or --date-field".into(),
+        ));
+    }
+    let rows = || curves.iter().flat_map(|curve| curve.factors.iter().map(move |factor| (curve, factor)));
+    let values: Vec<String> = rows().map(|(curve, factor)| factor.datum.in_words(curve.kind)).collect();
+    let mut table = Table::blank(values.len());
+    table.add_texts("attribute", rows().map(|row| row.0.name.as_str()));
+    table.add_texts("value", values.iter().map(String::as_str));
+    for (i, name) in [if trend.log { "factor" } else { "difference" }, "low", "high"].into_iter().enumerate()
+    {
+        table.add_numbers(name, rows().map(|row| trend.restore(row.1.with_interval()[i])));
+    }
+    table.add_integers("samples", rows().map(|row| row.1.count as i64));
+    table.add_integers("standard", rows().map(|row| row.1.is_standard.into()));
+    table.write("effects", output)?;
+    Ok(format!("\nWrote {}", output.target().display()))
+}
+
+/// Prints the remarks and the standard lot, and adds that to the parameters.
+pub fn describe_effects(effects: &Effects, parameters: &mut Value, console: &Console) {
+    effects.remarks.notes.iter().for_each(|note| console.note(note));
+    effects.remarks.warnings.iter().for_each(|warning| console.warn(warning));
+    parameters["standard"] = json!({});
+    for ((name, kind), datum) in effects.names().zip(&effects.standard) {
+        match (kind, datum) {
+            (Kind::Raster, _) => {}
+            (Kind::Date, Datum::Number(_)) => parameters["as_of"] = json!(datum.in_words(kind)),
+            _ => parameters["standard"][name] = json!(datum),
+        }
+    }
+    parameters["effects"] =
+        effects.names().map(|(name, kind)| json!({ "name": name, "kind": kind })).collect();
+    effects.standard_in_words().inspect(|words| console.note(&format!("the standard lot has {words}")));
+}

@@ -1,0 +1,119 @@
+//! What is known of each sample beside its place and its value.
+
+use std::sync::Arc;
+
+use geo_types::Coord;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Failure, Result};
+use crate::phrases::rounded;
+use crate::types::{Raster, day_in_words, sampled};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Datum {
+    #[default]
+    Missing,
+    /// A date is in years.
+    Number(f64),
+    Level(String),
+}
+
+impl Datum {
+    /// NaN is missing.
+    pub fn of_number(number: f64) -> Self {
+        if number.is_finite() { Self::Number(number) } else { Self::Missing }
+    }
+
+    /// So is blank text.
+    pub fn of_text(text: &str) -> Self {
+        if text.trim().is_empty() { Self::Missing } else { Self::Level(text.trim().into()) }
+    }
+
+    pub fn number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
+    /// A missing one is a level of its own.
+    pub fn level(&self) -> &str {
+        if let Self::Level(level) = self { level } else { "" }
+    }
+
+    pub fn in_words(&self, kind: Kind) -> String {
+        match self {
+            Self::Missing => "(missing)".into(),
+            Self::Number(years) if kind == Kind::Date => day_in_words(*years),
+            Self::Number(number) => rounded(*number, 8),
+            Self::Level(level) => level.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Number,
+    Category,
+    Date,
+    /// A number that is known everywhere.
+    Raster,
+}
+
+#[derive(Clone)]
+pub struct Column {
+    pub name: String,
+    pub kind: Kind,
+    /// By the samples' numbers.
+    pub data: Vec<Datum>,
+    /// That of the standard lot, if it is given.
+    pub standard: Datum,
+    pub raster: Option<Arc<dyn Raster + Send>>,
+}
+
+impl Column {
+    pub fn new(name: &str, kind: Kind, data: Vec<Datum>) -> Self {
+        Self { name: name.into(), kind, data, standard: Datum::Missing, raster: None }
+    }
+
+    /// Its data wait for [`Attributes::read_rasters`].
+    pub fn of_raster(name: &str, raster: Arc<dyn Raster + Send>) -> Self {
+        Self { raster: Some(raster), ..Self::new(name, Kind::Raster, Vec::new()) }
+    }
+
+    /// There is only one date, whatever it is called.
+    pub fn is(&self, (name, kind): (&str, Kind)) -> bool {
+        if kind == Kind::Date { self.kind == kind } else { self.name == name }
+    }
+
+    pub fn of(&self, number: u32) -> &Datum {
+        self.data.get(number as usize).unwrap_or(&Datum::Missing)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Attributes(pub Vec<Column>);
+
+impl Attributes {
+    pub fn check_names(&self) -> Result<()> {
+        let is_repeated = |(i, own): &(usize, &Column)| {
+            self.0[..*i].iter().any(|other| other.name == own.name || other.is((&own.name, own.kind)))
+        };
+        self.0.iter().enumerate().find(is_repeated).map_or(Ok(()), |(_, column)| {
+            Err(Failure::Setting(format!("the attribute '{}' is named twice; name it once", column.name)))
+        })
+    }
+
+    pub fn has_rasters(&self) -> bool {
+        self.0.iter().any(|column| column.raster.is_some())
+    }
+
+    /// `places` are in the order of the samples' numbers.
+    pub fn read_rasters(&mut self, places: &[Coord]) -> Result<()> {
+        for column in &mut self.0 {
+            if let Some(raster) = &column.raster {
+                column.data = sampled(&**raster, places)?.into_iter().map(Datum::of_number).collect();
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! What place explains while the effects are fitted: a field with a near and a far scale, and noise.
+//!
+//! Its covariance is `near` e^(−d / r₁) + `far` e^(−d / r₂), in units of the noise's variance. In a shuffled
+//! order each sample is foretold by the nearest earlier ones in sight (Vecchia's approximation), and what they
+//! leave is independent from sample to sample.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use crate::barriers::Nearest;
+use crate::kriging::{Observations, Variable, maximise, shuffled};
+
+const NEIGHBOURS: usize = 20;
+/// The deviation of the prior on each logarithm.
+const DOUBT: f64 = 2.0;
+
+pub struct Neighbours {
+    /// On the ground, in spans of the data.
+    places: Vec<Coord>,
+    earlier: Vec<Vec<u32>>,
+}
+
+/// How one sample is foretold.
+pub struct Forecast<'a> {
+    pub from: &'a [u32],
+    pub weights: [f64; NEIGHBOURS],
+    pub variance: f64,
+}
+
+/// The logarithms of `near`, r₁, `far` and r₂.
+#[derive(Clone, Copy)]
+pub struct Field([f64; 4]);
+
+impl Neighbours {
+    pub fn new(observations: &Observations) -> Self {
+        let (samples, spread) = (observations.samples, observations.spread());
+        let mut order: Vec<u32> = (0..samples.len() as u32).collect();
+        order.sort_by_cached_key(|&i| shuffled(i as usize));
+        let searched = NEIGHBOURS * if observations.barriers.is_empty() { 2 } else { 6 };
+        let (mut earlier, mut start) = (vec![Vec::new(); samples.len()], 1);
+        // Each index holds the samples up to half as many again, so most of those found are earlier.
+        while start < order.len() {
+            let end = (start + start.div_ceil(2)).min(order.len());
+            let index =
+                Nearest::new(order[..end].iter().map(|&i| samples[i as usize].at), observations.scale);
+            let of = |rank: usize| {
+                let at = samples[order[rank] as usize].at;
+                let found = index.of(at, searched).into_iter().filter(|&other| (other as usize) < rank);
+                let seen = found.map(|other| order[other as usize]);
+                seen.filter(|&i| !observations.barriers.separate(at, samples[i as usize].at))
+                    .take(NEIGHBOURS)
+                    .collect()
+            };
+            let found: Vec<Vec<u32>> = (start..end).into_par_iter().map(of).collect();
+            order[start..end].iter().zip(found).for_each(|(&i, found)| earlier[i as usize] = found);
+            start = end;
+        }
+        let places =
+            samples.iter().map(|sample| observations.on_ground(sample.at - spread.corner) / spread.span);
+        Self { places: places.collect(), earlier }
+    }
+
+    pub fn forecast(&self, sample: usize, Field(logs): Field) -> Forecast<'_> {
+        let ([near, far], rates) =
+            ([logs[0].exp(), logs[2].exp()], [logs[1], logs[3]].map(|log| -(-log).exp()));
+        let (from, total) = (&self.earlier[sample][..], 1.0 + near + far);
+        let count = from.len();
+        let place = |i: usize| self.places[from.get(i).map_or(sample, |&other| other as usize)];
+        // Cholesky's factor, with the sample itself last.
+        let mut factor = [[0.0; NEIGHBOURS + 1]; NEIGHBOURS + 1];
+        for i in 0..=count {
+            for j in 0..i {
+                let offset = place(i) - place(j);
+                let distance = (offset.x * offset.x + offset.y * offset.y).sqrt();
+                let covariance = near * (rates[0] * distance).exp() + far * (rates[1] * distance).exp();
+                let shared: f64 = factor[i][..j].iter().zip(&factor[j]).map(|(a, b)| a * b).sum();
+                factor[i][j] = (covariance - shared) / factor[j][j];
+            }
+            factor[i][i] = (total - factor[i][..i].iter().map(|a| a * a).sum::<f64>()).max(1.0).sqrt();
+        }
+        let mut weights = [0.0; NEIGHBOURS];
+        for i in (0..count).rev() {
+            let later: f64 = (i + 1..count).map(|k| factor[k][i] * weights[k]).sum();
+            weights[i] = (factor[count][i] - later) / factor[i][i];
+        }
+        Forecast { from, weights, variance: factor[count][count].powi(2) }
+    }
+}
+
+impl Field {
+    pub const START: Self = Self([0.0, -3.9, 0.0, -1.4]);
+
+    /// The most probable one for the `residuals` at some `targets`. A sample's first is that of the fitted effects,
+    /// and the others are draws of their doubt, whose squares count with it. `noise` is a first guess at its variance.
+    pub fn tuned<const N: usize>(
+        self,
+        neighbours: &Neighbours,
+        targets: &[usize],
+        residuals: &[[f64; N]],
+        noise: f64,
+    ) -> Self {
+        let variable = |i: usize| {
+            let (low, high) = if i.is_multiple_of(2) { (-8.0, 12.0) } else { (-12.0, 2.0) };
+            Variable { start: self.0[i], low, high, prior: (Self::START.0[i], DOUBT) }
+        };
+        let size = Variable { start: noise.ln(), low: -700.0, high: 700.0, prior: (noise.ln(), 10.0) };
+        let terms = |&[a, b, c, d, size]: &[f64; 5]| {
+            let term = |&sample: &usize| {
+                let Forecast { from, weights, variance } = neighbours.forecast(sample, Self([a, b, c, d]));
+                let errors = from.iter().zip(weights).fold(residuals[sample], |errors, (&other, weight)| {
+                    std::array::from_fn(|k| errors[k] - weight * residuals[other as usize][k])
+                });
+                (errors.iter().map(|error| error * error).sum::<f64>().sqrt(), size + variance.ln())
+            };
+            targets.par_iter().map(term).collect()
+        };
+        let ([a, b, c, d, _], _) =
+            maximise([variable(0), variable(1), variable(2), variable(3), size], terms);
+        Self([a, b, c, d])
+    }
+}

@@ -1,0 +1,169 @@
+//! The joint fit: in turn the coefficients under the field, and the field under what they leave.
+
+use faer::{Col, Mat, Side};
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand_distr::{Distribution, StandardNormal};
+use rayon::prelude::*;
+
+use super::attributes::Attributes;
+use super::choice::choose;
+use super::field::{Field, Forecast, Neighbours};
+use super::fitted::Effects;
+use super::shrinkage::{Posterior, Shrinkage};
+use super::terms::{Role, Shape, spread};
+use crate::error::{Failure, Result};
+use crate::kriging::Observations;
+use crate::measure::percentile;
+use crate::types::Progress;
+
+const ROUNDS: usize = 3;
+/// So many samples tune the field, and so many give the coefficients meanwhile. The last ones come from all.
+const TARGETS: usize = 2500;
+const ROWS: usize = 10_000;
+/// The residuals of the fit, and those of so many draws less one.
+const DRAWS: usize = 5;
+/// Rows are summed in blocks of so many, and in so many runs of blocks whatever the number of threads.
+const BLOCK: usize = 256;
+const RUNS: usize = 8;
+
+/// For each sample its features, and last its value.
+struct Rows {
+    cells: Vec<f32>,
+    width: usize,
+}
+
+impl Rows {
+    fn of(&self, sample: usize) -> &[f32] {
+        &self.cells[sample * self.width..][..self.width]
+    }
+
+    /// The products of the columns, of what the neighbours leave of some rows, and the variance that 1 stands for.
+    fn gram(&self, samples: &[usize], neighbours: &Neighbours, field: Field, own: &[f64]) -> (Mat<f64>, f64) {
+        let some = samples.iter().step_by(samples.len().div_ceil(500));
+        let usual = percentile(some.map(|&sample| neighbours.forecast(sample, field).variance), 0.5);
+        let sum = |samples: &[usize]| {
+            let mut gram = Mat::zeros(self.width, self.width);
+            for block in samples.chunks(BLOCK) {
+                let mut left = Mat::<f64>::zeros(self.width, block.len());
+                for (col, &sample) in block.iter().enumerate() {
+                    let (Forecast { from, weights, variance }, left) =
+                        (neighbours.forecast(sample, field), left.col_as_slice_mut(col));
+                    let gain = (usual / (variance + own[sample])).sqrt();
+                    let others =
+                        from.iter().zip(weights).map(|(&other, weight)| (other as usize, -weight * gain));
+                    for (row, weight) in others.chain([(sample, gain)]) {
+                        left.iter_mut()
+                            .zip(self.of(row))
+                            .for_each(|(sum, &cell)| *sum += weight * f64::from(cell));
+                    }
+                }
+                gram += &left * left.transpose();
+            }
+            gram
+        };
+        let sums: Vec<Mat<f64>> = samples.par_chunks(samples.len().div_ceil(RUNS)).map(sum).collect();
+        (sums.into_iter().fold(Mat::zeros(self.width, self.width), |all, sum| all + sum), usual)
+    }
+
+    fn residuals(
+        &self,
+        Posterior { coefficients, scales, shares, variance }: &Posterior,
+    ) -> Option<Vec<[f64; DRAWS]>> {
+        let (size, mut random) = (self.width - 1, Xoshiro256PlusPlus::seed_from_u64(0));
+        let draws = shares.llt(Side::Lower).ok()?.L()
+            * Mat::<f64>::from_fn(size, DRAWS, |_, _| StandardNormal.sample(&mut random));
+        let weight = |i: usize, k: usize| match (i == size, k) {
+            (true, _) => f64::from(k == 0),
+            (false, 0) => -coefficients[i],
+            (false, _) => draws[(i, k)] * scales[i] * (variance / (DRAWS - 1) as f64).sqrt(),
+        };
+        let weights: Vec<[f64; DRAWS]> = (0..=size).map(|i| std::array::from_fn(|k| weight(i, k))).collect();
+        let residuals = |row: &[f32]| {
+            row.iter().zip(&weights).fold([0.0; DRAWS], |sums, (&cell, weights)| {
+                std::array::from_fn(|k| sums[k] + f64::from(cell) * weights[k])
+            })
+        };
+        Some(self.cells.par_chunks(self.width).map(residuals).collect())
+    }
+}
+
+impl Effects {
+    /// With `log`, the samples' values are logarithms.
+    pub fn fit(
+        observations: &Observations,
+        attributes: &Attributes,
+        log: bool,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        progress.advance("Fitting the effects", 0.0)?;
+        let samples = observations.samples;
+        if samples.is_empty() {
+            return Err(Failure::Data(
+                "attributes belong to samples, and there are none; give points".into(),
+            ));
+        }
+        let (terms, remarks) = choose(attributes, samples, log);
+        let mut effects = Self::without_coefficients(terms, remarks);
+        if effects.terms.terms.is_empty() {
+            return Ok(effects);
+        }
+        let (columns, (mean, size)) =
+            (effects.columns(attributes), spread(samples.iter().map(|sample| sample.value)));
+        let width = effects.terms.len() + 1;
+        let mut rows = Rows { cells: vec![0.0; samples.len() * width], width };
+        rows.cells.par_chunks_mut(width).zip(samples).for_each(|(row, sample)| {
+            let features = effects.terms.features(&columns.lot(sample.number));
+            let cells = features.into_iter().chain([(sample.value - mean) / size]);
+            row.iter_mut().zip(cells).for_each(|(cell, feature)| *cell = feature as f32);
+        });
+
+        let unsolved = || Failure::Data("the effects cannot be told apart; name fewer attributes".into());
+        let some =
+            |count: usize| (0..samples.len()).step_by(samples.len().div_ceil(count)).collect::<Vec<_>>();
+        let (neighbours, mut shrinkage) = (Neighbours::new(observations), Shrinkage::new(&effects.terms));
+        let (mut field, mut own) = (Field::START, vec![0.0; samples.len()]);
+        for round in 1..=ROUNDS {
+            let (gram, usual) = rows.gram(&some(ROWS), &neighbours, field, &own);
+            let posterior = shrinkage.fit(&gram, some(ROWS).len()).ok_or_else(unsolved)?;
+            let (Some(residuals), noise) = (rows.residuals(&posterior), posterior.variance / usual) else {
+                break;
+            };
+            field = field.tuned(&neighbours, &some(TARGETS), &residuals, noise);
+            own = samples.iter().map(|sample| sample.own_variance() / (size * size * noise)).collect();
+            progress.advance("Fitting the effects", round as f64 / (ROUNDS + 1) as f64)?;
+        }
+        let (gram, _) = rows.gram(&some(samples.len()), &neighbours, field, &own);
+        let Posterior { coefficients, scales, shares, variance } =
+            shrinkage.fit(&gram, samples.len()).ok_or_else(unsolved)?;
+
+        let (coefficients, variance): (Col<f64>, f64) =
+            (coefficients * faer::Scale(size), variance * size * size);
+        let lower = (0..width - 1).flat_map(|i| (0..=i).map(move |j| (i, j)));
+        effects.covariance = lower.map(|(i, j)| shares[(i, j)] * scales[i] * scales[j] * variance).collect();
+        effects.learnt = (0..width - 1).map(|i| 1.0 - shares[(i, i)]).sum::<f64>() / samples.len() as f64;
+        let mut steps = effects.terms.groups().into_iter().filter(|group| matches!(group.role, Role::Steps));
+        let mut first = 1;
+        for term in &effects.terms.terms {
+            let own = |row: &[f32]| {
+                (first..first + term.len()).map(|i| f64::from(row[i]) * coefficients[i]).sum::<f64>()
+            };
+            let (steps, among) = (steps.next(), spread(rows.cells.chunks(width).map(own)).1);
+            let of_level = steps.filter(|_| matches!(term.shape, Shape::Levels { .. }) && term.len() > 0);
+            effects
+                .doubts
+                .push(of_level.map_or(among, |group| scales[group.features.start] * variance.sqrt()));
+            first += term.len();
+        }
+        let products = effects.terms.first_product()..width - 1;
+        let sums = rows
+            .cells
+            .chunks(width)
+            .map(|row| products.clone().map(|i| f64::from(row[i]) * coefficients[i]).sum());
+        effects.products =
+            sums.fold([0.0; 2], |[low, high]: [f64; 2], sum: f64| [low.min(sum), high.max(sum)]);
+        effects.coefficients = coefficients.iter().copied().collect();
+        effects.standard = effects.usual_lot(attributes, samples);
+        Ok(effects)
+    }
+}

@@ -1,0 +1,111 @@
+//! How far each group of coefficients is drawn to 0, by marginal likelihood.
+//!
+//! With G = XᵀX for features X whose errors are independent, and Λ the coefficients' variances over the errors',
+//! Fisher scoring minimises (n − 1) ln(sum of squares left) + ln det(1 + ΛG), with a weak prior on each ln Λ. A
+//! product's variance is that of all products times a weight for each of its two attributes.
+
+use faer::linalg::solvers::DenseSolveCore;
+use faer::prelude::Solve;
+use faer::{Col, Mat, Side};
+
+use super::terms::{Role, Terms};
+
+/// The medians of the priors on the logarithms, and their deviation. They are empirical.
+const LINE: f64 = -1.0;
+const WAVES: f64 = -3.0;
+const STEPS: f64 = -2.0;
+const PRODUCTS: f64 = -6.0;
+const DOUBT: f64 = 2.0;
+/// The constant is as good as free, and nothing is freer.
+const FREEST: f64 = 16.0;
+const MAX_STEPS: usize = 30;
+
+pub struct Shrinkage {
+    /// For each feature, which logarithms add up to its own.
+    parts: Mat<f64>,
+    priors: Col<f64>,
+    logs: Col<f64>,
+}
+
+pub struct Posterior {
+    pub coefficients: Col<f64>,
+    /// The coefficients' own deviations before the data, and their covariance after, as a share of those.
+    pub scales: Col<f64>,
+    pub shares: Mat<f64>,
+    /// Of an error.
+    pub variance: f64,
+}
+
+impl Shrinkage {
+    pub fn new(terms: &Terms) -> Self {
+        let (mut priors, groups) = (vec![0.0; terms.terms.len()], terms.groups());
+        priors.push(PRODUCTS);
+        let mut parts = Mat::zeros(terms.len(), priors.len() + groups.len());
+        for group in groups {
+            let mut own = |prior: f64| {
+                priors.push(prior);
+                vec![priors.len() - 1]
+            };
+            let logs = match group.role {
+                Role::Line => own(LINE),
+                Role::Waves => own(WAVES),
+                Role::Steps => own(STEPS),
+                Role::Product([a, b]) => vec![a, b, terms.terms.len()],
+            };
+            group.features.for_each(|feature| logs.iter().for_each(|&log| parts[(feature, log)] = 1.0));
+        }
+        let (parts, priors) = (parts.subcols(0, priors.len()).to_owned(), Col::from_iter(priors));
+        Self { parts, logs: priors.clone(), priors }
+    }
+
+    /// `gram` is that of `count` rows, with the values as their last column.
+    pub fn fit(&mut self, gram: &Mat<f64>, count: usize) -> Option<Posterior> {
+        let (size, mut posterior) = (self.parts.nrows(), self.posterior(gram, count)?);
+        for _ in 0..MAX_STEPS {
+            let Posterior { coefficients, scales, shares, variance } = &posterior;
+            let slopes = Col::from_fn(size, |i| {
+                1.0 - shares[(i, i)] - (coefficients[i] / scales[i]).powi(2) / variance
+            });
+            let gradient = self.parts.transpose() * slopes
+                + (&self.logs - &self.priors) * faer::Scale(2.0 / (DOUBT * DOUBT));
+            // Where a coefficient is far larger than its variance allows, the cost curves more than is expected.
+            let learnt = Mat::from_fn(size, size, |i, j| {
+                let excess = if i == j {
+                    ((coefficients[i] / scales[i]).powi(2) / variance - 1.0).max(0.0)
+                } else {
+                    0.0
+                };
+                (f64::from(i == j) - shares[(i, j)]).powi(2) + excess / 2.0
+            });
+            let mut information = self.parts.transpose() * learnt * &self.parts;
+            (0..self.logs.nrows()).for_each(|i| information[(i, i)] += 2.0 / (DOUBT * DOUBT) + 0.3);
+            let step = information.llt(Side::Lower).ok()?.solve(&gradient);
+            if gradient.transpose() * &step < 0.1 {
+                break;
+            }
+            self.logs -= &step * faer::Scale((2.0 / step.norm_max()).min(1.0));
+            let Some(next) = self.posterior(gram, count) else { break };
+            posterior = next;
+        }
+        Some(posterior)
+    }
+
+    fn posterior(&self, gram: &Mat<f64>, count: usize) -> Option<Posterior> {
+        let (size, logs) = (self.parts.nrows(), &self.parts * &self.logs);
+        let scales =
+            Col::from_fn(size, |i| (if i == 0 { FREEST } else { logs[i].clamp(-40.0, FREEST) } / 2.0).exp());
+        let matrix =
+            Mat::from_fn(size, size, |i, j| f64::from(i == j) + gram[(i, j)] * scales[i] * scales[j]);
+        let (factor, pull) =
+            (matrix.llt(Side::Lower).ok()?, Col::from_fn(size, |i| gram[(i, size)] * scales[i]));
+        let scaled = factor.solve(&pull);
+        let left =
+            (gram[(size, size)] - scaled.transpose() * &pull).max(1e-12 * gram[(size, size)]).max(1e-100);
+        Some(Posterior {
+            coefficients: Col::from_fn(size, |i| scaled[i] * scales[i]),
+            shares: factor.inverse(),
+            scales,
+            variance: left / (count.max(2) - 1) as f64,
+        })
+    }
+}

@@ -1,0 +1,265 @@
+//! The features that stand for a lot's attributes. Each has a coefficient.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::attributes::{Datum, Kind};
+
+// These are empirical: they were chosen on the sales in `docs/valuation.md`.
+/// The cosines in the effect of a number, and of the date.
+const WAVES: (usize, usize) = (10, 24);
+/// They run over a mix of the number and its rank, with this share of the rank.
+const BY_RANK: f64 = 0.35;
+const KNOTS: usize = 16;
+/// The size of an attribute's second feature in products, beside its first.
+const SECOND: f64 = 0.35;
+
+/// The smooth effect of a number: a straight line, and cosines that shrink with their frequency.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Wavy {
+    /// Beyond these it is held level.
+    pub range: [f64; 2],
+    /// With this, the line is straight in ln(number + shift).
+    shift: Option<f64>,
+    /// Places along the line from 0 to 1, each with the phase of the cosines there.
+    phases: Vec<[f64; 2]>,
+    waves: usize,
+    /// These make the line and the sum of the cosines about 1 in size.
+    gains: [f64; 2],
+}
+
+impl Wavy {
+    /// There must be two different numbers.
+    pub fn new(mut numbers: Vec<f64>, kind: Kind) -> Self {
+        numbers.sort_by(f64::total_cmp);
+        let (range, count) = ([numbers[0], numbers[numbers.len() - 1]], numbers.len() as f64);
+        let mean = numbers.iter().sum::<f64>() / count;
+        let moment =
+            |power: i32| numbers.iter().map(|number| (number - mean).powi(power)).sum::<f64>() / count;
+        let is_skewed = kind != Kind::Date && range[0] >= 0.0 && moment(3) > moment(2).powf(1.5);
+        let positive = &numbers[numbers.partition_point(|&number| number <= 0.0)..];
+        let shift = is_skewed.then(|| if range[0] > 0.0 { 0.0 } else { positive[positive.len() / 10] });
+        let distinct = numbers.chunk_by(|a, b| a == b).count();
+        let waves = if kind == Kind::Date { WAVES.1 } else { WAVES.0 };
+        let waves = if distinct > 2 { waves.min(2 * distinct) } else { 0 };
+        let mut wavy = Self { range, shift, phases: Vec::new(), waves, gains: [1.0; 2] };
+
+        let rank = |number: f64| {
+            (numbers.partition_point(|&other| other < number)
+                + numbers.partition_point(|&other| other <= number)) as f64
+        };
+        let knot = |i: usize| {
+            let number = numbers[i * (numbers.len() - 1) / KNOTS];
+            let (along, rank) =
+                (wavy.along(number), (rank(number) - rank(range[0])) / (rank(range[1]) - rank(range[0])));
+            [along, along + BY_RANK * (rank - along)]
+        };
+        let mut phases: Vec<[f64; 2]> = (0..=KNOTS).map(knot).collect();
+        phases.dedup_by_key(|knot| knot[0]);
+        wavy.phases = phases;
+        let gain =
+            |feature: &dyn Fn(f64) -> f64| 1.0 / spread(numbers.iter().map(|&number| feature(number))).1;
+        wavy.gains = [gain(&|number| wavy.along(number)), gain(&|number| wavy.cosine(number))];
+        wavy
+    }
+
+    fn along(&self, number: f64) -> f64 {
+        let [low, high] = self.range;
+        let [low, high, number] =
+            [low, high, number.max(low).min(high)].map(|v| self.shift.map_or(v, |shift| (v + shift).ln()));
+        (number - low) / (high - low).max(f64::MIN_POSITIVE)
+    }
+
+    /// The first cosine.
+    fn cosine(&self, number: f64) -> f64 {
+        let along = self.along(number);
+        let next = self.phases.partition_point(|knot| knot[0] < along).max(1);
+        let Some(&[a, b]) = self.phases.get(next - 1..).and_then(<[_]>::first_chunk) else { return -1.0 };
+        (PI * (a[1] + (b[1] - a[1]) * (along - a[0]) / (b[0] - a[0]))).cos()
+    }
+
+    /// Returns the first two cosines.
+    fn write(&self, number: f64, features: &mut [f64]) -> [f64; 2] {
+        let first = self.cosine(number);
+        features[0] = self.gains[0] * (self.along(number) - 0.5);
+        let (mut last, mut cosine) = (1.0, first);
+        for (k, feature) in (1..).zip(&mut features[1..=self.waves]) {
+            *feature = self.gains[1] * cosine / f64::from(k * k);
+            (last, cosine) = (cosine, 2.0 * first * cosine - last);
+        }
+        [first, SECOND * (2.0 * first * first - 1.0)]
+    }
+}
+
+/// The mean and the standard deviation, which is never 0.
+pub fn spread(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
+    let count = values.clone().count().max(1) as f64;
+    let mean = values.clone().sum::<f64>() / count;
+    (mean, (values.map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt().max(1e-9))
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Shape {
+    /// A missing number counts as the `usual` one, with a step of its own.
+    Smooth { effect: Wavy, usual: f64 },
+    /// A step for each, in the order of their names. Any other level has none, and so is average.
+    Levels { levels: Vec<String>, commonest: [usize; 2] },
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Term {
+    pub name: String,
+    pub kind: Kind,
+    pub shape: Shape,
+    /// The means of its two features in products, and their gain.
+    centre: [f64; 2],
+    gain: f64,
+}
+
+impl Term {
+    pub fn new<'a>(name: &str, kind: Kind, shape: Shape, data: impl Iterator<Item = &'a Datum>) -> Self {
+        let term = Self { name: name.into(), kind, shape, centre: [0.0; 2], gain: 1.0 };
+        let mut features = vec![0.0; term.len()];
+        let pairs: Vec<[f64; 2]> = data.map(|datum| term.write(datum, &mut features)).collect();
+        let [first, second] = [0, 1].map(|i| spread(pairs.iter().map(|pair| pair[i])));
+        Self { centre: [first.0, second.0], gain: 1.0 / first.1.hypot(second.1), ..term }
+    }
+
+    pub fn len(&self) -> usize {
+        match &self.shape {
+            Shape::Smooth { effect, .. } => effect.waves + 2,
+            Shape::Levels { levels, .. } => levels.len(),
+        }
+    }
+
+    /// Whether the samples tell of such a value.
+    pub fn knows(&self, datum: &Datum) -> bool {
+        match &self.shape {
+            Shape::Smooth { effect, .. } => {
+                datum.number().is_some_and(|v| effect.range[0] <= v && v <= effect.range[1])
+            }
+            Shape::Levels { levels, .. } => place_of(levels, datum).is_some(),
+        }
+    }
+
+    /// Sets its own features, which must be 0 for a category, and returns the two that enter products.
+    fn write(&self, datum: &Datum, features: &mut [f64]) -> [f64; 2] {
+        let pair = match &self.shape {
+            Shape::Smooth { effect, usual } => {
+                features[effect.waves + 1] = datum.number().is_none().into();
+                effect.write(datum.number().unwrap_or(*usual), features)
+            }
+            Shape::Levels { levels, commonest } => {
+                let Some(place) = place_of(levels, datum) else { return [0.0; 2] };
+                features[place] = 1.0;
+                commonest.map(|common| f64::from(common == place))
+            }
+        };
+        [0, 1].map(|i| self.gain * (pair[i] - self.centre[i]))
+    }
+}
+
+fn place_of(levels: &[String], datum: &Datum) -> Option<usize> {
+    levels.binary_search_by(|level| level.as_str().cmp(datum.level())).ok()
+}
+
+/// The effect of the years from one attribute, such as the year of building, to the date.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Age {
+    pub since: usize,
+    pub until: usize,
+    pub effect: Wavy,
+}
+
+/// The first years matter most, and a lot that was sold before it was built on is another thing.
+pub fn age_of(since: &Datum, until: &Datum) -> Option<f64> {
+    Some((until.number()? - since.number()? - 0.5).asinh())
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Terms {
+    pub terms: Vec<Term>,
+    pub ages: Vec<Age>,
+    /// The terms that are multiplied, with three features for each two.
+    pub pairs: Vec<[usize; 2]>,
+}
+
+/// Features whose coefficients have one variance.
+pub struct Group {
+    pub features: Range<usize>,
+    pub role: Role,
+}
+
+pub enum Role {
+    Line,
+    Waves,
+    Steps,
+    Product([usize; 2]),
+}
+
+impl Terms {
+    /// After the constant, which is feature 0.
+    pub fn groups(&self) -> Vec<Group> {
+        let wavy = |effect: &Wavy| vec![(1, Role::Line), (effect.waves, Role::Waves), (1, Role::Steps)];
+        let of_terms = self.terms.iter().flat_map(|term| match &term.shape {
+            Shape::Smooth { effect, .. } => wavy(effect),
+            Shape::Levels { levels, .. } => vec![(levels.len(), Role::Steps)],
+        });
+        let all = of_terms.chain(self.ages.iter().flat_map(|age| wavy(&age.effect)));
+        let all = all.chain(self.pairs.iter().map(|&pair| (3, Role::Product(pair))));
+        all.scan(1, |end, (count, role)| {
+            *end += count;
+            Some(Group { features: *end - count..*end, role })
+        })
+        .collect()
+    }
+
+    pub fn first_product(&self) -> usize {
+        1 + self
+            .terms
+            .iter()
+            .map(Term::len)
+            .chain(self.ages.iter().map(|age| age.effect.waves + 2))
+            .sum::<usize>()
+    }
+
+    pub fn len(&self) -> usize {
+        self.first_product() + 3 * self.pairs.len()
+    }
+
+    /// A `lot` has a datum for each term.
+    pub fn features(&self, lot: &[&Datum]) -> Vec<f64> {
+        let (mut features, mut factors, mut next) = (vec![0.0; self.len()], Vec::with_capacity(lot.len()), 1);
+        features[0] = 1.0;
+        for (term, datum) in self.terms.iter().zip(lot) {
+            factors.push(term.write(datum, &mut features[next..]));
+            next += term.len();
+        }
+        for Age { since, until, effect } in &self.ages {
+            match age_of(lot[*since], lot[*until]) {
+                Some(age) => drop(effect.write(age, &mut features[next..])),
+                None => features[next + effect.waves + 1] = 1.0,
+            }
+            next += effect.waves + 2;
+        }
+        for (products, pair) in features[next..].chunks_mut(3).zip(&self.pairs) {
+            let [a, b] = pair.map(|term| factors[term]);
+            products.copy_from_slice(&[a[0] * b[0], a[0] * b[1], a[1] * b[0]]);
+        }
+        features
+    }
+
+    /// Whether a stored one holds together.
+    pub fn is_sound(&self) -> bool {
+        let named = self.pairs.iter().copied().chain(self.ages.iter().map(|age| [age.since, age.until]));
+        let smooth = self.terms.iter().filter_map(|term| match &term.shape {
+            Shape::Smooth { effect, .. } => Some(effect),
+            Shape::Levels { .. } => None,
+        });
+        named.flatten().all(|term| term < self.terms.len())
+            && smooth.chain(self.ages.iter().map(|age| &age.effect)).all(|effect| effect.waves <= WAVES.1)
+    }
+}
