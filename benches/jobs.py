@@ -1,5 +1,6 @@
 """The benchmark's inputs: a known fractal terrain, and samples, barriers and parcels on it."""
 
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -115,3 +116,21 @@ def write_sales(path: Path, heights: Floats, count: int) -> None:
     prices = np.exp(10 + heights_at(heights, at) / 250 + effects + 0.15 * attributes[:, 10])
     header = "x,y,price," + ",".join(f"a{i}" for i in range(10))
     np.savetxt(path, np.c_[at, prices, attributes[:, :10]], "%.4f", ",", header=header, comments="")
+
+
+def write_tiles(folder: Path, heights: Floats, count: int, along: int) -> None:
+    """Ground returns to the millimetre with 3 cm of noise, in rows as a scanner leaves them, as LAS tiles."""
+    folder.mkdir()
+    side, each = SIDE / along, count // along**2
+    for tile in range(along**2):
+        random = np.random.default_rng(tile)
+        at = side * (random.uniform(size=(each, 2)) + divmod(tile, along))
+        at = at[np.argsort(np.floor(at[:, 1]) * SIDE + at[:, 0])]
+        points = np.c_[at, heights_at(heights, at) + random.normal(0, 0.03, each)]
+        records = np.zeros(each, [("at", "<i4", 3), ("before", "u1", 3), ("class", "u1"), ("after", "u1", 4)])
+        records["at"], records["class"], records["before"] = (points * 1000).round(), 2, (0, 0, 9)
+        edges = np.c_[points.max(0), points.min(0)].round(3).ravel()
+        sizes = struct.pack("<HIIBHI5I", 227, 227, 0, 0, 20, each, each, 0, 0, 0, 0)
+        scales = struct.pack("<12d", 0.001, 0.001, 0.001, 0, 0, 0, *edges)
+        header = b"LASF" + bytes(20) + b"\1\2" + bytes(68) + sizes + scales
+        (folder / f"{tile}.las").write_bytes(header + records.tobytes())

@@ -1,5 +1,6 @@
 """Times whole processes side by side, and prints each one's time, peak memory and RMSE. See benches/run."""
 
+import json
 import os
 import shlex
 import subprocess
@@ -12,6 +13,7 @@ import numpy as np
 from jobs import SIDE
 from osgeo import gdal
 
+PARTS = "tins peers others scaling barriers large lidar county windows valuation plugin"
 SIZES = (1000, 100_000, 1_000_000)
 PACKED = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "NUM_THREADS=ALL_CPUS"]
 CREATION = " ".join(f"-co {option}" for option in PACKED)
@@ -37,7 +39,9 @@ class Bench:
         seconds, kibibytes = min(runs)
         row = f"{name:46}{seconds:8.2f} s{kibibytes / 1024:7.0f} MiB"
         if result:
-            row += f"   RMSE {np.sqrt(np.mean((gdal.Open(result).ReadAsArray() - self.truth) ** 2)):7.4f}"
+            cells = gdal.Open(result).ReadAsArray()
+            # PDAL leaves cells empty, which are not held against it.
+            row += f"   RMSE {np.sqrt(np.nanmean((cells - self.truth)[cells != -9999] ** 2)):7.4f}"
         print(row + (f"   {seconds / base[1]:5.2f} × {base[0]}" if base else ""), flush=True)
         return seconds
 
@@ -54,6 +58,14 @@ class Bench:
         raster = f"--extent 0 0 {SIDE} {SIDE} --cell-size {SIDE / side}"
         return self.fracdem(f"grid {self.samples(count, layout)} {raster} {flags} -o out.tif")
 
+    def tins(self) -> None:
+        for count in SIZES:
+            own = ("fracdem", self.time(f"fracdem, {count} points", self.grid(count), result="out.tif"))
+            cells = f"-txe 0 {SIDE} -tye {SIDE} 0 -outsize {SIDE} {SIDE} -ot Float32"
+            command = f"gdal_grid -zfield z -a linear {cells} {CREATION} {self.samples(count)} out.tif"
+            linear = ("gdal_grid", self.time("  gdal_grid -a linear", command, own, "out.tif"))
+            self.time("  --method tin", self.grid(count, "--method tin"), linear)
+
     def peers(self) -> None:
         for count in SIZES:
             own = ("fracdem", self.time(f"fracdem, {count} points", self.grid(count), result="out.tif"))
@@ -69,18 +81,10 @@ class Bench:
             target += f" -TARGET_USER_YMIN 0.5 -TARGET_USER_YMAX {last} -TARGET_OUT_GRID out.sgrd"
             saga = f"saga_cmd grid_spline 4 -SHAPES {points} -FIELD z -METHOD 1 {target}"
             self.time("  SAGA Multilevel B-Spline", saga, own, "out.sdat")
-            cells = f"-txe 0 {SIDE} -tye {SIDE} 0 -outsize {SIDE} {SIDE} -ot Float32"
-            self.time(
-                "  gdal_grid -a linear",
-                f"gdal_grid -zfield z -a linear {cells} {CREATION} {points} out.tif",
-                own,
-                "out.tif",
-            )
 
     def others(self) -> None:
         writing = ("writing", self.writing)
         self.time("classic, 100000 points", self.grid(100_000, "--method classic"), writing, "out.tif")
-        self.time("TIN, 100000 points", self.grid(100_000, "--method tin"), writing, "out.tif")
         jobs.write_raster(Path("coarse.tif"), self.truth[: SIDE // 4 + 1, : SIDE // 4 + 1], PACKED)
         for method, levels in {"terrain": 2, "fbm": 2, "midpoint": 2, "ifs": 1}.items():
             self.time(
@@ -108,6 +112,17 @@ class Bench:
                 )
         plain = self.time("100000 points", self.grid(100_000))
         self.time("  ten times the cells", self.grid(100_000, side=12_953), ("a tenth", plain))
+
+    def barriers(self) -> None:
+        jobs.write_barriers(Path("faults.shp"), 10_000)
+        plain = self.time("10000 points", self.grid(10_000))
+        faulted = self.time("  fifty faults", self.grid(10_000, "--barriers faults.shp"), ("none", plain))
+        limit = f"--min {np.percentile(self.truth, 20):.0f}"
+        self.time("    with a --min", self.grid(10_000, f"--barriers faults.shp {limit}"), ("without", faulted))
+        self.time("  --exact", self.grid(10_000, "--exact"), ("without", plain))
+        limits = f"--min {self.truth.min():.2f} --max {self.truth.max():.2f}"
+        self.time("    with limits", self.grid(10_000, f"--exact {limits}"), ("neither", plain))
+        plain = self.time("100000 points", self.grid(100_000))
         for segments in (10_000, 100_000, 1_000_000):
             jobs.write_barriers(Path(f"faults{segments}.shp"), segments)
             self.time(
@@ -130,6 +145,33 @@ class Bench:
         self.time("refine to 20001 × 20001 cells", self.fracdem("refine coarse.tif --levels 3 -o out.tif"))
         self.time("31623 × 31623 cells, 1000000 points", self.grid(1_000_000, side=31_623))
         self.time("10000000 points", self.grid(10_000_000), result="out.tif")
+
+    def tiles(self, count: int, along: int) -> Path:
+        folder = Path(f"tiles{count}")
+        jobs.write_tiles(folder, self.truth, count, along)
+        for tile in list(folder.iterdir()):
+            subprocess.run([*shlex.split(os.environ["PDAL"]), "translate", tile, tile.with_suffix(".laz"), "--writers.las.forward=all"], check=True)
+            tile.unlink()
+        return folder
+
+    def lidar(self) -> None:
+        """The error is at the cells' centres, which no point was taken from."""
+        folder, raster = self.tiles(10_000_000, 2), f"--extent 0 0 {SIDE} {SIDE} --cell-size 1 -o out.tif"
+        own = ("fracdem", self.time("fracdem, 10000000 points of LAZ", self.fracdem(f"grid {folder} {raster}"), result="out.tif"))
+        cells = {"resolution": 1, "origin_x": 0, "origin_y": 0, "width": SIDE, "height": SIDE}
+        written = {"filename": "out.tif", "data_type": "float32", "gdalopts": ",".join(PACKED), "nodata": -9999}
+        pipelines = {
+            "TIN": [{"type": "filters.delaunay"}, {"type": "filters.faceraster", **cells}, {"type": "writers.raster", **written}],
+            "binning": [{"type": "writers.gdal", "output_type": "idw", **cells, **written}],
+        }
+        for name, stages in pipelines.items():
+            merged = [{"type": "filters.merge"}] if name == "TIN" else []
+            Path("pipeline.json").write_text(json.dumps([*map(str, folder.iterdir()), *merged, *stages]))
+            self.time(f"  PDAL, {name}", f"{os.environ['PDAL']} pipeline pipeline.json", own, "out.tif")
+
+    def county(self) -> None:
+        raster = f"--extent 0 0 {SIDE} {SIDE} --cell-size 0.5 -o out.tif"
+        self.time("100000000 points of LAZ, 8192 × 8192 cells", self.fracdem(f"grid {self.tiles(100_000_000, 5)} {raster}"))
 
     def windows(self) -> None:
         points = Path(self.samples(1_000_000))
@@ -168,5 +210,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         bench = Bench(sys.argv[1])
-        for part in sys.argv[2:] or ["peers", "others", "scaling", "large", "windows", "valuation", "plugin"]:
+        for part in sys.argv[2:] or PARTS.split():
             getattr(bench, part)()

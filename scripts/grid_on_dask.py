@@ -3,7 +3,7 @@
     grid_on_dask.py FOLDER [--tile CELLS] [--scheduler ADDRESS] -- points.gpkg --cell-size 0.5
 
 What follows `--` goes to `fracdem grid`. The workers need fracdem, and must see the inputs and FOLDER
-under the same paths. Finished tiles are kept, so running it again does only the rest.
+under the same paths. The input may be a folder of LAS or LAZ tiles. Finished tiles are kept, so running it again does only the rest.
 """
 
 import argparse
@@ -28,11 +28,18 @@ def grid(command: list[str], window: Window, output: Path, start_folder: Path) -
     return json.loads(done.stdout)
 
 
+def needs_model(command: list[str]) -> bool:
+    """A folder of LiDAR is tuned block by block, and a window reads only the tiles that it needs."""
+    first = Path(command[2])
+    return not (first.is_dir() and any(path.suffix.lower() in (".las", ".laz") for path in first.iterdir()))
+
+
 def tune(command: list[str], tile: int, folder: Path) -> Any:
     """Fits the model once, and returns what a one-cell window tells of the full grid."""
     record, probe, job = folder / "job.json", folder / "probe.tif", [*command[1:], tile]
     if not record.exists():
-        answer = grid([*command, "--save-model", str(folder / "model.json")], (0, 0, 1, 1), probe, Path.cwd())
+        saving = ["--save-model", str(folder / "model.json")] if needs_model(command) else []
+        answer = grid([*command, *saving], (0, 0, 1, 1), probe, Path.cwd())
         probe.unlink()
         print(*answer["warnings"], sep="\n", file=sys.stderr)
         record.write_text(json.dumps({"job": job, **answer["full_grid"]}))
@@ -77,7 +84,7 @@ def main() -> None:
         for row in range(0, full["height"], side)
         for col in range(0, full["width"], side)
     }
-    command += ["--model", str(folder / "model.json")]
+    command += ["--model", str(folder / "model.json")] if needs_model(command) else []
     cluster = options.scheduler or LocalCluster(
         n_workers=options.workers, threads_per_worker=1, dashboard_address=None
     )

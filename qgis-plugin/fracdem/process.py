@@ -51,6 +51,7 @@ def short_answer(command: list[str]) -> str:
 def stage_name(stage: str) -> str:
     return {
         "Fitting the effects": tr("Fitting the effects"),
+        "Reading": tr("Reading"),
         "Tuning": tr("Tuning"),
         "Triangulating": tr("Triangulating"),
         "Finding blunders": tr("Finding blunders"),

@@ -9,6 +9,8 @@ use crate::phrases::{counted, place, rounded};
 
 /// A surface that passes the values by this share of their range is told.
 const OVERSHOOT: f64 = 0.15;
+pub const UNCONVERGED: &str =
+    "the solver did not converge, so the surface may be off between samples; set fewer parameters by hand";
 /// So many levels of lakes are printed.
 const NAMED: usize = 5;
 
@@ -41,7 +43,7 @@ pub fn warn_of(surface: &Smooth, console: &Console) {
         ));
     }
     if !surface.converged() {
-        console.warn("the solver did not converge, so the surface may be off between samples; set fewer parameters by hand");
+        console.warn(UNCONVERGED);
     }
     if let Some((at, miss)) = surface.worst_miss() {
         console.warn(&format!(

@@ -32,9 +32,9 @@ const GROSS: (f64, f64) = (8.0, 0.25);
 #[derive(clap::Args)]
 pub struct JobFlags {
     #[command(flatten)]
-    survey: SurveyFlags,
+    pub survey: SurveyFlags,
     #[command(flatten)]
-    layout: LayoutFlags,
+    pub layout: LayoutFlags,
     #[command(flatten)]
     pub method: MethodFlags,
     #[command(flatten)]
@@ -79,6 +79,10 @@ impl JobFlags {
             .chain(self.attributes.rasters().map(|raster| raster.1))
     }
 
+    pub fn has_attributes(&self) -> bool {
+        self.attributes.wants_fields(None) || self.attributes.rasters().next().is_some()
+    }
+
     pub fn settings(&self) -> Result<Settings> {
         self.layout.extent()?;
         let settings = self.method.settings()?;
@@ -107,11 +111,7 @@ impl JobFlags {
         let read = |part| {
             self.read_within(part, settings, Others::NONE, |grid| window.cells(grid).map(Some), console)
         };
-        let path = self.method.model_path().filter(|_| {
-            !settings.for_cache
-                && !self.attributes.wants_fields(None)
-                && self.attributes.rasters().next().is_none()
-        });
+        let path = self.method.model_path().filter(|_| !settings.for_cache && !self.has_attributes());
         let Some((path, cache)) = path.and_then(|path| Some((path, model_file::read_cache(path)?))) else {
             return read(None);
         };
@@ -226,7 +226,7 @@ impl Job {
         let earlier = self.cache.as_ref().map(|cache| cache.earlier(self.survey.region()));
         let solution = Solution::fit(self.survey.clone(), settings, earlier.as_ref(), console)
             .map_err(|error| error.in_file(&self.names))?;
-        let mut parameters = describe(settings, &solution.smooth, &self.unit(), console);
+        let mut parameters = describe(settings, solution.saved().as_ref(), &self.unit(), console);
         solution.effects.iter().for_each(|effects| describe_effects(effects, &mut parameters, console));
         if let Some(detail) = &solution.detail {
             parameters["fractal"] = describe_detail(detail, console);

@@ -1,5 +1,6 @@
 //! The program: flags, messages and exit codes.
 
+mod clouds;
 mod command_line;
 mod commands;
 mod console;

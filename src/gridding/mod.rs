@@ -1,6 +1,7 @@
 //! From a survey to a surface. `prepared` readies a `survey` for any method, `smooth` runs the method
 //! that the `settings` name, and a `solution` adds the detail and gives the cells.
 
+mod blocks;
 mod classic;
 mod converged;
 mod design;
@@ -21,6 +22,7 @@ mod trend;
 mod validation;
 mod waters;
 
+pub use blocks::{Blocks, Sorted, Store};
 pub use classic::ClassicOptions;
 pub use converged::EarlierSmooth;
 pub use design::{Design, SurveyKind};

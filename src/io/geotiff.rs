@@ -10,13 +10,14 @@ use rayon::prelude::*;
 use super::crs::Crs;
 use super::diagnostics::{cause, take_failure};
 use super::staged::{Staged, is_interrupted, stop_if_interrupted};
+use super::tiles::{TILE, TileWriter, encoded};
 use super::units::Unit;
 use crate::error::{Failure, Result};
-use crate::types::{Progress, Raster, Window};
+use crate::simd::vectorised;
+use crate::types::{Grid, Progress, Raster, Window};
 
 /// No height or price comes near it, and unlike NaN every program can compare with it.
 pub const NO_DATA: f32 = f32::MIN;
-const TILE: usize = 256;
 /// The cells computed as one task: wide enough that margins cost little, small enough to stay in cache.
 const TASK_COLS: usize = 2 * TILE;
 
@@ -42,22 +43,37 @@ impl GeoTiff<'_> {
         let failed = |error| output.failure(cause(error));
         take_failure();
         let mut dataset = self.create(raster, output).map_err(failed)?;
-        let bands = grid.whole().tiles(grid.cols, TILE);
-        let (mut ready, mut range) = (Vec::new(), NO_RANGE);
-        // Each band is computed while the one before it is compressed and written.
-        for band in bands.iter().map(Some).chain([None]) {
-            let (next, written) = rayon::join(
-                || band.map(|band| compute(raster, band)).transpose(),
-                || store(&mut dataset, ready),
-            );
-            written.map_err(failed)?;
-            stop_if_interrupted()?;
-            ready = next?.unwrap_or_default();
-            range = ready.iter().fold(range, |range, tile| joined(range, tile.range));
-            band.map_or(Ok(()), |band| {
-                progress.advance("Writing", band.rows.start as f64 / grid.rows as f64)
-            })?;
-        }
+        let range = if self.fills_in_tiles() {
+            close(dataset, output)?;
+            let mut writer = TileWriter::open(output.draft()).map_err(|error| output.failure(error))?;
+            let store = |strip: Vec<Vec<u8>>| {
+                strip.iter().try_for_each(|tile| writer.push(tile)).map_err(|error| output.failure(error))
+            };
+            let range = in_bands(raster, progress, as_tiles, store)?;
+            writer.finish().map_err(|error| output.failure(error))?;
+            range
+        } else {
+            let store = |strip| store(&mut dataset, strip).map_err(failed);
+            let range = in_bands(raster, progress, |window, cells| (window, cells), store)?;
+            self.finish(dataset, grid, output, progress)?;
+            range
+        };
+        progress.advance("Writing", 1.0)?;
+        Ok((range.0 <= range.1).then_some((range.0.into(), range.1.into())))
+    }
+
+    /// Otherwise GDAL writes the cells.
+    fn fills_in_tiles(&self) -> bool {
+        self.options.is_empty() && !self.overviews && cfg!(target_endian = "little")
+    }
+
+    fn finish(
+        &self,
+        mut dataset: Dataset,
+        grid: Grid,
+        output: &Staged,
+        progress: &dyn Progress,
+    ) -> Result<()> {
         let factors: Vec<i32> = (1..20)
             .map(|level| 1 << level)
             .filter(|&factor| grid.cols.max(grid.rows) / factor as usize >= TILE / 2)
@@ -66,11 +82,7 @@ impl GeoTiff<'_> {
             progress.advance("Adding overviews", 0.0)?;
             add_overviews(&mut dataset, &factors);
         }
-        dataset.close().map_err(failed)?;
-        // Before GDAL 3.7, closing reports success even when the disk is full.
-        take_failure().map_or(Ok(()), |cause| Err(output.failure(cause)))?;
-        progress.advance("Writing", 1.0)?;
-        Ok((range.0 <= range.1).then_some((range.0.into(), range.1.into())))
+        close(dataset, output)
     }
 
     fn create(&self, raster: &dyn Raster, output: &Staged) -> Result<Dataset, GdalError> {
@@ -89,6 +101,10 @@ impl GeoTiff<'_> {
         }
         if !overridden("COMPRESS") {
             defaults.extend([("COMPRESS", "DEFLATE"), ("PREDICTOR", "3"), ("ZLEVEL", "1")]);
+        }
+        if self.fills_in_tiles() {
+            defaults.retain(|(key, _)| *key != "NUM_THREADS");
+            defaults.push(("SPARSE_OK", "YES"));
         }
         let mut options = RasterCreationOptions::new();
         for (key, value) in
@@ -120,49 +136,75 @@ impl GeoTiff<'_> {
     }
 }
 
-/// Cells as they are stored, with the lowest and the highest of those that have a value.
-struct Tile {
-    window: Window,
-    cells: Vec<f32>,
-    range: (f32, f32),
+fn close(dataset: Dataset, output: &Staged) -> Result<()> {
+    dataset.close().map_err(|error| output.failure(cause(error)))?;
+    // Before GDAL 3.7, closing reports success even when the disk is full.
+    take_failure().map_or(Ok(()), |cause| Err(output.failure(cause)))
 }
 
 const NO_RANGE: (f32, f32) = (f32::INFINITY, f32::NEG_INFINITY);
 
-/// A NaN in `other` changes nothing.
-fn joined((low, high): (f32, f32), other: (f32, f32)) -> (f32, f32) {
-    (if other.0 < low { other.0 } else { low }, if other.1 > high { other.1 } else { high })
-}
-
-fn range_of(cells: &[f64]) -> (f32, f32) {
-    // Separate lanes let this vectorise.
-    const LANES: usize = 16;
-    let (mut lows, mut highs) = ([NO_RANGE.0; LANES], [NO_RANGE.1; LANES]);
-    let (chunks, rest) = cells.as_chunks::<LANES>();
-    for chunk in chunks {
-        for ((low, high), &value) in lows.iter_mut().zip(&mut highs).zip(chunk) {
-            (*low, *high) = joined((*low, *high), (value as f32, value as f32));
-        }
+/// The cells as they are stored, and their range.
+#[inline(always)]
+fn narrowed(cells: &[f64]) -> (Vec<f32>, (f32, f32)) {
+    // These whole numbers are in the order of the values, and unlike those they vectorise.
+    let ordered = |bits: i32| bits ^ (bits >> 31 & i32::MAX);
+    let (mut stored, mut low, mut high) =
+        (vec![0.0; cells.len()], ordered(NO_RANGE.0.to_bits() as i32), ordered(NO_RANGE.1.to_bits() as i32));
+    for (stored, &cell) in stored.iter_mut().zip(cells) {
+        let value = cell as f32;
+        let (key, is_known) = (ordered(value.to_bits() as i32), !value.is_nan());
+        (low, high) =
+            (low.min(if is_known { key } else { i32::MAX }), high.max(if is_known { key } else { i32::MIN }));
+        *stored = if is_known { value } else { NO_DATA };
     }
-    let rest = rest.iter().map(|&value| (value as f32, value as f32));
-    lows.into_iter().zip(highs).chain(rest).fold(NO_RANGE, joined)
+    (stored, (f32::from_bits(ordered(low) as u32), f32::from_bits(ordered(high) as u32)))
 }
 
-fn compute(raster: &dyn Raster, band: &Window) -> Result<Vec<Tile>> {
-    let narrowed = |window: Window| {
-        let cells = raster.read(&window)?;
+/// Makes each strip of cells ready on any thread, and stores those of one band while the next is computed.
+/// Returns their range.
+fn in_bands<Strip: Send>(
+    raster: &dyn Raster,
+    progress: &dyn Progress,
+    ready: impl Fn(Window, Vec<f32>) -> Strip + Sync,
+    mut store: impl FnMut(Strip) -> Result<()> + Send,
+) -> Result<(f32, f32)> {
+    let strip = |window: &Window| {
+        let cells = raster.read(window)?;
         let cells = cells.as_standard_layout();
-        let cells = cells.as_slice().unwrap_or_default();
-        let range = range_of(cells);
+        let (cells, range) = vectorised(
+            #[inline(always)]
+            || narrowed(cells.as_slice().unwrap_or_default()),
+        );
         if range.0 <= f32::MIN || range.1 >= f32::MAX {
             return Err(Failure::Data(
                 "the result has values too large for a Float32 raster; rescale the input's values".into(),
             ));
         }
-        let cells = cells.iter().map(|&value| if value.is_nan() { NO_DATA } else { value as f32 }).collect();
-        Ok(Tile { window, cells, range })
+        Ok((ready(window.clone(), cells), range))
     };
-    band.tiles(TASK_COLS, TILE).into_par_iter().map(narrowed).collect()
+    let grid = raster.grid();
+    let (bands, mut strips, mut range) = (grid.whole().tiles(grid.cols, TILE), Vec::new(), NO_RANGE);
+    for band in bands.iter().map(Some).chain([None]) {
+        let tasks = band.map(|band| band.tiles(TASK_COLS, TILE)).unwrap_or_default();
+        let (next, stored) = rayon::join(
+            || tasks.par_iter().with_max_len(1).map(strip).collect::<Result<Vec<_>>>(),
+            || strips.into_iter().try_for_each(|(strip, _)| store(strip)),
+        );
+        stored.and_then(|()| stop_if_interrupted())?;
+        strips = next?;
+        range = strips.iter().fold(range, |(low, high), (_, own)| (low.min(own.0), high.max(own.1)));
+        band.map_or(Ok(()), |band| progress.advance("Writing", band.rows.start as f64 / grid.rows as f64))?;
+    }
+    Ok(range)
+}
+
+fn as_tiles(window: Window, cells: Vec<f32>) -> Vec<Vec<u8>> {
+    let cols = window.cols.len();
+    (0..cols)
+        .step_by(TILE)
+        .map(|left| encoded(cells.chunks(cols).map(|row| &row[left..cols.min(left + TILE)])))
+        .collect()
 }
 
 /// Unlike the gdal crate's call, this one can be interrupted. A failure reaches the error handler.
@@ -187,11 +229,12 @@ fn add_overviews(dataset: &mut Dataset, factors: &[i32]) {
     };
 }
 
-fn store(dataset: &mut Dataset, tiles: Vec<Tile>) -> Result<(), GdalError> {
+fn store(dataset: &mut Dataset, (Window { cols, rows }, cells): (Window, Vec<f32>)) -> Result<(), GdalError> {
+    let (ends_band, size) = (cols.end == dataset.raster_size().0, (cols.len(), rows.len()));
     let mut band = dataset.rasterband(1)?;
-    for Tile { window: Window { cols, rows }, cells, .. } in tiles {
-        let size = (cols.len(), rows.len());
-        band.write((cols.start as isize, rows.start as isize), size, &mut Buffer::new(size, cells))?;
+    band.write((cols.start as isize, rows.start as isize), size, &mut Buffer::new(size, cells))?;
+    if !ends_band {
+        return Ok(());
     }
     // SAFETY: the band is alive. Flushing it hands the tiles to GDAL's compressing threads now, and
     // unlike flushing the dataset it does not wait for them. A failure reaches the error handler.

@@ -119,6 +119,12 @@ impl<'a> Layers<'a> {
         }
     }
 
+    /// Turns a height as it is stored into the one that is meant, or NaN.
+    pub fn heights(&self) -> impl Fn(f64) -> f64 + use<> {
+        let heights = self.reading.heights();
+        move |stored| heights.of(stored)
+    }
+
     pub fn decimal(&self) -> Option<Mark> {
         self.reading.decimal
     }

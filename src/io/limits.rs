@@ -1,8 +1,12 @@
 //! Limits on inputs, which are refused before they can fill the memory.
 
+use std::sync::LazyLock;
+
 use crate::error::Result;
 
 pub const MAX_SAMPLES: u64 = 100_000_000;
+/// At the peak of a grid, as measured in the benchmark, with a fifth to spare.
+const BYTES_PER_SAMPLE: u64 = 135;
 const MAX_VERTICES: usize = 20_000_000;
 pub const MAX_LINE_BYTES: usize = 16 << 20;
 
@@ -10,6 +14,16 @@ pub fn check_count(count: u64, things: &str) -> Result<(), String> {
     if count > MAX_SAMPLES {
         return Err(format!(
             "has {count} {things}, past the limit of {MAX_SAMPLES}; thin it, or split it into areas"
+        ));
+    }
+    // SAFETY: it takes nothing. It heeds the process's own limit, and gives 0 where it does not know.
+    static MEMORY: LazyLock<u64> =
+        LazyLock::new(|| unsafe { gdal_sys::CPLGetUsablePhysicalRAM() }.max(0) as u64);
+    if *MEMORY > 0 && count * BYTES_PER_SAMPLE > *MEMORY {
+        return Err(format!(
+            "has {count} {things}, and the {:.1} GiB of memory hold about {}; thin it, split it into areas, or give it as LAS or LAZ tiles, which a plain grid works through in blocks",
+            *MEMORY as f64 / f64::from(1 << 30),
+            *MEMORY / BYTES_PER_SAMPLE
         ));
     }
     Ok(())

@@ -95,6 +95,8 @@ pub struct Request<'a> {
     pub keep_table: bool,
     /// The features are places to be valued, and need no values of their own.
     pub is_targets: bool,
+    /// Of a point cloud only the header is wanted, as two corners.
+    pub is_outline: bool,
     /// Features outside this area may be left out. It is in the CRS given, or else the source's own.
     pub within: Option<(Rect, Option<&'a Crs>)>,
     /// Receives the names of the file's layers, even if none can be read.

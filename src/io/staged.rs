@@ -143,6 +143,11 @@ impl Staged {
         &self.draft
     }
 
+    /// A file to work in, which is not kept.
+    pub fn scratch(&self) -> PathBuf {
+        self.folder.join(format!("{}.scratch", self.draft.file_name().unwrap_or_default().display()))
+    }
+
     pub fn failure(&self, cause: impl std::fmt::Display) -> Failure {
         Failure::file(
             self.target.display(),
@@ -167,7 +172,12 @@ impl Staged {
             stale.push(suffix);
             let _ = fs::remove_file(stale);
         }
-        for side_file in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+        for side_file in fs::read_dir(&self.folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|file| file.path() != self.scratch())
+        {
             fs::rename(side_file.path(), self.target.with_file_name(side_file.file_name()))
                 .map_err(|error| self.failure(error))?;
         }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::numbers::{finite, not_negative, positive, within};
 use crate::cli::console::Console;
 use crate::error::{Failure, Result};
-use crate::gridding::{ClassicOptions, Design, Method, Settings, Smooth, SurveyKind, Trend};
+use crate::gridding::{ClassicOptions, Design, Method, SavedModel, Settings, SurveyKind, Trend};
 use crate::io::Messages;
 use crate::kriging::{Fixed, Parameters};
 use crate::phrases::rounded;
@@ -222,8 +222,8 @@ impl MethodFlags {
 }
 
 /// Prints the fitted parameters, and returns all that made the surface as JSON.
-pub fn describe(settings: &Settings, smooth: &Smooth, unit: &str, console: &Console) -> Value {
-    let fitted = smooth.parameters();
+pub fn describe(settings: &Settings, model: Option<&SavedModel>, unit: &str, console: &Console) -> Value {
+    let fitted = model.map(|model| model.parameters);
     let mut json = match &settings.method {
         Method::Classic(options) => json!(options),
         Method::Pyramid(_) => json!(fitted),
@@ -237,7 +237,7 @@ pub fn describe(settings: &Settings, smooth: &Smooth, unit: &str, console: &Cons
                 "0".into()
             }
         };
-        if let Some(Design { kind, straightness }) = smooth.design() {
+        if let Some(Design { kind, straightness }) = model.and_then(|model| model.design) {
             let straight = if straightness > 0.0 {
                 format!(", with straightness {}", rate(straightness))
             } else {

@@ -3,8 +3,8 @@
 use geo::Intersects;
 
 use crate::cli::console::Console;
-use crate::error::Result;
-use crate::io::{Features, Layers, Listing, Messages, Request, Role, Source};
+use crate::error::{Failure, Result};
+use crate::io::{Features, Layers, Listing, Messages, Request, Role, Source, check_count};
 use crate::phrases::counted;
 use crate::types::Sample;
 
@@ -144,8 +144,11 @@ impl PointFlags {
         console: &Console,
     ) -> Result<(Vec<Sample>, Origins)> {
         let (mut samples, mut origins) = (Vec::new(), Origins::default());
-        for source in sources {
+        for source in &sources.iter().flat_map(Source::tiles).collect::<Vec<_>>() {
             let features = layers.read(source, self.request())?;
+            let with_earlier = (samples.len() + features.parts.len()) as u64;
+            check_count(with_earlier, "points with the files before it")
+                .map_err(|problem| Failure::file(source, problem))?;
             let (read, ids) = features.samples(samples.len());
             let note = match layers.part {
                 Some(_) if read.is_empty() => "no samples near the window".into(),
@@ -160,7 +163,7 @@ impl PointFlags {
             origins.skipped += features.skipped.len();
             origins.files.push((source.to_string(), features.noun, ids));
             origins.listings.extend(layers.keeps_attributes.then(|| features.into_listing(false, None)));
-            samples = if samples.is_empty() { read } else { [samples, read].concat() };
+            if samples.is_empty() { samples = read } else { samples.extend(read) }
         }
         if let Some(part) = layers.part {
             samples.retain(|sample| part.intersects(&sample.at));

@@ -13,9 +13,9 @@ use crate::io::{Crs, Layers, Messages, Request, Role, Source};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub struct SurveyFlags {
-    /// The points that have values. A polygon counts as one point (a path, which may end in '|layername=NAME' or '|subset=SQL')
+    /// The points that have values. A polygon counts as one point (a folder of LAS or LAZ tiles, or a path, which may end in '|layername=NAME' or '|subset=SQL')
     #[arg(value_name = "POINTS", required_unless_present_any = ["contours", "breaklines"])]
-    points: Vec<Source>,
+    pub points: Vec<Source>,
     /// Polygons outside which there is no data; their outline is a barrier (repeatable)
     #[arg(long, value_name = "SRC")]
     boundary: Vec<Source>,
@@ -83,7 +83,17 @@ impl SurveyFlags {
 
     pub fn read(&self, layers: &mut Layers, console: &Console) -> Result<(Survey, Origins)> {
         let (samples, origins) = self.point_flags.read(&self.points, layers, console)?;
-        let mut survey = Survey { samples, ..Survey::default() };
+        Ok((self.read_lines(Survey { samples, ..Survey::default() }, &origins, layers, console)?, origins))
+    }
+
+    /// Adds all but the samples. Those of a survey that knows only of its whole are still to be read.
+    pub fn read_lines(
+        &self,
+        mut survey: Survey,
+        origins: &Origins,
+        layers: &mut Layers,
+        console: &Console,
+    ) -> Result<Survey> {
         // A file of a whole survey brings its own lines, in each role that no flag fills.
         let is_open = |role: Role| self.inputs().all(|input| input.1 != role);
         let companions = origins.companions.iter().filter(|companion| is_open(companion.1));
@@ -122,6 +132,10 @@ impl SurveyFlags {
             }
         }
         survey.boundary = Boundary::new(&inside, &masks);
+        survey.ground = Crs::ground(layers.crs.as_ref());
+        if survey.whole.is_some() {
+            return Ok(survey);
+        }
         if survey
             .boundary
             .as_ref()
@@ -137,7 +151,6 @@ impl SurveyFlags {
         if layers.part.is_none() {
             check_barrier_polygons(barrier_polygons, &survey, console);
         }
-        survey.ground = Crs::ground(layers.crs.as_ref());
-        Ok((survey, origins))
+        Ok(survey)
     }
 }

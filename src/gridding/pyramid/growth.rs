@@ -18,9 +18,6 @@ use crate::barriers::Partition;
 use crate::error::Result;
 use crate::types::{Grid, Sample, Window};
 
-/// Barriers' free ends earn refinement only where there are few enough of them in a patch.
-const MAX_TIPS: usize = 64;
-
 /// A patch that an earlier run solved, and that needs no samples.
 pub trait Solved: Sync {
     /// Its coefficients, and whether they converged.
@@ -34,6 +31,8 @@ pub struct Growth<'a> {
     pub region: Rect,
     /// No cells are made narrower than this, in ground units.
     pub finest: f64,
+    /// Nor than this for a barrier's free end.
+    pub finest_at_tips: f64,
     /// A tile with a higher load is refined outside the region too.
     pub cached_above: Option<f64>,
     /// Is told the share of the work that is done.
@@ -128,19 +127,21 @@ impl Grower<'_> {
         if detail > 0.1 * parameters.noise {
             samples.iter().for_each(|sample| add(sample.at, 1));
         }
+        // These need finer cells only just around them.
+        let mut spots = Vec::new();
         if let Some(tolerance) = constraints.exact {
-            samples
-                .iter()
-                .filter(|sample| (spline.value_at(sample.at) - sample.value).abs() > tolerance)
-                .for_each(|sample| add(sample.at, crowd));
+            let missed =
+                samples.iter().filter(|sample| (spline.value_at(sample.at) - sample.value).abs() > tolerance);
+            spots.extend(missed.map(|sample| sample.at));
         }
         let missed = |sample: &&Sample| (spline.value_at(sample.at) - sample.value).abs() > detail;
         observations.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, crowd));
         // A spline that covers a free end is not split, which rounds the barrier's last cells off.
-        let tips = if resolution.is_full() { observations.cuts.tips(grid.extent()) } else { Vec::new() };
-        if tips.len() <= MAX_TIPS {
-            tips.into_iter().for_each(|tip| add(tip, crowd));
+        if step / 2.0 >= self.growth.finest_at_tips {
+            spots.extend(observations.cuts.tips(grid.extent()));
         }
+        let spots: Vec<(usize, usize)> =
+            spots.into_iter().map(|at| grid.cell_at(at)).map(|(col, row, _)| (col, row)).collect();
 
         let is_crowded = |cells: &Window| {
             let near = Tile::around(grid, cells);
@@ -148,9 +149,12 @@ impl Grower<'_> {
                 near.rows.start / block..near.rows.end.div_ceil(block),
                 near.cols.start / block..near.cols.end.div_ceil(block)
             ]);
-            grid.part(&near).extent().intersects(&observations.area)
-                && blocks.iter().any(|&count| count >= crowd)
+            blocks.iter().any(|&count| count >= crowd)
         };
-        tile.parts().into_iter().filter(is_crowded).collect()
+        let wanted =
+            |cells: Window| if is_crowded(&cells) { Some(cells) } else { Tile::just_around(&cells, &spots) };
+        let is_in_area =
+            |cells: &Window| grid.part(&Tile::around(grid, cells)).extent().intersects(&observations.area);
+        tile.parts().into_iter().filter(is_in_area).filter_map(wanted).collect()
     }
 }

@@ -138,6 +138,7 @@ impl Pyramid {
             let grain = pilot.as_ref().map(|pilot| &pilot.1);
             Patch::grow(&Problem { grain, ..problem }, plan.lattice, start, solved, &growth)
         };
+        let finest_at_tips = plan.finest_at_tips(&observations);
         let (cells, rounds, mut pilot) = (plan.grain_cells, plan.pilots(), None);
         if let Some(window) = earlier.map_or(Some(cells.whole()), |earlier| earlier.grain_window.clone()) {
             let (solved, usual) = earlier.and_then(|earlier| earlier.pilot).unzip();
@@ -145,6 +146,7 @@ impl Pyramid {
                 let growth = Growth {
                     region: cells.part(&window).extent(),
                     finest: plan.pilot_finest(),
+                    finest_at_tips,
                     cached_above: None,
                     report: &|done| {
                         progress.advance("Finding the grain", (round as f64 + done) / rounds as f64)
@@ -158,6 +160,7 @@ impl Pyramid {
         let growth = Growth {
             region: wanted.region,
             finest: plan.finest,
+            finest_at_tips,
             cached_above: wanted.for_cache.then_some(plan.cached_above),
             report: &|done| progress.advance("Solving", done),
         };

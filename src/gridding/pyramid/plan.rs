@@ -14,6 +14,8 @@ const MIN_CELLS_ALONG: f64 = 200.0;
 /// No patch that the window cache leaves out holds more than one in so many samples of a very large survey.
 /// That bounds both the cache's size and how much a small part must read.
 const LEFT_OUT: f64 = 64.0;
+/// The barriers' free ends share so many halvings of the cells.
+const TIP_HALVINGS: usize = 160;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Plan {
@@ -53,6 +55,16 @@ impl Plan {
             finest: cell * if constraints.exact.is_some() { 0.2 } else { 0.99 },
             cached_above: (1.5 * in_finest_tile).max(count as f64 / LEFT_OUT),
         }
+    }
+
+    /// The narrowest cells around the barriers' free ends, in ground units. The more ends, the fewer halvings each gets.
+    pub fn finest_at_tips(&self, observations: &Observations) -> f64 {
+        if !self.resolution.is_full() {
+            return f64::INFINITY;
+        }
+        let halvings = TIP_HALVINGS / observations.cuts.tips(observations.area).len().max(1);
+        let usual = (self.spread.spacing / self.resolution.between).min(self.spread.span / MIN_CELLS_ALONG);
+        0.9 * usual / 2f64.powi(halvings as i32)
     }
 
     /// How many surfaces are solved only to take the grain from them.

@@ -156,13 +156,12 @@ impl<'a> Problem<'a> {
             (self.resolution.precision() * self.parameters.amplitude * step * pull.unresolved().sqrt())
                 .min(1e-2 * self.resolution.precision() * largest)
                 .max(1e-9 * largest);
-        let tolerance = exact
-            .map_or(tolerance, |exact| tolerance.min(exact / 2.0))
-            .max(1e-12 * self.parameters.amplitude * step);
+        let least = 1e-12 * self.parameters.amplitude * step;
 
         // To pass through the samples, move each tie's target by what the surface still misses.
         let mut targets = ties.clone();
-        let mut converged = solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance);
+        let mut converged =
+            solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance.max(least));
         let mut earlier_worst = f64::INFINITY;
         for _ in 0..exact.map_or(0, |_| MAX_EXACT_ROUNDS) {
             let misses: Vec<f64> =
@@ -174,6 +173,8 @@ impl<'a> Problem<'a> {
             }
             earlier_worst = worst;
             targets.iter_mut().zip(misses).for_each(|(target, miss)| target.value += miss);
+            // There is no use in solving much more finely than the next round will correct.
+            let tolerance = tolerance.min(worst / 4.0).max(least);
             converged = solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance);
         }
         Ok(converged)

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 /// Up to so many samples get the finest lattice.
 const SMALL: f64 = 16_000.0;
-/// Cells between samples: for a small survey, for one just larger, and from a million on.
+/// Cells between samples: for a small survey, for one just larger if they did not fall gently, and from a million on.
 const FINEST: f64 = 4.0;
 const REDUCED: f64 = 2.4;
 const COARSEST: f64 = 1.1;
@@ -22,7 +22,7 @@ pub struct Resolution {
 impl Resolution {
     pub fn for_samples(count: usize) -> Self {
         let reduced = (REDUCED * (SMALL / count as f64).powf(0.2)).max(COARSEST);
-        Self { between: if count as f64 <= SMALL { FINEST } else { reduced } }
+        Self { between: (FINEST * (SMALL / count as f64).powf(0.55)).clamp(reduced.min(FINEST), FINEST) }
     }
 
     pub fn is_full(self) -> bool {
@@ -41,7 +41,7 @@ impl Resolution {
 
     /// A weaker grain than this is not worth its solves.
     pub fn least_grain(self) -> f64 {
-        if self.is_full() { 0.2 } else { 0.8 }
+        0.2 + 0.6 * ((FINEST - self.between) / (FINEST - REDUCED)).min(1.0)
     }
 
     /// How many times the grain is taken from a surface that followed the last one.

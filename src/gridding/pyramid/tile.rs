@@ -44,6 +44,25 @@ impl Tile {
         cells.padded(MARGIN / 2, coarser.cols, coarser.rows)
     }
 
+    /// The least of such a group that holds some cells, by column and row, with room to fade around them. It is made
+    /// of squares that are wider than the fades at both their sides.
+    pub fn just_around(cells: &Window, spots: &[(usize, usize)]) -> Option<Window> {
+        let (room, square) = (MARGIN / 2, MARGIN);
+        let is_near = |own: &Range<usize>, at: usize| at + room >= own.start && at < own.end + room;
+        let near =
+            || spots.iter().filter(|&&(col, row)| is_near(&cells.cols, col) && is_near(&cells.rows, row));
+        let span = |own: &Range<usize>, low: usize, high: usize| {
+            let squares = |at: usize| at.saturating_sub(own.start) / square * square;
+            own.start + squares(low.saturating_sub(room))
+                ..(own.start + squares(high + room) + square).min(own.end)
+        };
+        let (cols, rows) = (|| near().map(|spot| spot.0), || near().map(|spot| spot.1));
+        Some(Window {
+            cols: span(&cells.cols, cols().min()?, cols().max()?),
+            rows: span(&cells.rows, rows().min()?, rows().max()?),
+        })
+    }
+
     /// Such a group on cells half as wide.
     pub fn below(coarser: &Grid, cells: &Window) -> Self {
         let padded = Self::around(coarser, cells);

@@ -1,5 +1,6 @@
 //! Reads LAS and LAZ point clouds.
 
+use geo_types::Rect;
 use las::{Header, Reader};
 
 use super::geo_keys::GeoKeys;
@@ -7,7 +8,7 @@ use crate::error::Result;
 use crate::io::crs::Crs;
 use crate::io::diagnostics::{damaged, take_failure, without_panics};
 use crate::io::features::{Features, Part};
-use crate::io::geometry::Shape;
+use crate::io::geometry::{Shape, Vertex};
 use crate::io::limits::check_count;
 use crate::io::request::{Request, Role};
 use crate::io::source::Source;
@@ -17,7 +18,8 @@ const OVERLAP: u8 = 12;
 /// Never classified, processed but left unclassified, and set aside where strips overlap.
 const UNCLASSIFIED: [u8; 3] = [0, 1, OVERLAP];
 const NOISE: [u8; 2] = [7, 18];
-const BATCH: u64 = 1 << 18;
+/// A whole number of LAZ's usual chunks, so that the threads share them evenly.
+const BATCH: u64 = 800_000;
 
 pub fn read(source: &Source, request: &Request) -> Result<Features, String> {
     if request.role != Role::Samples {
@@ -32,62 +34,144 @@ pub fn read(source: &Source, request: &Request) -> Result<Features, String> {
                 .into(),
         );
     }
-    without_panics(|| {
-        let mut reader = Reader::from_path(&source.path).map_err(unreadable)?;
-        let stated = reader.header().number_of_points();
-        check_count(stated, "points")?;
-        let mut features = Features { noun: "point", ..Features::new(source) };
-        take_crs(reader.header(), request, &mut features);
-        let is_extended = reader.header().point_format().is_extended;
-        let (mut count, mut present, mut ground_seen) = (0, [false; 256], false);
+    let mut cloud = Cloud::open(source)?;
+    let mut features = Features { noun: "point", count: cloud.count() as usize, ..Features::new(source) };
+    take_crs(cloud.0.header(), request, &mut features);
+    let part = |(id, vertex): (u64, Vertex)| Part {
+        id: id as i64,
+        row: id as u32,
+        sigma: f32::NAN,
+        value: f64::NAN,
+        shape: Shape::Point(vertex),
+    };
+    if request.is_outline {
+        let (low, high) = (cloud.extent().min(), cloud.extent().max());
+        features.parts = vec![part((0, [low.x, low.y, 1.0])), part((1, [high.x, high.y, 2.0]))];
+        return Ok(features);
+    }
+    let classes = cloud.read(request.classes, |returns| {
+        if returns.starts_over {
+            features.parts.clear();
+        }
+        check_count((features.parts.len() + returns.points.len()) as u64, "or more points")?;
+        features.parts.extend(returns.points.iter().copied().map(part));
+        Ok(())
+    })?;
+    if features.parts.is_empty() || classes.lacks_ground() {
+        return Err(classes.lack());
+    }
+    features.warnings.extend(classes.warning());
+    features.leave_out(
+        features.count - features.parts.len(),
+        "point",
+        "of other classes, or marked as withheld",
+    );
+    Ok(features)
+}
+
+pub struct Cloud(Reader);
+
+/// Some of a cloud's points, each with its number.
+pub struct Returns<'a> {
+    pub points: &'a [(u64, Vertex)],
+    /// Unclassified points count only until the first on the ground. Those given so far are then void.
+    pub starts_over: bool,
+}
+
+/// The classes that a cloud has.
+pub struct Classes {
+    present: Vec<u8>,
+    /// Whether none was asked for.
+    by_default: bool,
+}
+
+impl Classes {
+    pub fn lacks_ground(&self) -> bool {
+        let is_classified =
+            self.present.iter().any(|class| !UNCLASSIFIED.contains(class) && !NOISE.contains(class));
+        self.by_default && is_classified && !self.present.contains(&GROUND)
+    }
+
+    pub fn lack(&self) -> String {
+        let wanted = if self.by_default { "ground returns" } else { "points of those classes" };
+        format!("has no {wanted}; give --classes some of its own: {:?}", self.present)
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        (self.by_default && !self.present.contains(&GROUND))
+            .then(|| "is not classified, so the surface includes any trees and roofs".into())
+    }
+}
+
+impl Cloud {
+    pub fn open(source: &Source) -> Result<Self, String> {
+        without_panics(|| Reader::from_path(&source.path).map(Self).map_err(unreadable))
+    }
+
+    /// These two are as the header states them.
+    pub fn count(&self) -> u64 {
+        self.0.header().number_of_points()
+    }
+
+    pub fn extent(&self) -> Rect {
+        let las::Bounds { min, max } = self.0.header().bounds();
+        Rect::new((min.x, min.y), (max.x, max.y))
+    }
+
+    /// Hands over the points of some `classes`, or else the ground, in batches that were decompressed in parallel.
+    pub fn read(
+        &mut self,
+        classes: &[u8],
+        mut take: impl FnMut(Returns) -> Result<(), String>,
+    ) -> Result<Classes, String> {
+        let (stated, is_extended) = (self.count(), self.0.header().point_format().is_extended);
+        let (mut count, mut present, mut points) = (0, [false; 256], Vec::new());
         while count < stated {
-            let batch = reader.read_points(BATCH).map_err(unreadable)?;
+            let batch = without_panics(|| self.0.read_points(BATCH).map_err(unreadable))?;
             if batch.is_empty() {
                 return Err(damaged(format!("{count} of {stated} points were read")));
             }
-            for point in batch.points() {
-                let (point, id) = (point.map_err(damaged)?, count as i64);
-                // The las crate turns class 12 into class 1 with a flag. Only the newer formats have that flag too.
-                let own = u8::from(point.classification);
-                let is_overlap =
-                    point.is_overlap && own == 1 && (!is_extended || request.classes.contains(&OVERLAP));
-                let class = if is_overlap { OVERLAP } else { own };
-                (count, present[usize::from(class)]) = (count + 1, true);
-                if request.classes.is_empty() && class == GROUND && !std::mem::replace(&mut ground_seen, true)
+            let (scales, mut starts_over) = (batch.transforms(), false);
+            points.clear();
+            for record in batch.raw_bytes().chunks_exact(batch.record_len()) {
+                // The older formats keep the class and its flags in one byte. The newer flag an overlap apart.
+                let (class, is_withheld) = match (is_extended, record[15]) {
+                    (false, byte) => (byte & 0x1f, byte & 0x80 != 0),
+                    (true, flags) if flags & 8 != 0 && record[16] == 1 && classes.contains(&OVERLAP) => {
+                        (OVERLAP, flags & 4 != 0)
+                    }
+                    (true, flags) => (record[16], flags & 4 != 0),
+                };
+                if !std::mem::replace(&mut present[usize::from(class)], true)
+                    && class == GROUND
+                    && classes.is_empty()
                 {
-                    features.parts.clear();
+                    starts_over = true;
+                    points.clear();
                 }
-                let wanted = match request.classes {
-                    [] => class == GROUND || (!ground_seen && UNCLASSIFIED.contains(&class)),
+                let is_wanted = match classes {
+                    [] => class == GROUND || (!present[usize::from(GROUND)] && UNCLASSIFIED.contains(&class)),
                     classes => classes.contains(&class),
                 };
-                if wanted && !point.is_withheld {
-                    let shape = Shape::Point([point.x, point.y, point.z]);
-                    features.parts.push(Part { id, row: id as u32, sigma: f32::NAN, value: f64::NAN, shape });
+                if is_wanted && !is_withheld {
+                    let whole = |axis: usize| i32::from_le_bytes(record.as_chunks().0[axis]);
+                    points.push((
+                        count,
+                        [scales.x.direct(whole(0)), scales.y.direct(whole(1)), scales.z.direct(whole(2))],
+                    ));
                 }
+                count += 1;
             }
+            if !points.iter().flat_map(|point| point.1).all(|v| v.abs() < 1e12) {
+                return Err(damaged("its scale or offset is not a usable number"));
+            }
+            take(Returns { points: &points, starts_over })?;
         }
-        let classes: Vec<u8> = (0..=255).filter(|&class| present[usize::from(class)]).collect();
-        let is_classified =
-            classes.iter().any(|class| !UNCLASSIFIED.contains(class) && !NOISE.contains(class));
-        if features.parts.is_empty() || (request.classes.is_empty() && is_classified && !ground_seen) {
-            let wanted =
-                if request.classes.is_empty() { "ground returns" } else { "points of those classes" };
-            return Err(format!("has no {wanted}; give --classes some of its own: {classes:?}"));
-        }
-        if !features.parts.iter().flat_map(|part| part.shape.vertices().flatten()).all(|v| v.abs() < 1e12) {
-            return Err(damaged("its scale or offset is not a usable number"));
-        }
-        if request.classes.is_empty() && !ground_seen {
-            features.warn("is not classified, so the surface includes any trees and roofs".into());
-        }
-        features.leave_out(
-            count as usize - features.parts.len(),
-            "point",
-            "of other classes, or marked as withheld",
-        );
-        Ok(Features { count: count as usize, ..features })
-    })
+        Ok(Classes {
+            present: (0..=255).filter(|&class| present[usize::from(class)]).collect(),
+            by_default: classes.is_empty(),
+        })
+    }
 }
 
 fn unreadable(error: las::Error) -> String {

@@ -25,6 +25,7 @@ mod xml;
 use std::path::Path;
 
 pub use columns::field_named;
+pub use lidar::Cloud;
 
 use super::diagnostics::{damaged, take_warnings};
 use super::features::Features;

@@ -114,3 +114,73 @@ fn class_12_can_be_chosen() {
         assert_eq!(folder.seen(&format!("p.las --classes {classes}"))["count"], count);
     }
 }
+
+/// Three tiles of ground in a row under trees, and a fourth that has only water.
+fn tiles(folder: &Folder, ground: impl Fn(f64, f64) -> f64) {
+    std::fs::create_dir(folder.path("tiles")).unwrap();
+    for tile in 0..4 {
+        let name = format!("tiles/{tile}.{}", if tile == 1 { "LAS" } else { "laz" });
+        let mut writer =
+            Writer::from_path(folder.path(&name), Builder::from((1, 2)).into_header().unwrap()).unwrap();
+        for (i, (x, y)) in crate::support::scatter(9000, 1.0, tile).into_iter().enumerate() {
+            let (x, y, is_tree) = ((tile as f64 + x) * 2100.0, y * 40.0, i % 3 == 0);
+            let class = Classification::new(if is_tree {
+                1
+            } else if tile == 3 {
+                9
+            } else {
+                2
+            })
+            .unwrap();
+            let z = ground(x, y) + if is_tree { 20.0 } else { 0.0 };
+            writer.write_point(Point { x, y, z, classification: class, ..Point::default() }).unwrap();
+        }
+        writer.close().unwrap();
+    }
+}
+
+#[test]
+fn a_folder_of_tiles_becomes_one_surface_without_seams_and_a_window_reads_only_its_own() {
+    let (folder, ground) =
+        (Folder::new(), |x: f64, y: f64| 300.0 + 9.0 * (x / 70.0).sin() * (y / 50.0).cos());
+    tiles(&folder, ground);
+    let line = "grid tiles --extent 0 0 6300 40 --cell-size 0.5";
+    let whole = folder.make(&format!("{line} --uncertainty u.tif"));
+    assert_eq!(
+        (&whole.json["samples"]["used"], folder.names()),
+        (&18_000.into(), ["out.tif", "tiles", "u.tif"].map(String::from).into())
+    );
+    assert!(
+        whole.worst_error(|x, y| if (3.0..37.0).contains(&y) { ground(x, y) } else { whole.at(x, y) }) < 0.08
+    );
+    let row = whole.cells.row(40);
+    assert!(row.diff(2, ndarray::Axis(0)).iter().all(|bend| bend.abs() < 0.003));
+    assert!(folder.read("u.tif").cells.iter().all(|deviation| (0.0..0.5).contains(deviation)));
+
+    let bytes = folder.bytes("tiles/2.laz");
+    folder.write("tiles/2.laz", &bytes[..bytes.len() / 2]);
+    let broken = folder.output(&format!("{line} -o other.tif"));
+    assert!(String::from_utf8_lossy(&broken.stderr).contains("2.laz") && !broken.status.success());
+    folder.write("tiles/2.laz", &bytes);
+    // This one lies across the join of the first two blocks.
+    let part = folder.make(&format!("{line} --window 3000 10 400 50"));
+    assert_eq!(
+        (&part.json["samples"]["used"], part.worst_error(|x, y| whole.at(x, y))),
+        (&12_000.into(), 0.0)
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn points_that_cannot_fit_in_memory_are_refused_with_the_remedy() {
+    let folder = Folder::new();
+    folder.write("p.xyz", "1 2 3\n".repeat(20_000_000));
+    let line =
+        format!("ulimit -v 2000000; {} grid p.xyz -o o.tif --threads 2", env!("CARGO_BIN_EXE_fracdem"));
+    let refused =
+        std::process::Command::new("sh").args(["-c", &line]).current_dir(folder.path("")).output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&refused.stderr).contains("of memory hold about")
+            && folder.names() == ["p.xyz"]
+    );
+}
