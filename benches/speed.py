@@ -194,7 +194,7 @@ class Bench:
         own = self.time("fracdem predict", self.fracdem(f"predict sales25000.csv {flags}"), ("GPBoost", peer))
         prices, predicted = np.log(np.loadtxt("out.csv", delimiter=",", skiprows=1, usecols=(2, 13))).T
         error = np.sqrt(np.mean((prices - predicted) ** 2))
-        print(f"  RMSE {error:.4f}, and GPBoost's {float(Path('rmse.txt').read_text()):.4f}")
+        print(f"  RMSE {error:.4f}, and GPBoost's {float(Path('rmse.txt').read_text().split()[-1]):.4f}")
         self.time("  250000 sales", self.fracdem(f"predict sales250000.csv {flags}"), ("a tenth", own))
 
     def plugin(self) -> None:

@@ -75,6 +75,8 @@ fn written(data: &Data) -> String {
         // With an exponent it cannot be taken for thousands.
         Data::Float(number) if number.fract() != 0.0 => format!("{number:e}"),
         Data::String(text) => format!("\"{}\"", text.replace(['\n', '\r'], " ").replace('"', "\"\"")),
+        // From 1900 to 9999. Anything else is a time of day or a duration.
+        Data::DateTime(date) if !(1.0..2_958_466.0).contains(&date.as_f64()) => "(a time)".into(),
         Data::DateTime(date) => {
             let (year, month, day, ..) = date.to_ymd_hms_milli();
             format!("{year:04}-{month:02}-{day:02}")

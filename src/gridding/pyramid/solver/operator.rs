@@ -29,7 +29,7 @@ impl Operator {
     pub fn new(basis: &Basis, energy: &Energy, ties: &[Tie], relaxation: Relaxation) -> Self {
         let (mut stencil, mut extras) = (Stencil::new(basis, energy), Draft::new(basis));
         let first_extra = basis.first_extra();
-        let mut add = |piece: Piece, mut element: Element| {
+        let mut add = |piece: Piece, element: &mut Element| {
             if !basis.is_plain(piece.col(), piece.row()) {
                 let unknowns = basis.of(piece);
                 for (a, b) in PAIRS {
@@ -40,14 +40,14 @@ impl Operator {
                     }
                 }
             }
-            stencil.add(basis.index(piece.col(), piece.row()), &element);
+            stencil.add(basis.index(piece.col(), piece.row()), element);
         };
         // A piece bends as its whole cell would, so the unknowns of a sliver are well determined.
-        basis.special_pieces().for_each(|piece| add(piece, energy.element(piece.col(), piece.row())));
+        basis.special_pieces().for_each(|piece| add(piece, &mut energy.element(piece.col(), piece.row())));
         let mut groups = Vec::new();
         for ties in ties.chunk_by(|a, b| a.piece == b.piece) {
             let piece = ties[0].piece;
-            add(piece, springs(ties));
+            add(piece, &mut springs(ties));
             if piece.part().is_some() && relaxation == Relaxation::InBlocks {
                 groups.push(basis.of(piece));
             }

@@ -45,13 +45,14 @@ pub fn pooled(ties: impl Iterator<Item = Tie>, pieces: &Pieces, unresolved: f64)
     groups.into_iter().flat_map(means).collect()
 }
 
-/// The matrix of some ties in one piece.
+/// The matrix of some ties in one piece, from its diagonal on.
+#[inline(always)]
 pub fn springs(ties: &[Tie]) -> Element {
     let mut element = [[0.0; 9]; 9];
     for tie in ties {
         let splines = bspline::at(tie.within, (0, 0));
-        for (row, a) in element.iter_mut().zip(splines) {
-            row.iter_mut().zip(splines).for_each(|(entry, b)| *entry += tie.weight * a * b);
+        for (i, (row, a)) in element.iter_mut().zip(splines).enumerate() {
+            row[i..].iter_mut().zip(&splines[i..]).for_each(|(entry, b)| *entry += tie.weight * a * b);
         }
     }
     element
