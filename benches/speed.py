@@ -118,7 +118,9 @@ class Bench:
         plain = self.time("10000 points", self.grid(10_000))
         faulted = self.time("  fifty faults", self.grid(10_000, "--barriers faults.shp"), ("none", plain))
         limit = f"--min {np.percentile(self.truth, 20):.0f}"
-        self.time("    with a --min", self.grid(10_000, f"--barriers faults.shp {limit}"), ("without", faulted))
+        self.time(
+            "    with a --min", self.grid(10_000, f"--barriers faults.shp {limit}"), ("without", faulted)
+        )
         self.time("  --exact", self.grid(10_000, "--exact"), ("without", plain))
         limits = f"--min {self.truth.min():.2f} --max {self.truth.max():.2f}"
         self.time("    with limits", self.grid(10_000, f"--exact {limits}"), ("neither", plain))
@@ -150,18 +152,41 @@ class Bench:
         folder = Path(f"tiles{count}")
         jobs.write_tiles(folder, self.truth, count, along)
         for tile in list(folder.iterdir()):
-            subprocess.run([*shlex.split(os.environ["PDAL"]), "translate", tile, tile.with_suffix(".laz"), "--writers.las.forward=all"], check=True)
+            subprocess.run(
+                [
+                    *shlex.split(os.environ["PDAL"]),
+                    "translate",
+                    tile,
+                    tile.with_suffix(".laz"),
+                    "--writers.las.forward=all",
+                ],
+                check=True,
+            )
             tile.unlink()
         return folder
 
     def lidar(self) -> None:
         """The error is at the cells' centres, which no point was taken from."""
         folder, raster = self.tiles(10_000_000, 2), f"--extent 0 0 {SIDE} {SIDE} --cell-size 1 -o out.tif"
-        own = ("fracdem", self.time("fracdem, 10000000 points of LAZ", self.fracdem(f"grid {folder} {raster}"), result="out.tif"))
+        own = (
+            "fracdem",
+            self.time(
+                "fracdem, 10000000 points of LAZ", self.fracdem(f"grid {folder} {raster}"), result="out.tif"
+            ),
+        )
         cells = {"resolution": 1, "origin_x": 0, "origin_y": 0, "width": SIDE, "height": SIDE}
-        written = {"filename": "out.tif", "data_type": "float32", "gdalopts": ",".join(PACKED), "nodata": -9999}
+        written = {
+            "filename": "out.tif",
+            "data_type": "float32",
+            "gdalopts": ",".join(PACKED),
+            "nodata": -9999,
+        }
         pipelines = {
-            "TIN": [{"type": "filters.delaunay"}, {"type": "filters.faceraster", **cells}, {"type": "writers.raster", **written}],
+            "TIN": [
+                {"type": "filters.delaunay"},
+                {"type": "filters.faceraster", **cells},
+                {"type": "writers.raster", **written},
+            ],
             "binning": [{"type": "writers.gdal", "output_type": "idw", **cells, **written}],
         }
         for name, stages in pipelines.items():
@@ -171,7 +196,10 @@ class Bench:
 
     def county(self) -> None:
         raster = f"--extent 0 0 {SIDE} {SIDE} --cell-size 0.5 -o out.tif"
-        self.time("100000000 points of LAZ, 8192 × 8192 cells", self.fracdem(f"grid {self.tiles(100_000_000, 5)} {raster}"))
+        self.time(
+            "100000000 points of LAZ, 8192 × 8192 cells",
+            self.fracdem(f"grid {self.tiles(100_000_000, 5)} {raster}"),
+        )
 
     def windows(self) -> None:
         points = Path(self.samples(1_000_000))

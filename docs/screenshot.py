@@ -5,18 +5,20 @@ PLUGIN_ZIP=dist/fracdem-qgis-VERSION-linux-x86_64.zip xvfb-run -s '-screen 0 184
 """
 
 import os
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import pyplugin_installer
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QTabWidget
 from qgis.utils import iface, plugins
 
 
-def shoot(entry: str, settings: dict[str, Any], picture: str) -> None:
-    """Chooses an example in the menu, and runs its dialog with some more settings."""
+def shoot(start: Callable[[], object], settings: dict[str, Any], picture: str) -> None:
+    """Opens a dialog, and runs it with some more settings."""
 
     def in_dialog() -> None:
         dialog = next(
@@ -25,7 +27,7 @@ def shoot(entry: str, settings: dict[str, Any], picture: str) -> None:
         dialog.setGeometry(1000, 90, 790, 860)
         dialog.setParameters({**dialog.createProcessingParameters(), **settings})
         dialog.runButton().click()
-        while project.count() < 3:
+        while not any(layer.name().startswith("Surface") for layer in project.mapLayers().values()):
             QTest.qWait(200)
         dialog.findChild(QTabWidget).setCurrentIndex(0)
         surface = next(layer for layer in project.mapLayers().values() if layer.name().startswith("Surface"))
@@ -42,13 +44,32 @@ def shoot(entry: str, settings: dict[str, Any], picture: str) -> None:
     project = QgsProject.instance()
     project.clear()
     QTimer.singleShot(1500, in_dialog)
-    next(action for action in plugins["fracdem"].menu.actions if entry in action.text()).trigger()
+    start()
+
+
+def terrain() -> None:
+    next(action for action in plugins["fracdem"].menu.actions if "terrain example" in action.text()).trigger()
+
+
+def sales() -> None:
+    address = Path("data/values/lucas-sales.csv").resolve().as_uri() + "?xField=x&yField=y&crs=EPSG:2834"
+    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(address, "Sales", "delimitedtext"))
+    layer.renderer().symbol().setSize(0.5)
+    attributes = ["floor_area", "lot_area", "built", "baths", "wall", "garage"]
+    chosen = {
+        "FIELD": "price",
+        "LOG": True,
+        "COVARIATE": attributes,
+        "DATE_FIELD": "sold",
+        "MAX_DISTANCE": 1500,
+    }
+    plugins["fracdem"].menu.open("fracdem:grid", {"INPUT": layer, **chosen})
 
 
 iface.mainWindow().setGeometry(0, 0, 1840, 1000)
 iface.mainWindow().findChild(QDockWidget, "Browser").hide()
 pyplugin_installer.instance().installFromZipFile(os.environ["PLUGIN_ZIP"])
 loaded = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
-shoot("terrain example", {"CONTOUR_OUTPUT": loaded, "CONTOUR_INTERVAL": 100}, "qgis-terrain.jpg")
-shoot("price example", {}, "qgis-prices.jpg")
+shoot(terrain, {"CONTOUR_OUTPUT": loaded, "CONTOUR_INTERVAL": 100}, "qgis-terrain.jpg")
+shoot(sales, {"GRADE_OUTPUT": loaded, "GRADES": 6}, "qgis-prices.jpg")
 os._exit(0)

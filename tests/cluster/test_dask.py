@@ -64,3 +64,17 @@ def test_tiles_of_a_large_survey_come_from_its_saved_coarse_levels_and_join_exac
     assert "digest" in json.loads((tmp_path / "tiles/model.json").read_text())
     joined, whole = (gdal.Open(str(tmp_path / name)) for name in ("tiles/mosaic.vrt", "whole.tif"))
     assert np.array_equal(joined.ReadAsArray(), whole.ReadAsArray())
+
+
+def test_a_folder_of_lidar_needs_no_model_and_its_windows_join_exactly(tmp_path):
+    sys.path.insert(0, str(ROOT / "benches"))
+    import jobs
+
+    jobs.write_tiles(tmp_path / "lidar", np.add.outer(*[np.sin(np.arange(jobs.SIDE) / 300)] * 2), 2000, 2)
+    job = ["lidar", "--cell-size", "16"]
+    script = [sys.executable, ROOT / "scripts/grid_on_dask.py", "tiles", "--tile", "160", "--"]
+    subprocess.run([*script, *job], cwd=tmp_path, check=True)
+    subprocess.run(["fracdem", "grid", *job, "-o", "whole.tif"], cwd=tmp_path, check=True)
+    joined, whole = (gdal.Open(str(tmp_path / name)) for name in ("tiles/mosaic.vrt", "whole.tif"))
+    assert np.array_equal(joined.ReadAsArray(), whole.ReadAsArray())
+    assert not (tmp_path / "tiles/model.json").exists()

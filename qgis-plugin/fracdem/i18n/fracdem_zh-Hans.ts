@@ -766,6 +766,10 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>影响数值的栅格（如高程）</translation>
 </message>
 <message>
+  <source>Reading</source>
+  <translation>正在读取</translation>
+</message>
+<message>
   <source>Refine a DEM with fractal detail</source>
   <translation>用分形细节加密 DEM</translation>
 </message>

@@ -50,7 +50,8 @@ use transfer::Transfer;
 
 /// Far more than a sound problem takes, so reaching it means that the solve has stalled.
 const MAX_ITERATIONS: usize = 300;
-/// The share of the detail lost at a coarser level that weakens its ties. It affects only the speed.
+/// The share of the detail lost at a coarser level that weakens its ties, where they are relaxed in blocks. Anywhere
+/// else weaker ties would make the coarser level overcorrect. It affects only the speed.
 const COARSE_SOFTENING: f64 = 0.3;
 
 pub struct Solver<'a> {
@@ -77,7 +78,16 @@ impl<'a> Solver<'a> {
             narrow.push((zones.as_ref().map(|zones| zones.factorised(basis, &energy, &ties)), basis.count));
             if let Some((coarser, transfer)) = hierarchy.coarser.get(depth) {
                 levels.push((Operator::new(basis, &energy, &ties, relaxation), transfer));
-                ties = raised(&ties, &hierarchy.zones, depth, pull).into();
+                let has_blocks =
+                    relaxation == Relaxation::InBlocks && hierarchy.zones.pieces(0).parts().len() > 0;
+                let lost = pull.coarser().unresolved() - pull.unresolved() / 4.0;
+                ties = raised(
+                    &ties,
+                    &hierarchy.zones,
+                    depth,
+                    if has_blocks { COARSE_SOFTENING * lost } else { 0.0 },
+                )
+                .into();
                 (energy, pull, basis) = (Cow::Owned(energy.coarser()), pull.coarser(), coarser);
             }
         }
@@ -182,8 +192,8 @@ impl Vectors {
     }
 }
 
-/// The ties of level `depth`, whose pull is `pull`, on the next coarser one.
-fn raised(ties: &[Tie], zones: &Zones, depth: usize, pull: Pull) -> Vec<Tie> {
+/// The ties of level `depth` on the next coarser one, weakened by what is `newly_unresolved` there.
+fn raised(ties: &[Tie], zones: &Zones, depth: usize, newly_unresolved: f64) -> Vec<Tie> {
     let raised = ties.iter().map(|tie| Tie {
         piece: zones.parent(depth, tie.piece),
         within: (tie.within + Coord { x: (tie.piece.col() % 2) as f64, y: (tie.piece.row() % 2) as f64 })
@@ -192,7 +202,6 @@ fn raised(ties: &[Tie], zones: &Zones, depth: usize, pull: Pull) -> Vec<Tie> {
         weight: 4.0 * tie.weight,
         ..*tie
     });
-    let newly_unresolved = (pull.coarser().unresolved() - pull.unresolved() / 4.0) * COARSE_SOFTENING;
     pooled(raised, zones.pieces(depth + 1), newly_unresolved)
 }
 
