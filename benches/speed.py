@@ -181,7 +181,7 @@ class Bench:
             "gdalopts": ",".join(PACKED),
             "nodata": -9999,
         }
-        pipelines = {
+        pipelines: dict[str, list[dict[str, object]]] = {
             "TIN": [
                 {"type": "filters.delaunay"},
                 {"type": "filters.faceraster", **cells},
@@ -220,8 +220,8 @@ class Bench:
             f"{os.environ['GPBOOST_PYTHON']} {script} sales25000.csv sales1000.csv > rmse.txt",
         )
         own = self.time("fracdem predict", self.fracdem(f"predict sales25000.csv {flags}"), ("GPBoost", peer))
-        prices, predicted = np.log(np.loadtxt("out.csv", delimiter=",", skiprows=1, usecols=(2, 13))).T
-        error = np.sqrt(np.mean((prices - predicted) ** 2))
+        logs = np.log(np.loadtxt("out.csv", delimiter=",", skiprows=1, usecols=(2, 13)))
+        error = np.sqrt(np.mean((logs[:, 0] - logs[:, 1]) ** 2))
         print(f"  RMSE {error:.4f}, and GPBoost's {float(Path('rmse.txt').read_text().split()[-1]):.4f}")
         self.time("  250000 sales", self.fracdem(f"predict sales250000.csv {flags}"), ("a tenth", own))
 

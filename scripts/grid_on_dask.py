@@ -3,7 +3,8 @@
     grid_on_dask.py FOLDER [--tile CELLS] [--scheduler ADDRESS] -- points.gpkg --cell-size 0.5
 
 What follows `--` goes to `fracdem grid`. The workers need fracdem, and must see the inputs and FOLDER
-under the same paths. The input may be a folder of LAS or LAZ tiles. Finished tiles are kept, so running it again does only the rest.
+under the same paths. The input may be a folder of LAS or LAZ tiles.
+Finished tiles are kept, so running it again does only the rest.
 """
 
 import argparse

@@ -1,5 +1,6 @@
 //! What is known of each sample beside its place and its value.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use geo_types::Coord;
@@ -49,6 +50,18 @@ impl Datum {
     }
 }
 
+/// A level without its case, its spaces, a last full stop and the width of its letters, which typists vary.
+pub fn folded(level: &str) -> impl Iterator<Item = char> + '_ {
+    let letters = level.trim_end_matches('.').chars().filter(|letter| !letter.is_whitespace());
+    letters
+        .map(
+            |own| {
+                if ('！'..='～').contains(&own) { char::from((u32::from(own) - 0xfee0) as u8) } else { own }
+            },
+        )
+        .flat_map(char::to_lowercase)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
@@ -71,7 +84,19 @@ pub struct Column {
 }
 
 impl Column {
-    pub fn new(name: &str, kind: Kind, data: Vec<Datum>) -> Self {
+    /// A level takes its commonest [spelling](folded).
+    pub fn new(name: &str, kind: Kind, mut data: Vec<Datum>) -> Self {
+        let mut counts = BTreeMap::new();
+        data.iter().for_each(|datum| *counts.entry(datum.level()).or_insert(0) += 1);
+        let mut spellings = Vec::from_iter(counts);
+        spellings.sort_by(|a, b| folded(a.0).cmp(folded(b.0)).then(b.1.cmp(&a.1)));
+        let same = spellings.chunk_by(|a, b| folded(a.0).eq(folded(b.0)));
+        let others: BTreeMap<String, Datum> = same
+            .flat_map(|same| same[1..].iter().map(|other| (other.0.into(), Datum::of_text(same[0].0))))
+            .collect();
+        for datum in &mut data {
+            others.get(datum.level()).inspect(|&usual| *datum = usual.clone());
+        }
         Self { name: name.into(), kind, data, standard: Datum::Missing, raster: None }
     }
 

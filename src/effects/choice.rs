@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::attributes::{Attributes, Column, Datum, Kind};
+use super::attributes::{Attributes, Column, Datum, Kind, folded};
 use super::terms::{Age, Shape, Term, Terms, Wavy, age_of, spread};
 use crate::phrases::counted;
 use crate::types::Sample;
@@ -125,7 +125,7 @@ fn shape_of(column: &Column, data: Vec<&Datum>, remarks: &mut Remarks) -> Option
         ));
     }
     let mut levels: Vec<String> = common.iter().map(|level| level.0.into()).collect();
-    levels.sort();
+    levels.sort_by(|a, b| folded(a).cmp(folded(b)));
     let place = |i: usize| common.get(i).and_then(|common| levels.iter().position(|level| level == common.0));
     Some(Shape::Levels { commonest: [0, 1].map(|i| place(i).unwrap_or(levels.len())), levels })
 }

@@ -110,7 +110,7 @@ impl Effects {
             else {
                 continue;
             };
-            self.standard[i] = standard.clone();
+            self.standard[i] = self.terms.terms[i].as_spelt(standard);
             let fate = match &self.terms.terms[i].shape {
                 _ if self.terms.terms[i].knows(standard) => continue,
                 Shape::Smooth { effect, .. } => {

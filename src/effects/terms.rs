@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::attributes::{Datum, Kind};
+use super::attributes::{Datum, Kind, folded};
 
 // These are empirical: they were chosen on the sales in `docs/valuation.md`.
 /// The cosines in the effect of a number, and of the date.
@@ -135,6 +135,12 @@ impl Term {
         }
     }
 
+    /// A level as the samples spell it.
+    pub fn as_spelt(&self, datum: &Datum) -> Datum {
+        let Shape::Levels { levels, .. } = &self.shape else { return datum.clone() };
+        place_of(levels, datum).map_or(datum.clone(), |place| Datum::of_text(&levels[place]))
+    }
+
     /// Whether the samples tell of such a value.
     pub fn knows(&self, datum: &Datum) -> bool {
         match &self.shape {
@@ -163,7 +169,7 @@ impl Term {
 }
 
 fn place_of(levels: &[String], datum: &Datum) -> Option<usize> {
-    levels.binary_search_by(|level| level.as_str().cmp(datum.level())).ok()
+    levels.binary_search_by(|level| folded(level).cmp(folded(datum.level()))).ok()
 }
 
 /// The effect of the years from one attribute, such as the year of building, to the date.

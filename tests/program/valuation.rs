@@ -184,6 +184,18 @@ fn a_list_as_it_comes_gives_the_same_grid_and_says_what_was_done() {
 }
 
 #[test]
+fn a_level_is_the_same_in_any_case_spacing_or_width() {
+    let untidy = |i: usize, cells: &mut Vec<String>| {
+        cells[4] =
+            cells[4].replace("shop", ["shop", "Shop", "SHOP.", "ｓｈｏｐ", "shop", "sh op", "shop"][i % 7]);
+    };
+    let grid = |folder: Folder, level: &str| {
+        folder.make(&format!("grid s.csv --log --covariate use={level} --cell-size 50")).cells
+    };
+    assert_eq!(grid(market(100, "", untidy), "sHop"), grid(market(100, "", |_, _| {}), "shop"));
+}
+
+#[test]
 fn a_cheap_kind_of_land_is_no_token_sum() {
     let folder = market(600, "", |i, cells| {
         if i % 30 == 0 {

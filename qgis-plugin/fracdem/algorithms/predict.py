@@ -26,8 +26,8 @@ class Predict(Command):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Values points or parcels from their place and their own attributes, such as area and use, with a "
-            "95% band. The parcels need the same fields as the sales. Tick <b>Values are prices</b>.\n"
+            "Values points or parcels from their place and their own attributes, such as area and use, with "
+            "a 95% band. The parcels need the same fields as the sales. Tick <b>Values are prices</b>.\n"
             "Each row also has the standard lot's value there, a factor for each attribute, and three "
             "comparable sales on its own side of the separating zones. The column <b>outside</b> names any "
             "attribute that the sales do not cover."

@@ -8,10 +8,6 @@
   <translation>（对角线）</translation>
 </message>
 <message>
-  <source>3D lines that the surface follows and creases along, such as kerbs and ditches.</source>
-  <translation>表面沿其延伸并产生折痕的三维线，如路缘和沟渠。</translation>
-</message>
-<message>
   <source>95th percentile of the error</source>
   <translation>误差的第 95 百分位数</translation>
 </message>
@@ -20,44 +16,8 @@
   <translation>等高线图</translation>
 </message>
 <message>
-  <source>A field that the value depends on, such as the lot's area. Numbers get a smooth effect, and text a level each.</source>
-  <translation>影响数值的字段，例如宗地面积。数字得到平滑的效应，文本的每个取值各有一个效应。</translation>
-</message>
-<message>
-  <source>A file to write the scaling factors to, for refining a DEM with them.</source>
-  <translation>保存压缩因子的文件，可用于加密 DEM。</translation>
-</message>
-<message>
-  <source>A file with a fitted scaling factor for each cell.</source>
-  <translation>含每个单元已拟合压缩因子的文件。</translation>
-</message>
-<message>
-  <source>A number that stands for a missing value, such as -9999.</source>
-  <translation>表示缺失的数值，如 -9999。</translation>
-</message>
-<message>
-  <source>A raster that the value depends on, such as elevation for rainfall.</source>
-  <translation>影响数值的栅格，例如降水所依赖的高程。</translation>
-</message>
-<message>
-  <source>A table's columns in order, such as PNEZD or PENZD: Point, Northing, Easting, Z, Description.</source>
-  <translation>表格各列的顺序，如 PNEZD 或 PENZD：P 为点号，N 为北坐标，E 为东坐标，Z 为高程，D 为描述。</translation>
-</message>
-<message>
-  <source>Add detail as rough as the samples around it. It is plausible, not surveyed, and raises the error at any one place.</source>
-  <translation>添加与周围采样点同样粗糙的细节。它只是合理的模拟，并非实测，且会增大各处的误差。</translation>
-</message>
-<message>
   <source>Add fractal detail</source>
   <translation>添加分形细节</translation>
-</message>
-<message>
-  <source>Add fractal detail between a DEM's cells</source>
-  <translation>在 DEM 的像元之间添加分形细节</translation>
-</message>
-<message>
-  <source>Add overviews, so that a large raster opens at once.</source>
-  <translation>建立金字塔概览，使大栅格能立即打开。</translation>
 </message>
 <message>
   <source>Adding overviews</source>
@@ -66,26 +26,6 @@
 <message>
   <source>Adjustment factors and price index</source>
   <translation>修正系数与价格指数</translation>
-</message>
-<message>
-  <source>Also test this method on the same points, and give both errors where both have a value.</source>
-  <translation>同时在相同的点上检验此方法，并在两者都有值处给出各自的误差。</translation>
-</message>
-<message>
-  <source>Also write a report with maps and cross-validated errors, as one HTML file.</source>
-  <translation>另外输出一份含地图和交叉验证误差的报告（单个 HTML 文件）。</translation>
-</message>
-<message>
-  <source>Also write contour lines of the surface, which stop at barriers.</source>
-  <translation>另外输出表面的等值线，等值线在阻隔带处断开。</translation>
-</message>
-<message>
-  <source>Also write the standard deviation of a new observation's error at each cell. With --log it is a share of the value.</source>
-  <translation>另外输出每个像元上新观测值误差的标准差。选择 --log 时，它是相对于数值的比例。</translation>
-</message>
-<message>
-  <source>Also write the surface as polygons of a few grades, which end at barriers.</source>
-  <translation>同时将表面输出为若干级别的多边形，其边界止于分隔带。</translation>
 </message>
 <message>
   <source>Amount of random detail (0: none, not set: as rough as the ground)</source>
@@ -212,10 +152,6 @@
   <translation>对比方法</translation>
 </message>
 <message>
-  <source>Compare with these independent points instead of withholding any.</source>
-  <translation>与这些独立的点比较，而不留出采样点。</translation>
-</message>
-<message>
   <source>Continuous</source>
   <translation>连续</translation>
 </message>
@@ -286,10 +222,6 @@ The result imitates the relief, and is not a survey. Its error is reported besid
   <translation>各采样点标准差的字段</translation>
 </message>
 <message>
-  <source>Find a raster's mean, extremes and total in each parcel</source>
-  <translation>求栅格在每块宗地内的平均值、极值和总值</translation>
-</message>
-<message>
   <source>Finding blunders</source>
   <translation>正在查找粗差</translation>
 </message>
@@ -300,14 +232,6 @@ The result imitates the relief, and is not a survey. Its error is reported besid
 <message>
   <source>Fit a fractal interpolation surface</source>
   <translation>拟合分形插值曲面</translation>
-</message>
-<message>
-  <source>Fit a fractal interpolation surface's scaling factors to points or a DEM</source>
-  <translation>由采样点或 DEM 拟合分形插值曲面的压缩因子</translation>
-</message>
-<message>
-  <source>Fit the values' logarithms, as suits prices and concentrations, which differ by ratios.</source>
-  <translation>对数值的对数进行拟合，适用于按比例变化的价格和浓度。</translation>
 </message>
 <message>
   <source>Fitted scaling factors (IFS)</source>
@@ -392,42 +316,6 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
   <translation>允许的最大值</translation>
 </message>
 <message>
-  <source>How many cells the surface has along x and along y.</source>
-  <translation>曲面沿 x 和 y 方向的单元数。</translation>
-</message>
-<message>
-  <source>How many grades --grade-output has, of about equal area. Grade 1 is the highest. By default: 5.</source>
-  <translation>--grade-output 的级别数，各级面积大致相等。1 级最高。默认：5。</translation>
-</message>
-<message>
-  <source>How many times longer features are along --azimuth than across; 1 for none. By default: fitted.</source>
-  <translation>地物沿 --azimuth 的长度是其横向长度的几倍；1 表示各向同性。默认：自动拟合。</translation>
-</message>
-<message>
-  <source>How many times to halve the cells, or with ifs to divide them by the block's size. By default: 1.</source>
-  <translation>将像元减半的次数；使用 IFS 时则为按块的大小细分的次数。默认：1。</translation>
-</message>
-<message>
-  <source>How many times to map the surface into its cells. By default: enough for 250 cells a side.</source>
-  <translation>将曲面映射到其各单元的次数。默认：使每边达到 250 个像元。</translation>
-</message>
-<message>
-  <source>How much random detail to add: 0 for the best estimate of each height, 1 for the ground's own roughness. By default: 1.</source>
-  <translation>添加多少随机细节：0 为各处高程的最佳估计，1 为地面自身的粗糙度。默认：1。</translation>
-</message>
-<message>
-  <source>How strongly to follow ridges and valleys, from 0 to 3. By default: fitted.</source>
-  <translation>沿山脊和山谷延伸的强度，0 至 3。默认：自动拟合。</translation>
-</message>
-<message>
-  <source>How the detail between the cells is made.</source>
-  <translation>像元之间细节的生成方式。</translation>
-</message>
-<message>
-  <source>How the samples' places were chosen, which tells what the ground does between them.</source>
-  <translation>采样位置的选取方式，据此推断点与点之间的地面形态。</translation>
-</message>
-<message>
   <source>Hurst exponent, 0 rough to 1 smooth (not set: measured)</source>
   <translation>Hurst 指数，0 粗糙至 1 光滑（未设置：自动测量）</translation>
 </message>
@@ -444,10 +332,6 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
   <translation>等值线间距（未设置：自动选择）</translation>
 </message>
 <message>
-  <source>Join a barrier's free end to another barrier within this distance, in the output's CRS.</source>
-  <translation>将阻隔带的自由端连接到此距离内的另一条阻隔带，距离使用输出坐标系的单位。</translation>
-</message>
-<message>
   <source>Kind of price</source>
   <translation>价格类型</translation>
 </message>
@@ -460,32 +344,12 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
   <translation>湖泊（水平水面）</translation>
 </message>
 <message>
-  <source>Leave NoData in cells farther than this from any sample, in ground units.</source>
-  <translation>与所有采样点的距离都超过此值（地面单位）的像元设为无数据。</translation>
-</message>
-<message>
-  <source>Leave NoData outside the samples' convex hull.</source>
-  <translation>采样点凸包之外设为无数据。</translation>
-</message>
-<message>
   <source>Levels</source>
   <translation>级数</translation>
 </message>
 <message>
   <source>Like the terrain (recommended)</source>
   <translation>仿照地形（推荐）</translation>
-</message>
-<message>
-  <source>Lines along valley floors, without heights and in either direction. The surface falls along them.</source>
-  <translation>沿谷底的线，无需高程，方向不限。表面沿这些线逐渐降低。</translation>
-</message>
-<message>
-  <source>Lines of constant height, usable with or without points.</source>
-  <translation>高程相同的线，可单独使用，也可与采样点一起使用。</translation>
-</message>
-<message>
-  <source>Lines or polygons that values do not cross, such as faults, cliffs, rivers and railways.</source>
-  <translation>数值不能跨越的线或多边形，如断层、陡坎、河流和铁路。</translation>
 </message>
 <message>
   <source>Loading the results</source>
@@ -532,14 +396,6 @@ The detail is invented, and is not survey data. For the most accurate heights, s
 细节是虚构的，并非实测数据。若要最准确的高程，请将&lt;b&gt;随机细节的多少&lt;/b&gt;设为 0。</translation>
 </message>
 <message>
-  <source>Makes the detail fractional Brownian, with this Hurst exponent: between 0 for rough ground and 1 for smooth. By default: measured.</source>
-  <translation>改用分数布朗细节，并采用此 Hurst 指数：介于 0（粗糙）和 1（光滑）之间。默认：自动测量。</translation>
-</message>
-<message>
-  <source>Makes the detail fractional Brownian, with this standard deviation of height differences one ground unit apart. By default: measured.</source>
-  <translation>改用分数布朗细节，并以此作为相距一个地面单位的两点间高差的标准差。默认：自动测量。</translation>
-</message>
-<message>
   <source>Manual</source>
   <translation>手册</translation>
 </message>
@@ -552,24 +408,8 @@ The detail is invented, and is not survey data. For the most accurate heights, s
   <translation>均值（用于总值）</translation>
 </message>
 <message>
-  <source>Measure a DEM's roughness in each direction</source>
-  <translation>测量 DEM 各方向的粗糙度</translation>
-</message>
-<message>
-  <source>Measure a DEM's true surface area</source>
-  <translation>量算 DEM 的真实表面积</translation>
-</message>
-<message>
-  <source>Measure each of these polygons instead of the whole DEM.</source>
-  <translation>分别量算这些多边形，而不是整个 DEM。</translation>
-</message>
-<message>
   <source>Measure roughness</source>
   <translation>测量粗糙度</translation>
-</message>
-<message>
-  <source>Measure the errors at withheld samples or check points</source>
-  <translation>在留出的采样点或检查点上测定误差</translation>
 </message>
 <message>
   <source>Measures how height differences grow with distance, along x, y and the diagonals.
@@ -622,10 +462,6 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>高程乘数（英尺转米为 0.3048）</translation>
 </message>
 <message>
-  <source>Multiply heights by this as they are read, such as 0.3048 from feet to metres.</source>
-  <translation>读取时将高程乘以此数，如英尺转米为 0.3048。</translation>
-</message>
-<message>
   <source>No contour lines are made, because that output is skipped.</source>
   <translation>已跳过等值线输出，因此不生成等值线。</translation>
 </message>
@@ -654,24 +490,8 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>表示缺失的数值</translation>
 </message>
 <message>
-  <source>One over the ground distance beyond which slopes die away; 0 for none. By default: fitted.</source>
-  <translation>坡度衰减所经地面距离的倒数；0 表示不衰减。默认：自动拟合。</translation>
-</message>
-<message>
-  <source>One over the ground distance beyond which the surface runs straight between the values; 0 for none. By default: fitted.</source>
-  <translation>某一地面距离的倒数，超过该距离后表面在已知值之间沿直线过渡；0 表示无。默认：自动拟合。</translation>
-</message>
-<message>
-  <source>One over the ground distance beyond which values return to the mean; 0 for none. By default: fitted.</source>
-  <translation>数值回到均值所经地面距离的倒数；0 表示不回归。默认：自动拟合。</translation>
-</message>
-<message>
   <source>One roughness for all directions</source>
   <translation>各方向使用同一粗糙度</translation>
-</message>
-<message>
-  <source>One vertical scaling factor, between -1 and 1. By default: from the DEM's measured dimension.</source>
-  <translation>统一的纵向压缩因子，介于 -1 和 1 之间。默认：由 DEM 的实测维数求得。</translation>
 </message>
 <message>
   <source>Order of convergence</source>
@@ -714,10 +534,6 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>严格通过采样点</translation>
 </message>
 <message>
-  <source>Pass through every sample, or the mean of those in a cell, within 0.01% of the values' range.</source>
-  <translation>使表面通过每个采样点（同一像元内取平均），偏差不超过数值范围的 0.01%。</translation>
-</message>
-<message>
   <source>Planar area</source>
   <translation>平面面积</translation>
 </message>
@@ -736,18 +552,6 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Polygons (empty: the whole DEM)</source>
   <translation>多边形（留空：整个 DEM）</translation>
-</message>
-<message>
-  <source>Polygons of level water, at their Z or at a level found from the shore; samples in them are left out.</source>
-  <translation>水平水面的多边形，水位取其 Z 值或由岸线推求；其中的采样点不参与计算。</translation>
-</message>
-<message>
-  <source>Polygons outside which there is no data; their outline is a barrier.</source>
-  <translation>这些多边形之外没有数据；其轮廓也是阻隔带。</translation>
-</message>
-<message>
-  <source>Polygons within which there is no data, such as rivers and lakes; samples in them are left out.</source>
-  <translation>其内没有数据的多边形，如河流和湖泊；其中的采样点会被略去。</translation>
 </message>
 <message>
   <source>Prices</source>
@@ -806,10 +610,6 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
   <translation>采样点</translation>
 </message>
 <message>
-  <source>Sample points, or a raster of heights.</source>
-  <translation>采样点，或高程栅格。</translation>
-</message>
-<message>
   <source>Samples skipped</source>
   <translation>已跳过的采样点数</translation>
 </message>
@@ -852,10 +652,6 @@ An &lt;b&gt;order of convergence&lt;/b&gt; near 2 means that the DEM is fine eno
 <message>
   <source>Share inside the 95% band</source>
   <translation>落在 95% 区间内的比例</translation>
-</message>
-<message>
-  <source>Show what is read from files, and what is left out</source>
-  <translation>显示从文件中读到的内容，以及被略去的内容</translation>
 </message>
 <message>
   <source>Shows in the log how a file is understood: its layers, the columns that are taken for x, y and the value, its CRS and units, the ranges, the first rows, and what is left out and why.
@@ -912,14 +708,6 @@ Use it before &lt;i&gt;Grid a survey file&lt;/i&gt;, with the same settings.</so
   <translation>采用此栅格的像元、范围和坐标系</translation>
 </message>
 <message>
-  <source>Take the cells, extent and CRS of this raster.</source>
-  <translation>采用此栅格的像元、范围和坐标系。</translation>
-</message>
-<message>
-  <source>Take the parameters from a saved model, instead of fitting them.</source>
-  <translation>使用已保存模型中的参数，不再拟合。</translation>
-</message>
-<message>
   <source>Tells how wrong a grid from these points would be. Each tenth of the samples is withheld in turn and predicted from the rest. Give &lt;b&gt;check points&lt;/b&gt; to compare with an independent survey instead.
 &lt;b&gt;RMSE&lt;/b&gt; is the typical error, and &lt;b&gt;bias&lt;/b&gt; the mean of predicted less observed. Use the same settings as for the grid.
 For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study (median ratio, COD, PRD and PRB).</source>
@@ -930,6 +718,389 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
 <message>
   <source>Tension, per ground unit (not set: fitted)</source>
   <translation>张力，每地面单位（未设置：自动拟合）</translation>
+</message>
+<message>
+  <source>The fracdem program (leave empty to search for it)</source>
+  <translation>fracdem 程序（留空则自动查找）</translation>
+</message>
+<message>
+  <source>The fracdem program was not found.</source>
+  <translation>未找到 fracdem 程序。</translation>
+</message>
+<message>
+  <source>The standard lot's '{name}' needs a chosen attribute and a value, as in area=500.</source>
+  <translation>标准宗地的“{name}”须是已选的属性并带有取值，如 area=500。</translation>
+</message>
+<message>
+  <source>This command reads copies of {layers}, which last until QGIS closes.</source>
+  <translation>此命令读取的是 {layers} 的副本，副本保留到 QGIS 关闭为止。</translation>
+</message>
+<message>
+  <source>Total of all parcels</source>
+  <translation>全部宗地的总值</translation>
+</message>
+<message>
+  <source>Tracts</source>
+  <translation>普查区</translation>
+</message>
+<message>
+  <source>Triangulating</source>
+  <translation>正在构建三角网</translation>
+</message>
+<message>
+  <source>True surface area</source>
+  <translation>真实表面积</translation>
+</message>
+<message>
+  <source>Try the price example…</source>
+  <translation>试用价格示例…</translation>
+</message>
+<message>
+  <source>Try the terrain example…</source>
+  <translation>试用地形示例…</translation>
+</message>
+<message>
+  <source>Tuning</source>
+  <translation>正在拟合参数</translation>
+</message>
+<message>
+  <source>Turn a file from a survey instrument or CAD into a raster</source>
+  <translation>将测量仪器或 CAD 的文件转为栅格</translation>
+</message>
+<message>
+  <source>Turn contour lines into a raster</source>
+  <translation>将等高线转为栅格</translation>
+</message>
+<message>
+  <source>Typical error</source>
+  <translation>典型误差</translation>
+</message>
+<message>
+  <source>Typical error, as a share</source>
+  <translation>典型误差（比例）</translation>
+</message>
+<message>
+  <source>Uncertainty</source>
+  <translation>不确定度</translation>
+</message>
+<message>
+  <source>Validating</source>
+  <translation>正在检验</translation>
+</message>
+<message>
+  <source>Valuation date (such as 2024-01-01)</source>
+  <translation>估价期日（如 2024-01-01）</translation>
+</message>
+<message>
+  <source>Value field (empty: Z, or the one height field)</source>
+  <translation>数值字段（留空：Z 值或唯一的高程字段）</translation>
+</message>
+<message>
+  <source>Value parcels from sales</source>
+  <translation>由交易案例评估宗地</translation>
+</message>
+<message>
+  <source>Values are prices (or concentrations: work in logarithms)</source>
+  <translation>数值为价格（或浓度：按对数计算）</translation>
+</message>
+<message>
+  <source>Values for parcels</source>
+  <translation>计算宗地价值</translation>
+</message>
+<message>
+  <source>Values points or parcels from their place and their own attributes, such as area and use, with a 95% band. The parcels need the same fields as the sales. Tick &lt;b&gt;Values are prices&lt;/b&gt;.
+Each row also has the standard lot's value there, a factor for each attribute, and three comparable sales on its own side of the separating zones. The column &lt;b&gt;outside&lt;/b&gt; names any attribute that the sales do not cover.</source>
+  <translation>根据位置和面积、用途等自身属性评估点或宗地的价值，并给出 95% 区间。宗地须具有与交易案例相同的字段。请勾选&lt;b&gt;数值为价格&lt;/b&gt;。
+每行还给出该处标准宗地的价格、各属性的修正系数，以及位于分隔带同一侧的三个可比案例。&lt;b&gt;outside&lt;/b&gt; 列指出交易案例未涵盖的属性。</translation>
+</message>
+<message>
+  <source>Weigh down suspected blunders</source>
+  <translation>降低疑似粗差的权重</translation>
+</message>
+<message>
+  <source>Withhold whole squares of this size</source>
+  <translation>按此边长的方块整体留出</translation>
+</message>
+<message>
+  <source>Writing</source>
+  <translation>正在写入</translation>
+</message>
+<message>
+  <source>X is the northing</source>
+  <translation>X 为北坐标</translation>
+</message>
+<message>
+  <source>Year, month, day</source>
+  <translation>年、月、日</translation>
+</message>
+<message>
+  <source>fracdem stopped with code {code}, perhaps for lack of memory.</source>
+  <translation>fracdem 以代码 {code} 退出，可能是内存不足。</translation>
+</message>
+<message>
+  <source>the copy differs in the field '{field}'</source>
+  <translation>副本的字段“{field}”与原图层不一致</translation>
+</message>
+<message>
+  <source>the copy lacks features</source>
+  <translation>副本缺少要素</translation>
+</message>
+<message>
+  <source>{cause}
+Trying again with the layers as QGIS reads them.</source>
+  <translation>{cause}
+现按 QGIS 读取的图层内容重试。</translation>
+</message>
+<message>
+  <source>{layer} could not be copied for fracdem ({cause}). Export it, and use that file.</source>
+  <translation>无法为 fracdem 复制图层 {layer}（{cause}）。请先导出该图层，再使用导出的文件。</translation>
+</message>
+<message>
+  <source>{layer} is not a raster file. Save it as a GeoTIFF first.</source>
+  <translation>{layer} 不是栅格文件。请先将其另存为 GeoTIFF。</translation>
+</message>
+<message>
+  <source>{layer}: feature {id} cannot be moved to {crs}. Check the layer's CRS.</source>
+  <translation>{layer}：要素 {id} 无法转换到 {crs}。请检查图层的坐标系。</translation>
+</message>
+<message>
+  <source>{layer}: the datum shift to {crs} is only approximate, and may be off by metres or more. To choose one, go to Project &gt; Properties &gt; Transformations.</source>
+  <translation>{layer}：到 {crs} 的基准转换只是近似的，偏差可能达数米或更多。如需选择转换方法，请前往“工程 &gt; 属性 &gt; 变换”。</translation>
+</message>
+<message>
+  <source>{path}: fracdem writes GeoTIFF. End the name in .tif.</source>
+  <translation>{path}：fracdem 只输出 GeoTIFF。文件名请以 .tif 结尾。</translation>
+</message>
+<message>
+  <source>{program} does not answer as fracdem does.</source>
+  <translation>{program} 的输出与 fracdem 不符。</translation>
+</message>
+<message>
+  <source>{program} is not a working fracdem program ({answer}).</source>
+  <translation>{program} 不是可用的 fracdem 程序（{answer}）。</translation>
+</message>
+<message>
+  <source>{program} is older than this plugin ({answer}).</source>
+  <translation>{program} 比本插件旧（{answer}）。</translation>
+</message>
+<message>
+  <source>{program} is version {found}, but this plugin needs {needed} or later.</source>
+  <translation>{program} 的版本为 {found}，而本插件需要 {needed} 或更高版本。</translation>
+</message>
+</context>
+<context>
+<name>help</name>
+<message>
+  <source>3D lines that the surface follows and creases along, such as kerbs and ditches.</source>
+  <translation>表面沿其延伸并产生折痕的三维线，如路缘和沟渠。</translation>
+</message>
+<message>
+  <source>A field that the value depends on, such as the lot's area. Numbers get a smooth effect, and text a level each.</source>
+  <translation>影响数值的字段，例如宗地面积。数字得到平滑的效应，文本的每个取值各有一个效应。</translation>
+</message>
+<message>
+  <source>A file to write the scaling factors to, for refining a DEM with them.</source>
+  <translation>保存压缩因子的文件，可用于加密 DEM。</translation>
+</message>
+<message>
+  <source>A file with a fitted scaling factor for each cell.</source>
+  <translation>含每个单元已拟合压缩因子的文件。</translation>
+</message>
+<message>
+  <source>A number that stands for a missing value, such as -9999.</source>
+  <translation>表示缺失的数值，如 -9999。</translation>
+</message>
+<message>
+  <source>A raster that the value depends on, such as elevation for rainfall.</source>
+  <translation>影响数值的栅格，例如降水所依赖的高程。</translation>
+</message>
+<message>
+  <source>A table's columns in order, such as PNEZD or PENZD: Point, Northing, Easting, Z, Description.</source>
+  <translation>表格各列的顺序，如 PNEZD 或 PENZD：P 为点号，N 为北坐标，E 为东坐标，Z 为高程，D 为描述。</translation>
+</message>
+<message>
+  <source>Add detail as rough as the samples around it. It is plausible, not surveyed, and raises the error at any one place.</source>
+  <translation>添加与周围采样点同样粗糙的细节。它只是合理的模拟，并非实测，且会增大各处的误差。</translation>
+</message>
+<message>
+  <source>Add fractal detail between a DEM's cells</source>
+  <translation>在 DEM 的像元之间添加分形细节</translation>
+</message>
+<message>
+  <source>Add overviews, so that a large raster opens at once.</source>
+  <translation>建立金字塔概览，使大栅格能立即打开。</translation>
+</message>
+<message>
+  <source>Also test this method on the same points, and give both errors where both have a value.</source>
+  <translation>同时在相同的点上检验此方法，并在两者都有值处给出各自的误差。</translation>
+</message>
+<message>
+  <source>Also write a report with maps and cross-validated errors, as one HTML file.</source>
+  <translation>另外输出一份含地图和交叉验证误差的报告（单个 HTML 文件）。</translation>
+</message>
+<message>
+  <source>Also write contour lines of the surface, which stop at barriers.</source>
+  <translation>另外输出表面的等值线，等值线在阻隔带处断开。</translation>
+</message>
+<message>
+  <source>Also write the standard deviation of a new observation's error at each cell. With --log it is a share of the value.</source>
+  <translation>另外输出每个像元上新观测值误差的标准差。选择 --log 时，它是相对于数值的比例。</translation>
+</message>
+<message>
+  <source>Also write the surface as polygons of a few grades, which end at barriers.</source>
+  <translation>同时将表面输出为若干级别的多边形，其边界止于分隔带。</translation>
+</message>
+<message>
+  <source>Compare with these independent points instead of withholding any.</source>
+  <translation>与这些独立的点比较，而不留出采样点。</translation>
+</message>
+<message>
+  <source>Find a raster's mean, extremes and total in each parcel</source>
+  <translation>求栅格在每块宗地内的平均值、极值和总值</translation>
+</message>
+<message>
+  <source>Fit a fractal interpolation surface's scaling factors to points or a DEM</source>
+  <translation>由采样点或 DEM 拟合分形插值曲面的压缩因子</translation>
+</message>
+<message>
+  <source>Fit the values' logarithms, as suits prices and concentrations, which differ by ratios.</source>
+  <translation>对数值的对数进行拟合，适用于按比例变化的价格和浓度。</translation>
+</message>
+<message>
+  <source>How many cells the surface has along x and along y.</source>
+  <translation>曲面沿 x 和 y 方向的单元数。</translation>
+</message>
+<message>
+  <source>How many grades --grade-output has, of about equal area. Grade 1 is the highest. By default: 5.</source>
+  <translation>--grade-output 的级别数，各级面积大致相等。1 级最高。默认：5。</translation>
+</message>
+<message>
+  <source>How many times longer features are along --azimuth than across; 1 for none. By default: fitted.</source>
+  <translation>地物沿 --azimuth 的长度是其横向长度的几倍；1 表示各向同性。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>How many times to halve the cells, or with ifs to divide them by the block's size. By default: 1.</source>
+  <translation>将像元减半的次数；使用 IFS 时则为按块的大小细分的次数。默认：1。</translation>
+</message>
+<message>
+  <source>How many times to map the surface into its cells. By default: enough for 250 cells a side.</source>
+  <translation>将曲面映射到其各单元的次数。默认：使每边达到 250 个像元。</translation>
+</message>
+<message>
+  <source>How much random detail to add: 0 for the best estimate of each height, 1 for the ground's own roughness. By default: 1.</source>
+  <translation>添加多少随机细节：0 为各处高程的最佳估计，1 为地面自身的粗糙度。默认：1。</translation>
+</message>
+<message>
+  <source>How strongly to follow ridges and valleys, from 0 to 3. By default: fitted.</source>
+  <translation>沿山脊和山谷延伸的强度，0 至 3。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>How the detail between the cells is made.</source>
+  <translation>像元之间细节的生成方式。</translation>
+</message>
+<message>
+  <source>How the samples' places were chosen, which tells what the ground does between them.</source>
+  <translation>采样位置的选取方式，据此推断点与点之间的地面形态。</translation>
+</message>
+<message>
+  <source>Join a barrier's free end to another barrier within this distance, in the output's CRS.</source>
+  <translation>将阻隔带的自由端连接到此距离内的另一条阻隔带，距离使用输出坐标系的单位。</translation>
+</message>
+<message>
+  <source>Leave NoData in cells farther than this from any sample, in ground units.</source>
+  <translation>与所有采样点的距离都超过此值（地面单位）的像元设为无数据。</translation>
+</message>
+<message>
+  <source>Leave NoData outside the samples' convex hull.</source>
+  <translation>采样点凸包之外设为无数据。</translation>
+</message>
+<message>
+  <source>Lines along valley floors, without heights and in either direction. The surface falls along them.</source>
+  <translation>沿谷底的线，无需高程，方向不限。表面沿这些线逐渐降低。</translation>
+</message>
+<message>
+  <source>Lines of constant height, usable with or without points.</source>
+  <translation>高程相同的线，可单独使用，也可与采样点一起使用。</translation>
+</message>
+<message>
+  <source>Lines or polygons that values do not cross, such as faults, cliffs, rivers and railways.</source>
+  <translation>数值不能跨越的线或多边形，如断层、陡坎、河流和铁路。</translation>
+</message>
+<message>
+  <source>Makes the detail fractional Brownian, with this Hurst exponent: between 0 for rough ground and 1 for smooth. By default: measured.</source>
+  <translation>改用分数布朗细节，并采用此 Hurst 指数：介于 0（粗糙）和 1（光滑）之间。默认：自动测量。</translation>
+</message>
+<message>
+  <source>Makes the detail fractional Brownian, with this standard deviation of height differences one ground unit apart. By default: measured.</source>
+  <translation>改用分数布朗细节，并以此作为相距一个地面单位的两点间高差的标准差。默认：自动测量。</translation>
+</message>
+<message>
+  <source>Measure a DEM's roughness in each direction</source>
+  <translation>测量 DEM 各方向的粗糙度</translation>
+</message>
+<message>
+  <source>Measure a DEM's true surface area</source>
+  <translation>量算 DEM 的真实表面积</translation>
+</message>
+<message>
+  <source>Measure each of these polygons instead of the whole DEM.</source>
+  <translation>分别量算这些多边形，而不是整个 DEM。</translation>
+</message>
+<message>
+  <source>Measure the errors at withheld samples or check points</source>
+  <translation>在留出的采样点或检查点上测定误差</translation>
+</message>
+<message>
+  <source>Multiply heights by this as they are read, such as 0.3048 from feet to metres.</source>
+  <translation>读取时将高程乘以此数，如英尺转米为 0.3048。</translation>
+</message>
+<message>
+  <source>One over the ground distance beyond which slopes die away; 0 for none. By default: fitted.</source>
+  <translation>坡度衰减所经地面距离的倒数；0 表示不衰减。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>One over the ground distance beyond which the surface runs straight between the values; 0 for none. By default: fitted.</source>
+  <translation>某一地面距离的倒数，超过该距离后表面在已知值之间沿直线过渡；0 表示无。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>One over the ground distance beyond which values return to the mean; 0 for none. By default: fitted.</source>
+  <translation>数值回到均值所经地面距离的倒数；0 表示不回归。默认：自动拟合。</translation>
+</message>
+<message>
+  <source>One vertical scaling factor, between -1 and 1. By default: from the DEM's measured dimension.</source>
+  <translation>统一的纵向压缩因子，介于 -1 和 1 之间。默认：由 DEM 的实测维数求得。</translation>
+</message>
+<message>
+  <source>Pass through every sample, or the mean of those in a cell, within 0.01% of the values' range.</source>
+  <translation>使表面通过每个采样点（同一像元内取平均），偏差不超过数值范围的 0.01%。</translation>
+</message>
+<message>
+  <source>Polygons of level water, at their Z or at a level found from the shore; samples in them are left out.</source>
+  <translation>水平水面的多边形，水位取其 Z 值或由岸线推求；其中的采样点不参与计算。</translation>
+</message>
+<message>
+  <source>Polygons outside which there is no data; their outline is a barrier.</source>
+  <translation>这些多边形之外没有数据；其轮廓也是阻隔带。</translation>
+</message>
+<message>
+  <source>Polygons within which there is no data, such as rivers and lakes; samples in them are left out.</source>
+  <translation>其内没有数据的多边形，如河流和湖泊；其中的采样点会被略去。</translation>
+</message>
+<message>
+  <source>Sample points, or a raster of heights.</source>
+  <translation>采样点，或高程栅格。</translation>
+</message>
+<message>
+  <source>Show what is read from files, and what is left out</source>
+  <translation>显示从文件中读到的内容，以及被略去的内容</translation>
+</message>
+<message>
+  <source>Take the cells, extent and CRS of this raster.</source>
+  <translation>采用此栅格的像元、范围和坐标系。</translation>
+</message>
+<message>
+  <source>Take the parameters from a saved model, instead of fitting them.</source>
+  <translation>使用已保存模型中的参数，不再拟合。</translation>
 </message>
 <message>
   <source>The CRS of inputs that have none.</source>
@@ -970,14 +1141,6 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
 <message>
   <source>The field that holds the value. By default: Z, else the one plain height or value field.</source>
   <translation>存放数值的字段。默认：Z 值，否则为唯一明确的高程或数值字段。</translation>
-</message>
-<message>
-  <source>The fracdem program (leave empty to search for it)</source>
-  <translation>fracdem 程序（留空则自动查找）</translation>
-</message>
-<message>
-  <source>The fracdem program was not found.</source>
-  <translation>未找到 fracdem 程序。</translation>
 </message>
 <message>
   <source>The highest value that the surface may take.</source>
@@ -1048,10 +1211,6 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>采样点自身误差的标准差。默认：自动拟合。</translation>
 </message>
 <message>
-  <source>The standard lot's '{name}' needs a chosen attribute and a value, as in area=500.</source>
-  <translation>标准宗地的“{name}”须是已选的属性并带有取值，如 area=500。</translation>
-</message>
-<message>
   <source>The step in value from one line of --contour-output to the next. By default: a round one that suits the range.</source>
   <translation>--contour-output 中相邻两条线的数值之差。默认：适合数值范围的整齐数值。</translation>
 </message>
@@ -1064,102 +1223,16 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>估价期日，如 2024-01-01。默认：最后一个采样点的日期，或待估对象自己的日期。</translation>
 </message>
 <message>
-  <source>This command reads copies of {layers}, which last until QGIS closes.</source>
-  <translation>此命令读取的是 {layers} 的副本，副本保留到 QGIS 关闭为止。</translation>
-</message>
-<message>
-  <source>Total of all parcels</source>
-  <translation>全部宗地的总值</translation>
-</message>
-<message>
-  <source>Tracts</source>
-  <translation>普查区</translation>
-</message>
-<message>
-  <source>Triangulating</source>
-  <translation>正在构建三角网</translation>
-</message>
-<message>
-  <source>True surface area</source>
-  <translation>真实表面积</translation>
-</message>
-<message>
-  <source>Try the price example…</source>
-  <translation>试用价格示例…</translation>
-</message>
-<message>
-  <source>Try the terrain example…</source>
-  <translation>试用地形示例…</translation>
-</message>
-<message>
-  <source>Tuning</source>
-  <translation>正在拟合参数</translation>
-</message>
-<message>
-  <source>Turn a file from a survey instrument or CAD into a raster</source>
-  <translation>将测量仪器或 CAD 的文件转为栅格</translation>
-</message>
-<message>
-  <source>Turn contour lines into a raster</source>
-  <translation>将等高线转为栅格</translation>
-</message>
-<message>
   <source>Turn sample points into a raster</source>
   <translation>将采样点转为栅格</translation>
-</message>
-<message>
-  <source>Typical error</source>
-  <translation>典型误差</translation>
-</message>
-<message>
-  <source>Typical error, as a share</source>
-  <translation>典型误差（比例）</translation>
-</message>
-<message>
-  <source>Uncertainty</source>
-  <translation>不确定度</translation>
 </message>
 <message>
   <source>Use one roughness for all directions.</source>
   <translation>各方向使用同一粗糙度。</translation>
 </message>
 <message>
-  <source>Validating</source>
-  <translation>正在检验</translation>
-</message>
-<message>
-  <source>Valuation date (such as 2024-01-01)</source>
-  <translation>估价期日（如 2024-01-01）</translation>
-</message>
-<message>
-  <source>Value field (empty: Z, or the one height field)</source>
-  <translation>数值字段（留空：Z 值或唯一的高程字段）</translation>
-</message>
-<message>
-  <source>Value parcels from sales</source>
-  <translation>由交易案例评估宗地</translation>
-</message>
-<message>
   <source>Value points or parcels from their place and their own attributes</source>
   <translation>根据位置和自身属性评估点或宗地的价值</translation>
-</message>
-<message>
-  <source>Values are prices (or concentrations: work in logarithms)</source>
-  <translation>数值为价格（或浓度：按对数计算）</translation>
-</message>
-<message>
-  <source>Values for parcels</source>
-  <translation>计算宗地价值</translation>
-</message>
-<message>
-  <source>Values points or parcels from their place and their own attributes, such as area and use, with a 95% band. The parcels need the same fields as the sales. Tick &lt;b&gt;Values are prices&lt;/b&gt;.
-Each row also has the standard lot's value there, a factor for each attribute, and three comparable sales on its own side of the separating zones. The column &lt;b&gt;outside&lt;/b&gt; names any attribute that the sales do not cover.</source>
-  <translation>根据位置和面积、用途等自身属性评估点或宗地的价值，并给出 95% 区间。宗地须具有与交易案例相同的字段。请勾选&lt;b&gt;数值为价格&lt;/b&gt;。
-每行还给出该处标准宗地的价格、各属性的修正系数，以及位于分隔带同一侧的三个可比案例。&lt;b&gt;outside&lt;/b&gt; 列指出交易案例未涵盖的属性。</translation>
-</message>
-<message>
-  <source>Weigh down suspected blunders</source>
-  <translation>降低疑似粗差的权重</translation>
 </message>
 <message>
   <source>Weigh down the samples that disagree with their neighbours far beyond the expected error.</source>
@@ -1198,10 +1271,6 @@ Each row also has the standard lot's value there, a factor for each attribute, a
   <translation>按此边长（地面单位）的方块整体留出，以了解这么宽的空白区内的误差。</translation>
 </message>
 <message>
-  <source>Withhold whole squares of this size</source>
-  <translation>按此边长的方块整体留出</translation>
-</message>
-<message>
   <source>Write a report with maps and charts, as one HTML file.</source>
   <translation>输出一份含地图和图表的报告（单个 HTML 文件）。</translation>
 </message>
@@ -1232,72 +1301,6 @@ Each row also has the standard lot's value there, a factor for each attribute, a
 <message>
   <source>Write the values, with the targets' own attributes.</source>
   <translation>输出评估值及待估对象自身的属性。</translation>
-</message>
-<message>
-  <source>Writing</source>
-  <translation>正在写入</translation>
-</message>
-<message>
-  <source>X is the northing</source>
-  <translation>X 为北坐标</translation>
-</message>
-<message>
-  <source>Year, month, day</source>
-  <translation>年、月、日</translation>
-</message>
-<message>
-  <source>fracdem stopped with code {code}, perhaps for lack of memory.</source>
-  <translation>fracdem 以代码 {code} 退出，可能是内存不足。</translation>
-</message>
-<message>
-  <source>the copy differs in the field '{field}'</source>
-  <translation>副本的字段“{field}”与原图层不一致</translation>
-</message>
-<message>
-  <source>the copy lacks features</source>
-  <translation>副本缺少要素</translation>
-</message>
-<message>
-  <source>{cause}
-Trying again with the layers as QGIS reads them.</source>
-  <translation>{cause}
-现按 QGIS 读取的图层内容重试。</translation>
-</message>
-<message>
-  <source>{layer} could not be copied for fracdem ({cause}). Export it, and use that file.</source>
-  <translation>无法为 fracdem 复制图层 {layer}（{cause}）。请先导出该图层，再使用导出的文件。</translation>
-</message>
-<message>
-  <source>{layer} is not a raster file. Save it as a GeoTIFF first.</source>
-  <translation>{layer} 不是栅格文件。请先将其另存为 GeoTIFF。</translation>
-</message>
-<message>
-  <source>{layer}: feature {id} cannot be moved to {crs}. Check the layer's CRS.</source>
-  <translation>{layer}：要素 {id} 无法转换到 {crs}。请检查图层的坐标系。</translation>
-</message>
-<message>
-  <source>{layer}: the datum shift to {crs} is only approximate, and may be off by metres or more. To choose one, go to Project &gt; Properties &gt; Transformations.</source>
-  <translation>{layer}：到 {crs} 的基准转换只是近似的，偏差可能达数米或更多。如需选择转换方法，请前往“工程 &gt; 属性 &gt; 变换”。</translation>
-</message>
-<message>
-  <source>{path}: fracdem writes GeoTIFF. End the name in .tif.</source>
-  <translation>{path}：fracdem 只输出 GeoTIFF。文件名请以 .tif 结尾。</translation>
-</message>
-<message>
-  <source>{program} does not answer as fracdem does.</source>
-  <translation>{program} 的输出与 fracdem 不符。</translation>
-</message>
-<message>
-  <source>{program} is not a working fracdem program ({answer}).</source>
-  <translation>{program} 不是可用的 fracdem 程序（{answer}）。</translation>
-</message>
-<message>
-  <source>{program} is older than this plugin ({answer}).</source>
-  <translation>{program} 比本插件旧（{answer}）。</translation>
-</message>
-<message>
-  <source>{program} is version {found}, but this plugin needs {needed} or later.</source>
-  <translation>{program} 的版本为 {found}，而本插件需要 {needed} 或更高版本。</translation>
 </message>
 </context>
 </TS>
