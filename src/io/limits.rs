@@ -10,20 +10,26 @@ const BYTES_PER_SAMPLE: u64 = 135;
 const MAX_VERTICES: usize = 20_000_000;
 pub const MAX_LINE_BYTES: usize = 16 << 20;
 
-pub fn check_count(count: u64, things: &str) -> Result<(), String> {
+pub fn check_count_in_file(count: u64, things: &str) -> Result<(), String> {
     if count > MAX_SAMPLES {
         return Err(format!(
             "has {count} {things}, past the limit of {MAX_SAMPLES}; thin it, or split it into areas"
         ));
     }
+    Ok(())
+}
+
+/// For so many that are all held in memory.
+pub fn check_count(count: u64, things: &str) -> Result<(), String> {
+    check_count_in_file(count, things)?;
     // SAFETY: it takes nothing. It heeds the process's own limit, and gives 0 where it does not know.
     static MEMORY: LazyLock<u64> =
         LazyLock::new(|| unsafe { gdal_sys::CPLGetUsablePhysicalRAM() }.max(0) as u64);
     if *MEMORY > 0 && count * BYTES_PER_SAMPLE > *MEMORY {
         return Err(format!(
-            "has {count} {things}, and the {:.1} GiB of memory hold about {}; thin it, split it into areas, or give it as LAS or LAZ tiles, which a plain grid works through in blocks",
-            *MEMORY as f64 / f64::from(1 << 30),
-            *MEMORY / BYTES_PER_SAMPLE
+            "has {count} {things}, past the limit of {} that {:.1} GiB of memory hold; thin it, split it into areas, or give it as LAS or LAZ tiles, which a plain grid works through in blocks",
+            *MEMORY / BYTES_PER_SAMPLE,
+            *MEMORY as f64 / f64::from(1 << 30)
         ));
     }
     Ok(())

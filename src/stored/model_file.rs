@@ -15,7 +15,7 @@ const KIND: &str = "fracdem model";
 const VERSION: u64 = 2;
 /// Rises whenever the cache's layout or the cells that it stands for change. A cache of another
 /// revision is passed over, which costs a window time and changes none of its cells.
-const REVISION: u32 = 1;
+const REVISION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Content {

@@ -153,12 +153,15 @@ fn a_stored_digest_still_stands_for_the_far_samples() {
     let folder = Folder::new();
     folder.points("p.csv", &scatter(16_500, 300.0, 1), ground);
     let words = "grid p.csv --extent 0 0 300 300 --cell-size 1.5";
-    folder.write(
-        "m.json",
-        std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/model-1-digest.json")).unwrap(),
-    );
-    let whole = folder.make(&format!("{words} --model m.json"));
-    let part = folder.make(&format!("{words} --model m.json --window 150 150 50 50"));
-    assert!(number(&part.json["samples"]["used"]) < 8000.0);
-    assert_near(part.worst_error(|x, y| whole.at(x, y)), 0.0, 1e-4);
+    // That of an earlier revision is passed over, and its window reads every sample.
+    for (name, is_current) in [("model-1-digest.json", false), ("model-2-digest.json", true)] {
+        folder.write(
+            "m.json",
+            std::fs::read(format!("{}/tests/formats/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap(),
+        );
+        let whole = folder.make(&format!("{words} --model m.json"));
+        let part = folder.make(&format!("{words} --model m.json --window 150 150 50 50"));
+        assert_eq!(number(&part.json["samples"]["used"]) < 8000.0, is_current, "{name}");
+        assert_near(part.worst_error(|x, y| whole.at(x, y)), 0.0, 1e-4);
+    }
 }

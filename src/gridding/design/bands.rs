@@ -43,7 +43,8 @@ pub struct Bands {
     bands: Vec<Option<Band>>,
     /// Rising, each with its contours' vertices.
     levels: Vec<(f64, Neighbours)>,
-    spots: Neighbours,
+    /// The samples and places along the breaklines, with their heights.
+    spots: (Neighbours, Vec<f64>),
     survey: Arc<PreparedSurvey>,
     /// The usual steps from one contour to the next, in height and on the ground.
     interval: f64,
@@ -76,12 +77,14 @@ impl Bands {
             .collect();
         let heights: Vec<f64> = levels.iter().map(|level| level.0).collect();
         let interval = quantile(heights.windows(2).map(|pair| pair[1] - pair[0]), 0.7).unwrap_or(1.0);
+        let creases = survey.breaklines.iter().flat_map(|line| densified(line, step / VERTICES_IN_GAP));
+        let spots: Vec<Sample> = survey.samples.iter().copied().chain(creases).collect();
         let mut all = Self {
             bands: bands(&index.mesh, &heights, interval),
             index,
             jumpiness: jumpiness(&levels, vertices.len()),
             levels,
-            spots: Neighbours::new(&ground, &survey.samples),
+            spots: (Neighbours::new(&ground, &spots), spots.iter().map(|spot| spot.value).collect()),
             survey: survey.clone().into(),
             interval,
             gap,
@@ -160,8 +163,7 @@ impl Bands {
         let (Band { low, high, .. }, below, above) = self.around(at)?;
         // A summit or a valley floor has only one contour, and still is not level. It reaches halfway at most.
         let farthest = below.min(above) + 4.0 * self.gap;
-        let spot =
-            self.distance(at, &self.spots).map(|(i, distance)| (self.survey.samples[i].value, distance));
+        let spot = self.distance(at, &self.spots.0).map(|(i, distance)| (self.spots.1[i], distance));
         let heights = [(low, below.min(farthest)), (high, above.min(farthest))];
         let stiffening = if below.max(above) <= farthest { self.stiffening(at, heights) } else { 1.0 };
         let heights = heights.into_iter().chain(spot.filter(|spot| (low..=high).contains(&spot.0)));

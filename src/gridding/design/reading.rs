@@ -26,7 +26,7 @@ const CONTOURS_RULE: f64 = 2.0;
 /// Fewer spot heights than this are mostly summits, and tell nothing of their own noise.
 const MANY_SPOTS: usize = 100;
 /// Among more scattered samples, the gaps are too small for readings that disagree to throw the surface far.
-const MAX_FOR_CLASHES: usize = 20_000;
+const MAX_FOR_CLASHES: usize = 16_000;
 /// More samples than this are not traced into sections.
 const MAX_FOR_SECTIONS: usize = 200_000;
 /// Where readings disagree, the surface stays within this share of the values' range beyond it.
@@ -105,7 +105,7 @@ impl Reading {
             (reading.as_lines(survey, &places, &tracks, settings)?, Some(tracks.gap))
         } else {
             let model = reading.as_points(survey, &places, settings);
-            (model, (samples.len() <= MAX_FOR_CLASHES).then(|| places.spread().spacing))
+            (model, (survey.samples.len() <= MAX_FOR_CLASHES).then(|| places.spread().spacing))
         };
         if merged.is_some() && reading.model.grain.is_none() {
             // One flat foretells the next, which would pass for a grain.

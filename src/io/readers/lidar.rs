@@ -9,7 +9,7 @@ use crate::io::crs::Crs;
 use crate::io::diagnostics::{damaged, take_failure, without_panics};
 use crate::io::features::{Features, Part};
 use crate::io::geometry::{Shape, Vertex};
-use crate::io::limits::check_count;
+use crate::io::limits::{check_count, check_count_in_file};
 use crate::io::request::{Request, Role};
 use crate::io::source::Source;
 
@@ -105,7 +105,8 @@ impl Classes {
 
 impl Cloud {
     pub fn open(source: &Source) -> Result<Self, String> {
-        without_panics(|| Reader::from_path(&source.path).map(Self).map_err(unreadable))
+        let cloud = without_panics(|| Reader::from_path(&source.path).map(Self).map_err(unreadable))?;
+        check_count_in_file(cloud.count(), "points").map(|()| cloud)
     }
 
     /// These two are as the header states them.

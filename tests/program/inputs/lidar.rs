@@ -180,7 +180,7 @@ fn points_that_cannot_fit_in_memory_are_refused_with_the_remedy() {
     let refused =
         std::process::Command::new("sh").args(["-c", &line]).current_dir(folder.path("")).output().unwrap();
     assert!(
-        String::from_utf8_lossy(&refused.stderr).contains("of memory hold about")
+        String::from_utf8_lossy(&refused.stderr).contains("of memory hold; thin it")
             && folder.names() == ["p.xyz"]
     );
 }
