@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::pieces::{Part, Piece, Pieces, Side};
+use super::cell_index::CellIndex;
+use super::pieces::{Link, Part, Piece, Pieces, Side};
 use super::union_find::UnionFind;
 
 /// Which piece of the coarser level holds each piece of the finer one.
@@ -12,20 +13,28 @@ pub struct Parents {
     of_parts: Vec<u32>,
     /// The whole fine cells inside touched coarse cells, in reading order, with their coarse parts.
     of_wholes: Vec<(Piece, u32)>,
-    row_starts: Vec<usize>,
+    index: CellIndex,
 }
 
 impl Parents {
+    #[inline]
     pub fn of(&self, child: Piece) -> Piece {
-        let (col, row) = (child.col() / self.factor, child.row() / self.factor);
+        let (col, row) = (self.coarser(child.col()), self.coarser(child.row()));
         let part = match child.part() {
             Some(part) => Some(self.of_parts[part]),
             None => {
-                let wholes = &self.of_wholes[self.row_starts[child.row()]..self.row_starts[child.row() + 1]];
-                wholes.binary_search_by_key(&child, |entry| entry.0).ok().map(|found| wholes[found].1)
+                let place =
+                    self.index.before(&self.of_wholes, |entry| entry.0.col(), child.col(), child.row());
+                self.of_wholes.get(place).filter(|entry| entry.0 == child).map(|entry| entry.1)
             }
         };
         part.map_or(Piece::whole(col, row), |part| Piece::part_of(col, row, part as usize))
+    }
+
+    /// The solver halves, and a division would take longer than all the rest.
+    #[inline]
+    fn coarser(&self, index: usize) -> usize {
+        if self.factor == 2 { index >> 1 } else { index / self.factor }
     }
 }
 
@@ -39,54 +48,45 @@ impl Pieces {
         touched.dedup();
         let families: Vec<_> = touched.par_iter().map(|&cell| self.family(cell, factor)).collect();
 
-        let mut parents = Parents {
-            factor,
-            of_parts: vec![0; self.parts.len()],
-            of_wholes: Vec::new(),
-            row_starts: Vec::new(),
-        };
+        let (mut of_parts, mut of_wholes) = (vec![0; self.parts.len()], Vec::new());
         let mut parts: Vec<Part> = Vec::new();
         for (cell, family) in touched.iter().zip(&families) {
             let first = parts.len();
             for &(child, label) in family {
                 let number = first + label as usize;
                 if number == parts.len() {
-                    parts.push(Part {
-                        piece: Piece::part_of(cell.col(), cell.row(), number),
-                        area: 0.0,
-                        links: Vec::new(),
-                    });
+                    parts.push(Part { piece: Piece::part_of(cell.col(), cell.row(), number), area: 0.0 });
                 }
                 parts[number].area += self.area(child) / (factor * factor) as f64;
                 match child.part() {
-                    Some(part) => parents.of_parts[part] = number as u32,
-                    None => parents.of_wholes.push((child, number as u32)),
+                    Some(part) => of_parts[part] = number as u32,
+                    None => of_wholes.push((child, number as u32)),
                 }
             }
         }
-        parents.of_wholes.par_sort_unstable();
-        parents.row_starts = (0..=self.rows)
-            .map(|row| parents.of_wholes.partition_point(|entry| entry.0.row() < row))
-            .collect();
+        of_wholes.par_sort_unstable();
+        let index =
+            CellIndex::new(self.cols, self.rows, of_wholes.iter().map(|(own, _)| (own.col(), own.row())));
+        let parents = Parents { factor, of_parts, of_wholes, index };
 
-        for &(child, _) in families.iter().flatten() {
-            let parent = parents.of(child);
-            let Some(part) = parent.part().map(|number| &mut parts[number]) else { continue };
-            for side in Side::ALL {
-                if self
-                    .beside(child, side)
-                    .is_some_and(|(col, row)| (col / factor, row / factor) != (parent.col(), parent.row()))
+        let mut links = Vec::new();
+        for family in &families {
+            let first = links.len();
+            for (child, parent) in family.iter().map(|&(child, _)| (child, parents.of(child))) {
+                let Some(from) = parent.part() else { continue };
+                let is_outside =
+                    |(col, row)| (parents.coarser(col), parents.coarser(row)) != (parent.col(), parent.row());
+                for side in
+                    Side::ALL.into_iter().filter(|&side| self.beside(child, side).is_some_and(is_outside))
                 {
                     self.for_each_neighbour(child, side, |other| {
-                        let link = (side, parents.of(other));
-                        if !part.links.contains(&link) {
-                            part.links.push(link);
-                        }
+                        links.push(Link { from: from as u32, side, to: parents.of(other) });
                     });
                 }
             }
+            keep_distinct(&mut links, first);
         }
-        (Self::new(self.cols.div_ceil(factor), self.rows.div_ceil(factor), parts), parents)
+        (Self::new(self.cols.div_ceil(factor), self.rows.div_ceil(factor), parts).linked(links), parents)
     }
 
     /// The children of a coarse cell, each with the number of its piece within that cell.
@@ -107,4 +107,19 @@ impl Pieces {
         }
         children.into_iter().zip(sets.into_labels().0).collect()
     }
+}
+
+/// Puts the links from `first` on in the order of their parts, without repeats.
+fn keep_distinct(links: &mut Vec<Link>, first: usize) {
+    links[first..].sort_by_key(|link| link.from);
+    let mut end = first;
+    for i in first..links.len() {
+        let link = links[i];
+        if !links[first..end].iter().rev().take_while(|kept| kept.from == link.from).any(|kept| *kept == link)
+        {
+            links[end] = link;
+            end += 1;
+        }
+    }
+    links.truncate(end);
 }

@@ -6,6 +6,7 @@
 
 mod boundary;
 mod cell;
+mod cell_index;
 mod cut;
 mod gaps;
 mod merge;

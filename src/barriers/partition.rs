@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::cell;
 use super::cell::{Locator, Opening};
-use super::pieces::{Part, Piece, Pieces, Side};
+use super::pieces::{Link, Part, Piece, Pieces};
 use super::segments::clip;
 use super::sight::Barriers;
 use crate::types::{Grid, grown};
@@ -40,31 +40,33 @@ impl Partition {
             cell_openings.iter_mut().for_each(|opening| opening.piece += parts.len() as u32);
             for shape in cell_shapes {
                 let piece = Piece::part_of(cell.col(), cell.row(), parts.len());
-                parts.push(Part { piece, area: shape.area, links: Vec::new() });
+                parts.push(Part { piece, area: shape.area });
                 shapes.push((shape.inner, locators.len()));
             }
             locators.push(locator);
             openings.push(cell_openings);
         }
-        let mut pieces = Pieces::new(grid.cols, grid.rows, parts);
+        let pieces = Pieces::new(grid.cols, grid.rows, parts);
         let openings_of = |part: usize| {
             openings[shapes[part].1].iter().filter(move |opening| opening.piece as usize == part)
         };
-        let links: Vec<_> = (0..shapes.len())
-            .into_par_iter()
-            .map(|part| links(&pieces, pieces.parts[part].piece, openings_of))
-            .collect();
-        pieces.parts.iter_mut().zip(links).for_each(|(part, links)| part.links = links);
-        Self { grid, pieces, shapes, locators }
+        let linked = |mut links: Vec<Link>, part: usize| {
+            add_links(&mut links, &pieces, part, openings_of);
+            links
+        };
+        let links = (0..shapes.len()).into_par_iter().fold(Vec::new, linked).collect::<Vec<_>>().concat();
+        Self { grid, pieces: pieces.linked(links), shapes, locators }
     }
 
     /// The piece that holds a place, or the nearest one if the place is off the grid.
+    #[inline]
     pub fn piece_at(&self, at: Coord) -> Piece {
         let (col, row, within) = self.grid.cell_at(at);
         self.piece_in(col, row, within)
     }
 
     /// The piece that holds a place given within its cell, from 0 to 1 on each axis.
+    #[inline]
     pub fn piece_in(&self, col: usize, row: usize, within: Coord) -> Piece {
         let numbers = self.pieces.numbers_in(col..col + 1, row);
         if numbers.is_empty() {
@@ -87,23 +89,24 @@ impl Partition {
     }
 }
 
-/// The pieces that a part's openings lead to.
-fn links<'a, I: Iterator<Item = &'a Opening>>(
+/// Adds the ways to the pieces that a part's openings lead to.
+fn add_links<'a, I: Iterator<Item = &'a Opening>>(
+    links: &mut Vec<Link>,
     pieces: &Pieces,
-    piece: Piece,
+    part: usize,
     openings_of: impl Fn(usize) -> I,
-) -> Vec<(Side, Piece)> {
-    let mut links = Vec::new();
-    for opening in piece.part().into_iter().flat_map(&openings_of) {
-        let Some((col, row)) = pieces.beside(piece, opening.side) else { continue };
+) {
+    let first = links.len();
+    for opening in openings_of(part) {
+        let Some((col, row)) = pieces.beside(pieces.parts[part].piece, opening.side) else { continue };
         for other in pieces.of_cell(col, row) {
             let open = other.part().is_none_or(|part| openings_of(part).any(|facing| facing.meets(opening)));
-            if open && !links.contains(&(opening.side, other)) {
-                links.push((opening.side, other));
+            let link = Link { from: part as u32, side: opening.side, to: other };
+            if open && !links[first..].contains(&link) {
+                links.push(link);
             }
         }
     }
-    links
 }
 
 /// Splits a segment, given in cells, at every grid line, and adds each stretch with its cell.

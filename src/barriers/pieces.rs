@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use super::cell_index::CellIndex;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Side {
     Left,
@@ -62,7 +64,14 @@ pub(super) struct Part {
     pub piece: Piece,
     /// Its share of a cell.
     pub area: f64,
-    pub links: Vec<(Side, Piece)>,
+}
+
+/// A way from a part, given by its number, to a piece on one side.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Link {
+    pub from: u32,
+    pub side: Side,
+    pub to: Piece,
 }
 
 pub struct Pieces {
@@ -70,13 +79,32 @@ pub struct Pieces {
     pub rows: usize,
     /// In reading order of their cells.
     pub(super) parts: Vec<Part>,
-    row_starts: Vec<usize>,
+    index: CellIndex,
+    links: Vec<Link>,
+    /// For each part, and one more.
+    first_links: Vec<u32>,
 }
 
 impl Pieces {
     pub(super) fn new(cols: usize, rows: usize, parts: Vec<Part>) -> Self {
-        let row_starts = (0..=rows).map(|row| parts.partition_point(|part| part.piece.row() < row)).collect();
-        Self { cols, rows, parts, row_starts }
+        let index = CellIndex::new(cols, rows, parts.iter().map(|part| (part.piece.col(), part.piece.row())));
+        Self { cols, rows, parts, index, links: Vec::new(), first_links: Vec::new() }
+    }
+
+    /// The `links` must be in the order of their parts.
+    pub(super) fn linked(mut self, mut links: Vec<Link>) -> Self {
+        let mut firsts = Vec::with_capacity(self.parts.len() + 1);
+        links.iter().zip(0..).for_each(|(link, i)| firsts.resize(link.from as usize + 1, i));
+        firsts.resize(self.parts.len() + 1, links.len() as u32);
+        links.shrink_to_fit();
+        self.parts.shrink_to_fit();
+        Self { links, first_links: firsts, ..self }
+    }
+
+    #[inline]
+    fn links_of(&self, part: usize, side: Side) -> impl Iterator<Item = Piece> + '_ {
+        let own = &self.links[self.first_links[part] as usize..self.first_links[part + 1] as usize];
+        own.iter().filter(move |link| link.side == side).map(|link| link.to)
     }
 
     /// The pieces of all touched cells, in the order of their numbers.
@@ -90,10 +118,13 @@ impl Pieces {
     }
 
     /// The numbers of those pieces, which are consecutive.
+    #[inline]
     pub fn numbers_in(&self, cols: Range<usize>, row: usize) -> Range<usize> {
-        let start = self.row_starts[row];
-        let parts = &self.parts[start..self.row_starts[row + 1]];
-        let before = |col: usize| start + parts.partition_point(|part| part.piece.col() < col);
+        if self.parts.is_empty() {
+            return 0..0;
+        }
+        let before =
+            |col: usize| self.index.before(&self.parts, |part| part.piece.col(), col.min(self.cols), row);
         before(cols.start)..before(cols.end)
     }
 
@@ -112,6 +143,12 @@ impl Pieces {
     /// A piece's place in such an array: the cells in reading order, then the parts.
     pub fn slot(&self, piece: Piece) -> usize {
         piece.part().map_or(piece.row() * self.cols + piece.col(), |part| self.cols * self.rows + part)
+    }
+
+    /// What each slot stands for. A touched cell has one too.
+    pub fn in_slots(&self) -> impl Iterator<Item = Piece> + '_ {
+        let cells = (0..self.rows).flat_map(|row| (0..self.cols).map(move |col| Piece::whole(col, row)));
+        cells.chain(self.parts())
     }
 
     /// The share of a cell that a piece covers.
@@ -133,12 +170,10 @@ impl Pieces {
     /// Visits the pieces that adjoin `piece` on one side, with no barrier between.
     pub fn for_each_neighbour(&self, piece: Piece, side: Side, mut visit: impl FnMut(Piece)) {
         if let Some(part) = piece.part() {
-            self.parts[part].links.iter().filter(|link| link.0 == side).for_each(|link| visit(link.1));
+            self.links_of(part, side).for_each(&mut visit);
         } else if let Some((col, row)) = self.beside(piece, side) {
-            let back = (side.opposite(), piece);
-            self.of_cell(col, row)
-                .filter(|other| other.part().is_none_or(|part| self.parts[part].links.contains(&back)))
-                .for_each(visit);
+            let leads_back = |part: usize| self.links_of(part, side.opposite()).any(|to| to == piece);
+            self.of_cell(col, row).filter(|other| other.part().is_none_or(leads_back)).for_each(visit);
         }
     }
 }

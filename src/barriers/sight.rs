@@ -5,6 +5,7 @@ use rstar::{AABB, Envelope, RTree, RTreeObject, SelectionFunction};
 
 use super::segments::{clip, gap};
 use super::weld::weld;
+use crate::simd::vectorised;
 use crate::types::{bounds, grown};
 
 /// The lines that values do not cross.
@@ -76,16 +77,23 @@ impl Barriers {
     pub fn hidden(&self, from: Coord, places: &[Coord]) -> u64 {
         let Some(area) = bounds(places.iter().copied().chain([from])) else { return 0 };
         let reach = area.width() + area.height();
+        let (mut across, mut up) = ([0.0; 64], [0.0; 64]);
+        for ((across, up), &to) in across.iter_mut().zip(&mut up).zip(places) {
+            (*across, *up) = (to - from).x_y();
+        }
+        let all = u64::MAX.checked_shr(64 - places.len() as u32).unwrap_or(0);
         self.near(area).fold(0, |mut hidden, segment| {
-            let (start, end) = (segment.start - from, segment.end - from);
-            // A short segment lies to one side of most paths, by far more than rounding could explain.
-            let doubt = 1e-12 * (reach * (start.x.abs() + start.y.abs() + end.x.abs() + end.y.abs())).powi(2);
-            for (bit, &to) in places.iter().enumerate() {
-                let path = to - from;
-                let turn = |at: Coord| path.x * at.y - path.y * at.x;
-                if turn(start) * turn(end) <= doubt && hidden >> bit & 1 == 0 && crosses(segment, from, to) {
-                    hidden |= 1 << bit;
-                }
+            let relative = Line::new(segment.start - from, segment.end - from);
+            let (certain, possible) = vectorised(
+                #[inline(always)]
+                || roughly_crossed(relative, reach, &across, &up),
+            );
+            hidden |= certain & all;
+            let mut doubtful = possible & all & !hidden;
+            while doubtful != 0 {
+                let bit = doubtful.trailing_zeros();
+                hidden |= u64::from(crosses(segment, from, places[bit as usize])) << bit;
+                doubtful &= doubtful - 1;
             }
             hidden
         })
@@ -113,6 +121,30 @@ impl SelectionFunction<Line> for Along {
     fn should_unpack_leaf(&self, segment: &Line) -> bool {
         segment.envelope().intersects(&self.0.envelope())
     }
+}
+
+/// A bit for each path from the origin that crosses a segment whatever the rounding, and for each that may.
+/// No path is longer than `reach`.
+#[inline(always)]
+fn roughly_crossed(Line { start, end }: Line, reach: f64, across: &[f64; 64], up: &[f64; 64]) -> (u64, u64) {
+    let size = start.x.abs() + start.y.abs() + end.x.abs() + end.y.abs();
+    let (turn, doubt) = (start.x * end.y - start.y * end.x, 1e-12 * size * (reach + size));
+    if turn.abs() <= doubt {
+        return (0, u64::MAX);
+    }
+    let (start, end) = if turn > 0.0 { (start, end) } else { (end, start) };
+    let (mut certain, mut possible) = (0, 0);
+    for bit in 0..64 {
+        // A path crosses if it lies between the rays to both ends, and ends beyond the segment.
+        let (after, before) =
+            (start.x * up[bit] - start.y * across[bit], across[bit] * end.y - up[bit] * end.x);
+        let beyond = after + before - turn.abs();
+        let least = if after < before { after } else { before };
+        let least = if least < beyond { least } else { beyond };
+        certain |= u64::from(least > doubt) << bit;
+        possible |= u64::from(least >= -doubt) << bit;
+    }
+    (certain, possible)
 }
 
 /// Whether the path from `a` to `b` crosses `segment`.

@@ -56,7 +56,8 @@ impl Detail {
         let stretch = fitted.map(|fitted| fitted.stretch()).unwrap_or_default();
         let cell = observations.on_ground(Coord { x: survey.grid.cell_width, y: survey.grid.cell_height });
         let measured = || {
-            let flattened = |offset: Coord| stretch.flattened(observations.on_ground(offset));
+            let flatten = stretch.flattening();
+            let flattened = |offset: Coord| flatten(observations.on_ground(offset));
             measure_samples(&survey.samples, &survey.barriers, flattened, cell.x.min(cell.y) / 2.0)
                 .ok_or_else(|| {
                     Remedy::GiveRoughness

@@ -116,10 +116,10 @@ impl Stretch {
         [cosh + sinh * a, cosh - sinh * a, sinh * b]
     }
 
-    /// A ground offset (east, north) in a plane where its plain length is that of [`Self::metric`].
-    pub fn flattened(self, offset: geo_types::Coord) -> geo_types::Coord {
+    /// Takes a ground offset (east, north) to a plane where its plain length is that of [`Self::metric`].
+    pub fn flattening(self) -> impl Fn(geo_types::Coord) -> geo_types::Coord + Copy {
         let [xx, yy, xy] = Self(self.0.map(|part| part / 2.0)).tensor();
-        geo_types::Coord { x: yy * offset.x + xy * offset.y, y: xy * offset.x + xx * offset.y }
+        move |offset| geo_types::Coord { x: yy * offset.x + xy * offset.y, y: xy * offset.x + xx * offset.y }
     }
 
     /// The squared length of a ground offset (east, north), with the long direction shortened.

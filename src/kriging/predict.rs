@@ -1,6 +1,5 @@
 //! Predicts places from a few neighbours each under the model, without a lattice.
 
-use geo_types::Coord;
 use rayon::prelude::*;
 
 use super::parameters::{Parameters, Stretch};
@@ -59,30 +58,28 @@ impl Kriging {
         let (stride, target) = (count + 1, count - 1);
         matrix.clear();
         matrix.resize(count * stride, [0.0; LANES]);
-        let metric = self.stretch.metric();
-        let apart = |a: Coord, b: Coord| self.variogram.at(metric(a - b));
         let half_noise =
             |sample: &Sample| (self.noise + sample.own_variance() / self.amplitude.powi(2)) / 2.0;
-        let mut floors = vec![[0.0; LANES]; count];
-        let mut rows: Vec<(usize, Coord, f64)> = Vec::with_capacity(count);
+        let flattened = self.stretch.flattening();
+        let (mut rows, mut base_noise) = (vec![Row::default(); count], [0.0; LANES]);
         for (lane, place) in batch.iter().enumerate() {
             let Some((base, others)) = place.samples.split_first() else { continue };
-            let (unknown, base_noise) = (Sample { value: base.value, ..place.target }, half_noise(base));
-            rows.clear();
+            base_noise[lane] = half_noise(base);
+            let unknown = Sample { value: base.value, ..place.target };
             for (i, sample) in others.iter().enumerate().chain([(target, &unknown)]) {
-                let from_base = apart(sample.at, base.at) + base_noise;
-                for &(j, other, other_from_base) in &rows {
-                    matrix[j * stride + i][lane] = from_base + other_from_base - apart(sample.at, other);
-                }
-                floors[i][lane] = JITTER * (from_base + half_noise(sample));
-                matrix[i * stride + i][lane] = (2.0 + JITTER) * (from_base + half_noise(sample));
+                let Row { x, y, noise, present, .. } = &mut rows[i];
+                (x[lane], y[lane]) = flattened(sample.at - base.at).x_y();
+                (noise[lane], present[lane]) = (half_noise(sample), 1.0);
                 matrix[i * stride + count][lane] = sample.value - base.value;
-                rows.push((i, sample.at, from_base));
             }
         }
+        let mut floors = vec![[0.0; LANES]; count];
         vectorised(
             #[inline(always)]
-            || eliminate(matrix, &floors),
+            || {
+                self.fill(matrix, &mut floors, &mut rows, base_noise);
+                eliminate(matrix, &floors);
+            },
         );
         let last = &matrix[target * stride..];
         std::array::from_fn(|lane| match batch.get(lane).and_then(|place| place.samples.first()) {
@@ -93,6 +90,55 @@ impl Kriging {
             None => (f64::NAN, f64::NAN),
         })
     }
+
+    /// The covariances of the rows' differences from the nearest sample, and the least pivot of each.
+    #[inline(always)]
+    fn fill(&self, matrix: &mut [Lanes], floors: &mut [Lanes], rows: &mut [Row], base_noise: Lanes) {
+        let stride = rows.len() + 1;
+        for (i, row) in rows.iter_mut().enumerate() {
+            let apart = self.apart(row, &Row::default());
+            for lane in 0..LANES {
+                row.from_base[lane] = apart[lane] + base_noise[lane];
+                let half = row.present[lane] * (row.from_base[lane] + row.noise[lane]);
+                (floors[i][lane], matrix[i * stride + i][lane]) = (JITTER * half, (2.0 + JITTER) * half);
+            }
+        }
+        for (j, row) in rows.iter().enumerate() {
+            for (other, entry) in rows[j + 1..].iter().zip(&mut matrix[j * stride + j + 1..]) {
+                let mut entries = self.apart(row, other);
+                for (lane, entry) in entries.iter_mut().enumerate() {
+                    *entry = row.present[lane]
+                        * other.present[lane]
+                        * (row.from_base[lane] + other.from_base[lane] - *entry);
+                }
+                *entry = entries;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn apart(&self, a: &Row, b: &Row) -> Lanes {
+        let mut squares = [0.0; LANES];
+        for (lane, square) in squares.iter_mut().enumerate() {
+            *square = (a.x[lane] - b.x[lane]).powi(2) + (a.y[lane] - b.y[lane]).powi(2);
+        }
+        self.variogram.at_each(squares)
+    }
+}
+
+type Lanes = [f64; LANES];
+
+/// One sample of each system in a batch.
+#[derive(Clone, Default)]
+struct Row {
+    /// From the nearest sample, where distance is alike in all directions.
+    x: Lanes,
+    y: Lanes,
+    /// Half its own variance, and half that of its difference from the nearest sample without it.
+    noise: Lanes,
+    from_base: Lanes,
+    /// 0 where a system has too few samples, and else 1.
+    present: Lanes,
 }
 
 #[inline(always)]

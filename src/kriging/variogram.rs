@@ -21,8 +21,9 @@ pub fn width(index: usize) -> f64 {
     (WIDTH_STEP * index as f64 - 44.0).exp()
 }
 
+#[inline(always)]
 fn knot(index: usize) -> f64 {
-    f64::from_bits(2f64.powi(LOWEST).to_bits() + ((index as u64) << (52 - KNOT_BITS)))
+    f64::from_bits((((1023 + LOWEST) as u64) << 52) + ((index as u64) << (52 - KNOT_BITS)))
 }
 
 /// Each Gaussian's variogram at each knot, and its slope there.
@@ -56,14 +57,14 @@ impl Mixture {
                 (knots[k + 1].0 - knots[k].0, knots[k].1 * length, knots[k + 1].1 * length);
             [knots[k].0, first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise]
         };
-        Variogram { cubics: (0..KNOTS - 1).map(cubic).collect() }
+        Variogram { cubics: Box::new(std::array::from_fn(cubic)) }
     }
 }
 
 /// For amplitude 1, with lengths as shares of the data's span.
 pub struct Variogram {
     /// A cubic for each interval between knots.
-    cubics: Vec<[f64; 4]>,
+    cubics: Box<[[f64; 4]; KNOTS - 1]>,
 }
 
 impl Variogram {
@@ -82,11 +83,27 @@ impl Variogram {
 
     #[inline]
     pub fn at(&self, squared_distance: f64) -> f64 {
-        const FRACTION_BITS: u32 = 52 - KNOT_BITS;
-        let bits = squared_distance.to_bits().saturating_sub(knot(0).to_bits());
-        let [a, b, c, d] = self.cubics[((bits >> FRACTION_BITS) as usize).min(KNOTS - 2)];
-        let t = (bits & ((1 << FRACTION_BITS) - 1)) as i64 as f64 / (1u64 << FRACTION_BITS) as f64;
-        a + t * (b + t * (c + t * d))
+        self.at_each([squared_distance])[0]
+    }
+
+    /// Each step has a loop of its own, so that all but the look-up vectorise.
+    #[inline(always)]
+    pub fn at_each<const N: usize>(&self, squared_distances: [f64; N]) -> [f64; N] {
+        let (lowest, mut bits, mut values) = (knot(0), [0; N], [0.0; N]);
+        for (bits, squared) in bits.iter_mut().zip(squared_distances) {
+            *bits = (if squared > lowest { squared } else { lowest }).to_bits() - lowest.to_bits();
+        }
+        let mut terms = [[0.0; N]; 4];
+        for (lane, bits) in bits.into_iter().enumerate() {
+            let cubic = &self.cubics[((bits >> (52 - KNOT_BITS)) as usize).min(KNOTS - 2)];
+            (terms[0][lane], terms[1][lane], terms[2][lane], terms[3][lane]) =
+                (cubic[0], cubic[1], cubic[2], cubic[3]);
+        }
+        for (lane, value) in values.iter_mut().enumerate() {
+            let t = f64::from_bits(bits[lane] << (12 + KNOT_BITS) >> 12 | 1f64.to_bits()) - 1.0;
+            *value = terms[0][lane] + t * (terms[1][lane] + t * (terms[2][lane] + t * terms[3][lane]));
+        }
+        values
     }
 }
 

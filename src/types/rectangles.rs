@@ -4,7 +4,18 @@ use geo_types::{Coord, Rect, coord};
 
 /// The smallest rectangle that holds every place, if there is one.
 pub fn bounds(places: impl IntoIterator<Item = Coord>) -> Option<Rect> {
-    enclosing(places.into_iter().map(|at| Rect::new(at, at)))
+    let mut places = places.into_iter();
+    let first = places.next()?;
+    // Plain comparisons are several times as fast as `min` and `max`, which must heed NaN.
+    let (least, most) =
+        (|a: f64, b: f64| if b < a { b } else { a }, |a: f64, b: f64| if b > a { b } else { a });
+    let (low, high) = places.fold((first, first), |(low, high), at| {
+        (
+            Coord { x: least(low.x, at.x), y: least(low.y, at.y) },
+            Coord { x: most(high.x, at.x), y: most(high.y, at.y) },
+        )
+    });
+    Some(Rect::new(low, high))
 }
 
 /// The same for rectangles.

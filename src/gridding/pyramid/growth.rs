@@ -16,7 +16,7 @@ use super::spline::Spline;
 use super::tile::Tile;
 use crate::barriers::Partition;
 use crate::error::Result;
-use crate::types::{Grid, Sample, Window};
+use crate::types::{Grid, Sample, Window, bounds};
 
 /// A patch that an earlier run solved, and that needs no samples.
 pub trait Solved: Sync {
@@ -44,6 +44,29 @@ struct Grower<'a> {
     growth: &'a Growth<'a>,
     /// In millionths.
     done: AtomicU64,
+}
+
+/// Stretches of samples, each with its bounds. They are small, as the samples lie along a curve.
+struct Runs<'a>(Vec<(Rect, &'a [Sample])>);
+
+impl<'a> Runs<'a> {
+    fn of(samples: &'a [Sample]) -> Self {
+        let bounded = |run: &'a [Sample]| Some((bounds(run.iter().map(|sample| sample.at))?, run));
+        Self(samples.par_chunks(64).with_min_len(1000).filter_map(bounded).collect())
+    }
+
+    fn within(&self, area: Rect) -> Vec<Sample> {
+        let near = || self.0.iter().filter(|run| run.0.intersects(&area));
+        let mut inside = Vec::with_capacity(near().map(|run| run.1.len()).sum());
+        for (own, run) in near() {
+            if area.intersects(&own.min()) && area.intersects(&own.max()) {
+                inside.extend_from_slice(run);
+            } else {
+                inside.extend(run.iter().filter(|sample| area.intersects(&sample.at)));
+            }
+        }
+        inside
+    }
 }
 
 impl Patch {
@@ -89,17 +112,16 @@ impl Grower<'_> {
         let share = share / (wanted + 1) as f64;
         report(self.done.fetch_add((share * 1e6) as u64, Ordering::Relaxed) as f64 / 1e6)?;
 
+        let runs = Runs::of(if parts.is_empty() { &[] } else { samples });
         let child = |cells: &Window, solved: Option<&dyn Solved>| {
             let finer = Tile::below(&tile.lattice, cells);
             let extent = finer.lattice.extent();
-            let inside = || samples.iter().filter(|sample| extent.intersects(&sample.at));
             let share = match cached_above {
                 _ if is_in_region(&finer) => share,
-                Some(load) if finer.load(inside().count(), area) > load => 0.0,
+                Some(load) if finer.load(runs.within(extent).len(), area) > load => 0.0,
                 _ => return Ok(None),
             };
-            let inside: Vec<Sample> = inside().copied().collect();
-            self.grow(finer, &inside, Start::Within(&spline), solved, share).map(Some)
+            self.grow(finer, &runs.within(extent), Start::Within(&spline), solved, share).map(Some)
         };
         let tiles = (parts.into_par_iter())
             .map(|(cells, solved)| child(&cells, solved).map(|child| (cells, child)))

@@ -38,6 +38,7 @@ impl Lattice {
     }
 
     /// A tie to the value's departure from its zone's mean. There is none in a zone without data.
+    #[inline]
     pub fn tie(&self, sample: &Sample, variance: f64) -> Option<Tie> {
         let (col, row, within) = self.partition().grid.cell_at(sample.at);
         let piece = self.partition().piece_in(col, row, within);
@@ -70,14 +71,38 @@ impl Lattice {
     /// An earlier surface's departures from the zone means, as coefficients here.
     pub fn resampled(&self, earlier: &Spline) -> Vec<f64> {
         let (partition, old) = (self.partition(), &earlier.partition.grid);
-        self.levels.basis.map(0.0, |unknown| {
-            let node = partition.grid.place(unknown.node.0 as f64 - 0.5, unknown.node.1 as f64 - 0.5);
-            let polynomial = earlier.polynomial_at(partition.inner(unknown.owner));
-            let departure = polynomial
-                .coefficient(old.position(node), partition.grid.cell_width / old.cell_width)
-                - self.mean(unknown.owner);
-            if departure.is_finite() { departure } else { 0.0 }
-        })
+        let (grid, size) = (&partition.grid, partition.grid.cell_width / old.cell_width);
+        let node = |col: usize, row: usize| old.position(grid.place(col as f64 - 0.5, row as f64 - 0.5));
+        // Away from barriers, a node's earlier cell and its weights there follow from its column and its row.
+        let across: Vec<_> = (0..grid.cols + 2)
+            .map(|col| (col, old.cell_at(grid.centre(col.clamp(1, grid.cols) - 1, 0)).0))
+            .map(|(col, cell)| (cell, reproducing(node(col, 0).x - cell as f64, size)))
+            .collect();
+        let down: Vec<_> = (0..grid.rows + 2)
+            .map(|row| (row, old.cell_at(grid.centre(0, row.clamp(1, grid.rows) - 1)).1))
+            .map(|(row, cell)| (cell, reproducing(node(0, row).y - cell as f64, size)))
+            .collect();
+        let among_barriers = |owner: Piece, (col, row): (usize, usize)| {
+            let piece = earlier.partition.piece_at(partition.inner(owner));
+            let within = node(col, row) - Coord { x: piece.col() as f64, y: piece.row() as f64 };
+            earlier.mixed(piece, reproducing(within.x, size), reproducing(within.y, size))
+        };
+        self.levels.basis.map(
+            0.0,
+            #[inline(always)]
+            |unknown| {
+                let ((col, x), (row, y)) = (across[unknown.node.0], down[unknown.node.1]);
+                let coefficient = if unknown.owner == self.levels.basis.cell_of(unknown.node)
+                    && earlier.basis.is_plain(col, row)
+                {
+                    earlier.mixed(Piece::whole(col, row), x, y)
+                } else {
+                    among_barriers(unknown.owner, unknown.node)
+                };
+                let departure = coefficient - self.mean(unknown.owner);
+                if departure.is_finite() { departure } else { 0.0 }
+            },
+        )
     }
 
     /// Ties to the parent in the two outer rings of cells, which fix height and slope. An edge that is
@@ -97,4 +122,10 @@ impl Lattice {
         });
         places.filter_map(|at| self.tie(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
     }
+}
+
+/// Along one axis, the weights that reproduce a cell's polynomial for a node at `t`, on cells `size` times as wide.
+fn reproducing(t: f64, size: f64) -> [f64; 3] {
+    let (value, curvature) = (bspline::along(t, 0), bspline::along(t, 2));
+    [0, 1, 2].map(|i| value[i] - size * size / 8.0 * curvature[i])
 }

@@ -83,13 +83,15 @@ impl<'a> Problem<'a> {
     pub fn solve(&self, lattice: &Lattice, samples: &[Sample], start: Start) -> Result<(Spline, bool)> {
         let grid = lattice.partition().grid;
         let step = self.observations.step(&grid);
-        let mut ties: Vec<Tie> = samples
+        let of_samples = || {
+            samples.iter().filter_map(|sample| lattice.tie(sample, self.parameters.variance_of(sample, step)))
+        };
+        let mut ties: Vec<Tie> = self
+            .observations
+            .line_samples(&grid)
             .iter()
-            .filter_map(|sample| lattice.tie(sample, self.parameters.variance_of(sample, step)))
+            .filter_map(|sample| lattice.tie(sample, 0.0))
             .collect();
-        ties.extend(
-            self.observations.line_samples(&grid).iter().filter_map(|sample| lattice.tie(sample, 0.0)),
-        );
         let mut departures = match start {
             Start::Nothing => vec![0.0; lattice.levels.basis.count],
             Start::Guess(earlier) | Start::Within(earlier) => lattice.resampled(earlier),
@@ -103,7 +105,7 @@ impl<'a> Problem<'a> {
         let leaning = self.lean.map(|lean| lean::ties(lean, lattice, step)).unwrap_or_default();
         let (mut converged, mut limits) = (false, self.limit_ties(lattice, &departures));
         for _ in 0..MAX_LIMIT_ROUNDS {
-            let ties = ties.iter().chain(&limits).copied();
+            let ties = of_samples().chain(ties.iter().chain(&limits).copied());
             converged = self.relax(lattice, &energy, (ties, &leaning), &mut departures)?;
             let now = self.limit_ties(lattice, &departures);
             let held: HashSet<Piece> = limits.iter().map(|tie| tie.piece).collect();

@@ -9,6 +9,7 @@ use super::patch::Patch;
 use super::row_reader::RowReader;
 use super::tile::FADE;
 use crate::barriers::NUDGE;
+use crate::simd::vectorised;
 use crate::types::{Grid, Window};
 
 /// Weights that add up to within this of 1 leave nothing for the coarser levels.
@@ -20,29 +21,58 @@ struct Layer<'a> {
     part: Window,
     across: Vec<f64>,
     down: Vec<f64>,
+    /// Whether it has all the weight in each of the window's columns.
+    is_full_across: bool,
 }
 
 /// The surface over a window of `raster`. Each level has the share of a cell that the finer ones leave.
 pub fn render(root: &Patch, raster: &Grid, window: &Window) -> Array2<f64> {
     let mut levels = layers(root, raster, window);
     let (rows, cols) = window.shape();
-    let (mut cells, mut values) = (Array2::zeros((rows, cols)), vec![0.0; cols]);
-    let (mut open, mut left) = (vec![0.0; cols], vec![0.0; cols]);
-    for (row, out) in
-        window.rows.clone().zip(cells.as_slice_mut().unwrap_or_default().chunks_mut(cols.max(1)))
-    {
-        open.fill(1.0);
+    let mut cells = Array2::zeros((rows, cols));
+    let mut work = Row { values: vec![0.0; cols], open: vec![0.0; cols], left: vec![0.0; cols] };
+    vectorised(
+        #[inline(always)]
+        || {
+            let outs = cells.as_slice_mut().unwrap_or_default().chunks_mut(cols.max(1));
+            for (row, out) in window.rows.clone().zip(outs) {
+                work.blend(&mut levels, (window.cols.start, row), out);
+            }
+        },
+    );
+    cells
+}
+
+/// Working memory for one row of a window.
+struct Row {
+    values: Vec<f64>,
+    /// The share of each cell that the finer levels leave, and what is left of that within a level.
+    open: Vec<f64>,
+    left: Vec<f64>,
+}
+
+impl Row {
+    #[inline(always)]
+    fn blend(&mut self, levels: &mut [Vec<Layer>], (first_col, row): (usize, usize), out: &mut [f64]) {
+        if let [level] = levels
+            && let [only] = &mut level[..]
+            && only.is_full_across
+            && only.down.get(row.wrapping_sub(only.part.rows.start)) == Some(&1.0)
+        {
+            return only.reader.read(row, 0, out);
+        }
+        self.open.fill(1.0);
+        self.left.fill(1.0);
         for level in levels.iter_mut().rev() {
-            left.copy_from_slice(&open);
-            for Layer { reader, part, across, down } in
+            for Layer { reader, part, across, down, .. } in
                 level.iter_mut().filter(|layer| layer.part.rows.contains(&row))
             {
-                let span = part.cols.start - window.cols.start..part.cols.end - window.cols.start;
-                let Some(wanted) = open_span(&open[span.clone()]) else { continue };
+                let span = part.cols.start - first_col..part.cols.end - first_col;
+                let Some(wanted) = open_span(&self.open[span.clone()]) else { continue };
                 let (first, count) = (span.start + wanted.start, wanted.len());
-                let (across, down) = (&across[wanted.clone()], down[row - part.rows.start]);
-                let (values, open) = (&mut values[..count], &open[first..][..count]);
-                let (out, left) = (&mut out[first..][..count], &mut left[first..][..count]);
+                let (across, down) = (&across[wanted.start..][..count], down[row - part.rows.start]);
+                let (values, open) = (&mut self.values[..count], &self.open[first..][..count]);
+                let (out, left) = (&mut out[first..][..count], &mut self.left[first..][..count]);
                 reader.read(row, wanted.start, values);
                 for i in 0..count {
                     let share = open[i] * down * across[i];
@@ -50,20 +80,17 @@ pub fn render(root: &Patch, raster: &Grid, window: &Window) -> Array2<f64> {
                     left[i] -= share;
                 }
             }
-            open.iter_mut()
-                .zip(&left)
-                .for_each(|(open, &left)| *open = if left > COVERED { left } else { 0.0 });
-            if is_covered(&open) {
+            // Without an early exit, this vectorises.
+            let mut any = 0;
+            for (open, left) in self.open.iter_mut().zip(&mut self.left) {
+                *left = if *left > COVERED { *left } else { 0.0 };
+                (*open, any) = (*left, any | left.to_bits());
+            }
+            if any == 0 {
                 break;
             }
         }
     }
-    cells
-}
-
-fn is_covered(open: &[f64]) -> bool {
-    // Without an early exit, this vectorises.
-    open.iter().fold(0, |bits, share| bits | share.to_bits()) == 0
 }
 
 fn open_span(open: &[f64]) -> Option<Range<usize>> {
@@ -80,7 +107,8 @@ fn layers<'a>(root: &'a Patch, raster: &'a Grid, window: &Window) -> Vec<Vec<Lay
     while !reached.is_empty() {
         let children = reached.iter().flat_map(|(patch, _)| patch.children());
         let finer = children.filter_map(|patch| Some((patch, reach(patch, raster, window)?))).collect();
-        let layer = |(patch, (part, across, down)): (&'a Patch, (Window, _, _))| Layer {
+        let layer = |(patch, (part, across, down)): (&'a Patch, (Window, Vec<f64>, _))| Layer {
+            is_full_across: across.len() == cols && across.iter().all(|&weight| weight == 1.0),
             reader: RowReader::new(&patch.spline, raster, part.cols.clone(), nudge),
             part,
             across,

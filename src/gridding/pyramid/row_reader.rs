@@ -52,6 +52,7 @@ impl<'a> RowReader<'a> {
     }
 
     /// The values in a raster's row, from the `first` of the reader's columns on.
+    #[inline(always)]
     pub fn read(&mut self, row: usize, first: usize, values: &mut [f64]) {
         let (lattice, count) = (&self.spline.partition.grid, values.len());
         let (_, cell_row, within) = lattice.cell_at(self.raster.place(0.0, row as f64 + 0.5 + self.nudge.y));

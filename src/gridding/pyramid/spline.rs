@@ -27,17 +27,6 @@ impl Polynomial {
     pub fn at(&self, position: Coord, derivative: (usize, usize)) -> f64 {
         bspline::dot(&self.coefficients, &bspline::at(position - self.corner, derivative))
     }
-
-    /// The coefficient that reproduces it for a node at `position`, on cells `size` times as wide.
-    #[inline]
-    pub fn coefficient(&self, position: Coord, size: f64) -> f64 {
-        let weights = |t: f64| {
-            let (value, curvature) = (bspline::along(t, 0), bspline::along(t, 2));
-            [0, 1, 2].map(|i| value[i] - size * size / 8.0 * curvature[i])
-        };
-        let (x, y) = (weights(position.x - self.corner.x), weights(position.y - self.corner.y));
-        bspline::dot(&self.coefficients, &std::array::from_fn(|i| x[i % 3] * y[i / 3]))
-    }
 }
 
 impl Spline {
@@ -59,6 +48,15 @@ impl Spline {
     #[inline]
     pub fn coefficients_of(&self, piece: Piece) -> [f64; 9] {
         self.basis.of(piece).map(|unknown| self.coefficients[unknown])
+    }
+
+    /// The sum of a piece's coefficients, weighted by their columns and rows.
+    #[inline(always)]
+    pub fn mixed(&self, piece: Piece, across: [f64; 3], down: [f64; 3]) -> f64 {
+        let unknowns = self.basis.of(piece);
+        let term = |i: usize| across[i % 3] * self.coefficients[unknowns[i]];
+        let row = |row: usize| down[row] * (term(3 * row) + term(3 * row + 1) + term(3 * row + 2));
+        row(0) + row(1) + row(2)
     }
 
     #[inline]

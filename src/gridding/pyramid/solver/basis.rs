@@ -79,7 +79,7 @@ impl Basis {
     }
 
     /// The nine unknowns whose splines cover a piece.
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, piece: Piece) -> [usize; 9] {
         let (col, row) = (piece.col(), piece.row());
         match piece
@@ -91,15 +91,18 @@ impl Basis {
         }
     }
 
+    /// The cell that a node stands in, or the nearest.
+    #[inline]
+    pub fn cell_of(&self, (col, row): (usize, usize)) -> Piece {
+        Piece::whole(col.max(1).min(self.cols) - 1, row.max(1).min(self.rows) - 1)
+    }
+
     /// A value for each unknown, and `guard` in the guards.
     pub fn map<T: Clone>(&self, guard: T, value: impl Fn(Unknown) -> T) -> Vec<T> {
         let mut values = vec![guard; self.count];
         for row in 0..self.rows + 2 {
             for col in 0..self.cols + 2 {
-                let (index, owner) = (
-                    self.index(col, row),
-                    Piece::whole(col.clamp(1, self.cols) - 1, row.clamp(1, self.rows) - 1),
-                );
+                let (index, owner) = (self.index(col, row), self.cell_of((col, row)));
                 if self.is_plain(owner.col(), owner.row()) {
                     values[index] = value(Unknown { index, node: (col, row), owner });
                 }

@@ -2,8 +2,9 @@
 //! they could hardly move, as each alone would pull the surface off the ties.
 
 use super::bspline;
-use super::bspline::Element;
 use super::sparse_rows::SparseRows;
+
+type Matrix = [[f64; 9]; 9];
 
 pub struct Blocks {
     /// The whole rows of the unknowns in any block.
@@ -14,7 +15,7 @@ pub struct Blocks {
 struct Block {
     /// Each unknown with its row in the table.
     members: [(usize, usize); 9],
-    inverse: Element,
+    inverse: Matrix,
 }
 
 impl Blocks {
@@ -62,7 +63,7 @@ impl Blocks {
     }
 }
 
-fn inverted(mut matrix: Element) -> Element {
+fn inverted(mut matrix: Matrix) -> Matrix {
     // The shift keeps the block of an isolated piece, which can tilt freely, invertible.
     (0..9).for_each(|k| matrix[k][k] *= 1.0 + 1e-6);
     for k in 0..9 {

@@ -3,7 +3,19 @@
 
 use geo_types::Coord;
 
-pub type Element = [[f64; 9]; 9];
+/// Each pair of a cell's nine splines, the earlier one first.
+pub const PAIRS: [(usize, usize); 45] = {
+    let (mut pairs, mut k) = ([(0, 0); 45], 1);
+    while k < 45 {
+        let (a, b) = pairs[k - 1];
+        pairs[k] = if b < 8 { (a, b + 1) } else { (a + 1, a + 1) };
+        k += 1;
+    }
+    pairs
+};
+
+/// A symmetric matrix over those splines, with an entry for each of the `PAIRS`.
+pub type Element = [f64; 45];
 
 /// The three splines at `t`, or their first or second derivatives.
 #[inline]
@@ -32,14 +44,12 @@ pub fn product(first: (usize, usize), second: (usize, usize)) -> Element {
     // Three Gauss points are exact for these quartics.
     let offset = 0.15f64.sqrt();
     let points = [(0.5 - offset, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + offset, 5.0 / 18.0)];
-    let mut element = [[0.0; 9]; 9];
+    let mut element = [0.0; 45];
     for (x, x_weight) in points {
         for (y, y_weight) in points {
             let (a, b) = (at(Coord { x, y }, first), at(Coord { x, y }, second));
-            for (i, row) in element.iter_mut().enumerate() {
-                for (j, entry) in row.iter_mut().enumerate() {
-                    *entry += x_weight * y_weight * (a[i] * b[j] + a[j] * b[i]) / 2.0;
-                }
+            for (entry, (i, j)) in element.iter_mut().zip(PAIRS) {
+                *entry += x_weight * y_weight * (a[i] * b[j] + a[j] * b[i]) / 2.0;
             }
         }
     }

@@ -74,6 +74,7 @@ impl Energy {
         }
     }
 
+    #[inline(always)]
     pub fn element(&self, col: usize, row: usize) -> Element {
         match self {
             Self::Uniform(_, element) => **element,
@@ -81,32 +82,38 @@ impl Energy {
         }
     }
 
-    /// Adds entry (`a`, `b`) of each cell's matrix in a row, times the cell's `share`, to `sums`.
+    /// Adds one `pair`'s entry of each cell's matrix in a row, times the cell's `share`, to `sums`.
     #[inline(always)]
-    pub fn add_entries(&self, row: usize, (a, b): (usize, usize), share: &[f64], sums: &mut [f64]) {
+    pub fn add_entries(&self, row: usize, pair: usize, share: &[f64], sums: &mut [f64]) {
         let sums = &mut sums[..share.len()];
         match self {
             Self::Uniform(_, element) => {
-                let entry = element[a][b];
+                let entry = element[pair];
                 sums.iter_mut().zip(share).for_each(|(sum, share)| *sum += share * entry);
             }
             Self::Varying(planes) => {
-                for (plane, entry) in planes.iter().zip(PRODUCTS.iter().map(|product| product[a][b])) {
-                    let weights = &plane.as_slice().unwrap_or_default()[row * share.len()..];
-                    for ((sum, share), weight) in sums.iter_mut().zip(share).zip(weights) {
-                        *sum += share * weight * entry;
+                let entries = PRODUCTS.each_ref().map(|product| product[pair]);
+                let count = share.len();
+                let rows = planes
+                    .each_ref()
+                    .map(|plane| &plane.as_slice().unwrap_or_default()[row * count..][..count]);
+                for col in 0..count {
+                    let mut entry = 0.0;
+                    for term in 0..entries.len() {
+                        entry += rows[term][col] * entries[term];
                     }
+                    sums[col] += share[col] * entry;
                 }
             }
         }
     }
 }
 
+#[inline(always)]
 fn element(weights: [f64; 10]) -> Element {
-    let mut element = [[0.0; 9]; 9];
+    let mut element = [0.0; 45];
     for (weight, product) in weights.into_iter().zip(&*PRODUCTS) {
-        let entries = element.as_flattened_mut().iter_mut().zip(product.as_flattened());
-        entries.for_each(|(sum, entry)| *sum += weight * entry);
+        element.iter_mut().zip(product).for_each(|(sum, entry)| *sum += weight * entry);
     }
     element
 }

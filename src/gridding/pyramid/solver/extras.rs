@@ -2,8 +2,12 @@
 //!
 //! They come last in the order, so their rows up to the diagonal hold every coupling that the stencil lacks.
 
+use std::sync::LazyLock;
+
 use super::basis::Basis;
+use super::bspline::{Element, PAIRS};
 use super::sparse_rows::SparseRows;
+use super::stencil::slot;
 
 pub struct Extras {
     first: usize,
@@ -27,8 +31,23 @@ impl Draft {
         Self { first, slots: vec![[(0, 0.0); 25]; basis.count - first], overflow: Vec::new() }
     }
 
+    /// Takes out of a piece's matrix the entries of its extra unknowns.
+    pub fn take(&mut self, unknowns: [usize; 9], element: &mut Element) {
+        static SLOTS: LazyLock<[[usize; 2]; 45]> =
+            LazyLock::new(|| PAIRS.map(|(a, b)| [slot(a, b), slot(b, a)]));
+        if unknowns.iter().all(|&unknown| unknown < self.first) {
+            return;
+        }
+        for ((&(a, b), slots), entry) in PAIRS.iter().zip(&*SLOTS).zip(element) {
+            let (a, b) = (unknowns[a], unknowns[b]);
+            if a.max(b) >= self.first {
+                self.add(a.max(b), slots[usize::from(a <= b)], a.min(b), std::mem::take(entry));
+            }
+        }
+    }
+
     #[inline]
-    pub fn add(&mut self, unknown: usize, slot: usize, column: usize, entry: f64) {
+    fn add(&mut self, unknown: usize, slot: usize, column: usize, entry: f64) {
         let held = &mut self.slots[unknown - self.first][slot];
         if held.0 == 0 || held.0 as usize == column {
             *held = (column as u32, held.1 + entry);
@@ -48,7 +67,9 @@ impl Draft {
                     .chain(more.map(|(_, column, entry)| (column, entry))),
             );
         }
-        Extras { first: self.first, diagonal: self.slots.iter().map(|slots| slots[12].1).collect(), lower }
+        // An unknown without an equation gets one.
+        let diagonal = self.slots.iter().map(|slots| if slots[12].1 == 0.0 { 1.0 } else { slots[12].1 });
+        Extras { first: self.first, diagonal: diagonal.collect(), lower }
     }
 }
 

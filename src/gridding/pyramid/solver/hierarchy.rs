@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::basis::Basis;
 use super::narrow::Narrow;
 use super::transfer::Transfer;
-use crate::barriers::Zones;
+use crate::barriers::{Piece, Zones};
 
 /// A level with no more cells than this is solved directly.
 const DIRECT_CELLS: usize = 150;
@@ -18,6 +18,8 @@ pub struct Hierarchy {
     pub(super) coarser: Vec<(Basis, Transfer)>,
     /// For each level, the zones that are narrow there and on no finer one.
     pub(super) narrow: Vec<Option<Narrow>>,
+    /// For each level and slot, whether its zone is among those of that level or a finer one, or has no ties.
+    closed: Vec<Vec<bool>>,
     /// Whether no zone is left after those.
     pub(super) is_all_narrow: bool,
 }
@@ -27,16 +29,27 @@ impl Hierarchy {
     pub fn new(zones: Zones, mut open: Vec<bool>) -> Self {
         let basis = Arc::new(Basis::new(zones.pieces(0)));
         let (mut coarser, mut narrow) = (Vec::<(Basis, Transfer)>::new(), Vec::new());
+        let mut closed = Vec::new();
         loop {
             let (depth, fine) = (coarser.len(), coarser.last().map_or(&*basis, |level| &level.0));
-            narrow.push(Narrow::take(&zones, depth, fine, &mut open));
+            let zone_of = if zones.count() > 1 { zones.of_slots(depth) } else { Vec::new() };
+            let take = || Narrow::take(zones.pieces(depth), &zone_of, fine, &mut open);
+            narrow.push((!zone_of.is_empty()).then(take).flatten());
+            closed.push(zone_of.iter().map(|zone| zone.is_some_and(|zone| !open[zone as usize])).collect());
             let is_all_narrow = !open.contains(&true);
             if is_all_narrow || fine.cols * fine.rows <= DIRECT_CELLS || fine.cols % 2 + fine.rows % 2 > 0 {
-                return Self { zones, basis, coarser, narrow, is_all_narrow };
+                return Self { zones, basis, coarser, narrow, closed, is_all_narrow };
             }
             let coarse = Basis::new(zones.pieces(depth + 1));
             let transfer = Transfer::new(fine, &coarse, |piece| zones.parent(depth, piece));
             coarser.push((coarse, transfer));
         }
+    }
+
+    /// Whether the iterations on a level can leave a piece out.
+    #[inline]
+    pub(super) fn is_closed(&self, depth: usize, piece: Piece) -> bool {
+        let closed = &self.closed[depth];
+        !closed.is_empty() && closed[self.zones.pieces(depth).slot(piece)]
     }
 }

@@ -76,8 +76,12 @@ impl<'a> Solver<'a> {
         let (mut energy, mut ties) = (Cow::Borrowed(energy), Cow::Borrowed(ties));
         for (depth, zones) in hierarchy.narrow.iter().enumerate() {
             narrow.push((zones.as_ref().map(|zones| zones.factorised(basis, &energy, &ties)), basis.count));
+            let closed = |piece| hierarchy.is_closed(depth, piece);
+            if zones.is_some() {
+                ties = ties.iter().filter(|tie| !closed(tie.piece)).copied().collect();
+            }
             if let Some((coarser, transfer)) = hierarchy.coarser.get(depth) {
-                levels.push((Operator::new(basis, &energy, &ties, relaxation), transfer));
+                levels.push((Operator::new(basis, &energy, &ties, relaxation, closed), transfer));
                 let has_blocks =
                     relaxation == Relaxation::InBlocks && hierarchy.zones.pieces(0).parts().len() > 0;
                 let lost = pull.coarser().unresolved() - pull.unresolved() / 4.0;
@@ -91,17 +95,27 @@ impl<'a> Solver<'a> {
                 (energy, pull, basis) = (Cow::Owned(energy.coarser()), pull.coarser(), coarser);
             }
         }
-        let coarsest = || factorised(Operator::new(basis, &energy, &ties, Relaxation::Singly));
-        Ok(Self { levels, coarsest: (!hierarchy.is_all_narrow).then(coarsest).transpose()?, narrow })
+        let closed = |piece| hierarchy.is_closed(levels.len(), piece);
+        let coarsest = || factorised(Operator::new(basis, &energy, &ties, Relaxation::Singly, closed));
+        let coarsest = (!hierarchy.is_all_narrow).then(coarsest).transpose()?;
+        Ok(Self { levels, coarsest, narrow })
     }
 
     /// Improves `x` until no coefficient moves by more than `tolerance`. Returns whether it got there.
     pub fn solve(&self, rhs: &[f64], x: &mut [f64], tolerance: f64) -> bool {
+        let Some(zones) = &self.narrow[0].0 else { return self.iterate(rhs, x, tolerance) };
+        let mut rest = rhs.to_vec();
+        let solved = zones.solve(&mut rest);
+        zones.put(std::iter::repeat(0.0), x);
+        let converged = self.iterate(&rest, x, tolerance);
+        zones.put(solved, x);
+        converged
+    }
+
+    /// The same for the zones that are not narrow on the finest level.
+    fn iterate(&self, rhs: &[f64], x: &mut [f64], tolerance: f64) -> bool {
         let coarsest = self.coarsest.as_ref().map(|coarsest| &coarsest.0);
-        let Some(finest) = self.levels.first().map(|level| &level.0).or(coarsest) else {
-            self.narrow[0].0.iter().for_each(|zones| zones.solve(rhs, x));
-            return true;
-        };
+        let Some(finest) = self.levels.first().map(|level| &level.0).or(coarsest) else { return true };
         let mut work: Vec<Vectors> = self.narrow.iter().map(|level| Vectors::new(level.1)).collect();
         let mut residual = finest.residual(x, rhs);
         let (mut direction, mut product, mut previous) =
@@ -138,11 +152,8 @@ impl<'a> Solver<'a> {
     /// At the finest level, the right-hand side becomes the solution's residual.
     fn cycle(&self, depth: usize, work: &mut [Vectors]) {
         let [Vectors { x, rhs, residual }, below @ ..] = work else { return };
-        let narrow = &self.narrow[depth].0;
         let Some((operator, transfer)) = self.levels.get(depth) else {
-            let Some((operator, factor)) = &self.coarsest else {
-                return narrow.iter().for_each(|zones| zones.solve(rhs, x));
-            };
+            let Some((operator, factor)) = &self.coarsest else { return x.fill(0.0) };
             x.copy_from_slice(rhs);
             factor.solve_in_place(faer::MatMut::from_column_major_slice_mut(x, rhs.len(), 1));
             if depth == 0 {
@@ -151,12 +162,10 @@ impl<'a> Solver<'a> {
             return;
         };
         operator.relax_forward(x, rhs, residual);
-        if let Some(zones) = narrow {
-            zones.solve(rhs, x);
-            zones.settle(residual);
-        }
         transfer.restrict(residual, &mut below[0].rhs);
+        let narrow = self.narrow[depth + 1].0.as_ref().map(|zones| (zones, zones.solve(&mut below[0].rhs)));
         self.cycle(depth + 1, below);
+        narrow.into_iter().for_each(|(zones, solved)| zones.put(solved, &mut below[0].x));
         transfer.correct(&below[0].x, x);
         if depth == 0 { operator.relax_back::<true>(x, rhs) } else { operator.relax_back::<false>(x, rhs) }
     }

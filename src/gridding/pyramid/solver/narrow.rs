@@ -4,11 +4,11 @@
 //! shares no unknown with any other, and in order along its length its matrix is a narrow band.
 
 use super::basis::Basis;
-use super::bspline::Element;
+use super::bspline::{Element, PAIRS};
 use super::energy::Energy;
-use super::stencil::PAIRS;
 use super::ties::{Tie, springs};
-use crate::barriers::{Piece, Zones};
+use crate::barriers::{Piece, Pieces, Side};
+use crate::simd::vectorised;
 
 /// Up to so many unknowns abreast, factorising costs no more than iterating.
 const WIDEST: usize = 22;
@@ -27,42 +27,44 @@ pub struct Narrow {
 }
 
 impl Narrow {
-    /// Takes those of the `open` zones that are narrow on a level, and closes them.
-    pub fn take(zones: &Zones, level: usize, basis: &Basis, open: &mut [bool]) -> Option<Self> {
-        if zones.count() == 1 {
-            return None;
-        }
-        let (pieces, zone_of) = (zones.pieces(level), zones.of_slots(level));
-        let all = || {
-            let cells =
-                (0..pieces.rows).flat_map(|row| (0..pieces.cols).map(move |col| Piece::whole(col, row)));
-            cells
-                .chain(pieces.parts())
-                .zip(&zone_of)
-                .filter_map(|(piece, &zone)| Some((piece, zone? as usize)))
-        };
-        let mut sizes = vec![([usize::MAX; 2], [0; 2], 0); zones.count()];
+    /// Takes those of the `open` zones that are narrow on a level, and closes them. `zone_of` has each slot's zone.
+    pub fn take(pieces: &Pieces, zone_of: &[Option<u32>], basis: &Basis, open: &mut [bool]) -> Option<Self> {
+        let all =
+            || pieces.in_slots().zip(zone_of).filter_map(|(piece, &zone)| Some((piece, zone? as usize)));
+        let mut sizes = vec![(None, [usize::MAX; 2], [0; 2], 0); open.len()];
         for (piece, zone) in all() {
-            let ((low, high, count), at) = (&mut sizes[zone], [piece.col(), piece.row()]);
+            let ((first, low, high, count), at) = (&mut sizes[zone], [piece.col(), piece.row()]);
             (*low, *high) = ([0, 1].map(|i| low[i].min(at[i])), [0, 1].map(|i| high[i].max(at[i])));
+            first.get_or_insert(piece);
             *count += 1;
         }
-        // For each narrow zone, whether it is wider than tall. Cuts within a zone put more pieces abreast.
-        let lying = |(&(low, high, count), open): (&([usize; 2], [usize; 2], usize), &mut bool)| {
-            let [cols, rows] = [0, 1].map(|i| high[i].saturating_sub(low[i]) + 3);
-            let is_narrow = *open && cols.min(rows) <= WIDEST && count <= WIDEST * cols.max(rows);
-            *open &= !is_narrow;
-            is_narrow.then_some(cols > rows)
-        };
-        let lying: Vec<Option<bool>> = sizes.iter().zip(open).map(lying).collect();
+        // For each zone that is narrow along an axis, whether it is wider than tall.
+        let (mut lying, mut winding) = (vec![None; open.len()], Vec::new());
+        let mut is_reached = vec![false; pieces.slots()];
+        for (zone, (first, low, high, count)) in sizes.into_iter().enumerate() {
+            let Some(first) = first.filter(|_| open[zone]) else { continue };
+            let [cols, rows] = [0, 1].map(|i| high[i] - low[i] + 3);
+            // Cuts within a zone put more pieces abreast.
+            if cols.min(rows) <= WIDEST && count <= WIDEST * cols.max(rows) {
+                (lying[zone], open[zone]) = (Some(cols > rows), false);
+            } else if let Some(along) = walked(pieces, first, &mut is_reached) {
+                winding.extend(along.into_iter().map(|piece| (piece, zone)));
+                open[zone] = false;
+            }
+        }
+        let straight = all().filter(|&(_, zone)| lying[zone].is_some());
         let (mut places, mut keyed, mut pieces) = (vec![NONE; basis.count], Vec::new(), Vec::new());
-        for (piece, zone, is_lying) in all().filter_map(|(piece, zone)| Some((piece, zone, lying[zone]?))) {
+        for (piece, zone) in straight.chain(winding) {
             pieces.push(piece);
             for (slot, unknown) in basis.of(piece).into_iter().enumerate() {
                 if std::mem::replace(&mut places[unknown], 0) == NONE {
                     let (col, row) = ((piece.col() + slot % 3) as u128, (piece.row() + slot / 3) as u128);
-                    let node = if is_lying { col << 32 | row } else { row << 32 | col };
-                    keyed.push((zone as u128) << 96 | node << 32 | unknown as u128);
+                    let rank = match lying[zone] {
+                        Some(true) => col << 32 | row,
+                        Some(false) => row << 32 | col,
+                        None => keyed.len() as u128,
+                    };
+                    keyed.push((zone as u128) << 96 | rank << 32 | unknown as u128);
                 }
             }
         }
@@ -86,9 +88,9 @@ impl Narrow {
         let mut entries = vec![0.0; self.starts[self.unknowns.len()]];
         let mut add = |piece: Piece, element: &Element| {
             let places = basis.of(piece).map(|unknown| self.places[unknown] as usize);
-            for (a, b) in PAIRS {
+            for (&(a, b), entry) in PAIRS.iter().zip(element) {
                 let (row, col) = (places[a].max(places[b]), places[a].min(places[b]));
-                entries[self.starts[row + 1] - 1 - (row - col)] += element[a][b];
+                entries[self.starts[row + 1] - 1 - (row - col)] += entry;
             }
         };
         self.pieces.iter().for_each(|&piece| add(piece, &energy.element(piece.col(), piece.row())));
@@ -96,20 +98,47 @@ impl Narrow {
         own.filter(|ties| self.places[basis.of(ties[0].piece)[4]] != NONE)
             .for_each(|ties| add(ties[0].piece, &springs(ties)));
 
-        // Cholesky's, row by row. The diagonal is kept as its inverse.
-        for (i, ends) in self.starts.windows(2).enumerate() {
-            let (earlier, row) = entries[..ends[1]].split_at_mut(ends[0]);
-            let last = row.len() - 1;
-            for k in 0..last {
-                let other = &earlier[self.starts[i - last + k]..self.starts[i - last + k + 1]];
-                let (shared, end) = (k.min(other.len() - 1), other.len() - 1);
-                row[k] = (row[k] - dot(&row[k - shared..k], &other[end - shared..end])) * other[end];
-            }
-            let least = SHIFT * row[last];
-            row[last] = (row[last] - dot(&row[..last], &row[..last])).max(least).sqrt().recip();
-        }
+        vectorised(
+            #[inline(always)]
+            || cholesky(&mut entries, &self.starts),
+        );
         Factor { narrow: self, entries }
     }
+}
+
+/// Row by row. The diagonal is kept as its inverse.
+#[inline(always)]
+fn cholesky(entries: &mut [f64], starts: &[usize]) {
+    for (i, ends) in starts.windows(2).enumerate() {
+        let (earlier, row) = entries[..ends[1]].split_at_mut(ends[0]);
+        let last = row.len() - 1;
+        for k in 0..last {
+            let other = &earlier[starts[i - last + k]..starts[i - last + k + 1]];
+            let (shared, end) = (k.min(other.len() - 1), other.len() - 1);
+            row[k] = (row[k] - dot(&row[k - shared..k], &other[end - shared..end])) * other[end];
+        }
+        let least = SHIFT * row[last];
+        row[last] = (row[last] - dot(&row[..last], &row[..last])).max(least).sqrt().recip();
+    }
+}
+
+/// A zone's pieces by their steps from the `first`, if few are ever abreast. So a strip may slant, wind and fork.
+fn walked(pieces: &Pieces, first: Piece, is_reached: &mut [bool]) -> Option<Vec<Piece>> {
+    let (mut along, mut front) = (vec![first], 0..1);
+    is_reached[pieces.slot(first)] = true;
+    while !front.is_empty() {
+        // A spline spans twice as many of these fronts as it does rows.
+        if 2 * front.len() > WIDEST {
+            return None;
+        }
+        for (i, side) in front.clone().flat_map(|i| Side::ALL.map(|side| (i, side))) {
+            pieces.for_each_neighbour(along[i], side, |next| {
+                along.extend((!std::mem::replace(&mut is_reached[pieces.slot(next)], true)).then_some(next));
+            });
+        }
+        front = front.end..along.len();
+    }
+    Some(along)
 }
 
 pub struct Factor<'a> {
@@ -118,10 +147,11 @@ pub struct Factor<'a> {
 }
 
 impl Factor<'_> {
-    /// Sets the narrow zones' part of `x`.
-    pub fn solve(&self, rhs: &[f64], x: &mut [f64]) {
+    /// Takes the narrow zones' part out of `rhs`, and returns their solution.
+    pub fn solve(&self, rhs: &mut [f64]) -> Vec<f64> {
         let Narrow { unknowns, starts, .. } = self.narrow;
-        let mut values: Vec<f64> = unknowns.iter().map(|&unknown| rhs[unknown as usize]).collect();
+        let mut values: Vec<f64> =
+            unknowns.iter().map(|&unknown| std::mem::take(&mut rhs[unknown as usize])).collect();
         let rows =
             || starts.windows(2).map(|ends| (&self.entries[ends[0]..ends[1] - 1], self.entries[ends[1] - 1]));
         for (i, (row, inverse)) in rows().enumerate() {
@@ -130,17 +160,18 @@ impl Factor<'_> {
         for (i, (row, inverse)) in rows().enumerate().rev() {
             let value = values[i] * inverse;
             values[i - row.len()..i].iter_mut().zip(row).for_each(|(other, entry)| *other -= entry * value);
-            x[unknowns[i] as usize] = value;
+            values[i] = value;
         }
+        values
     }
 
-    /// Clears their part of a residual.
-    pub fn settle(&self, residual: &mut [f64]) {
-        self.narrow.unknowns.iter().for_each(|&unknown| residual[unknown as usize] = 0.0);
+    /// Sets their part of `x`.
+    pub fn put(&self, values: impl IntoIterator<Item = f64>, x: &mut [f64]) {
+        self.narrow.unknowns.iter().zip(values).for_each(|(&unknown, value)| x[unknown as usize] = value);
     }
 }
 
-#[inline]
+#[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];

@@ -2,13 +2,13 @@
 
 use super::basis::Basis;
 use super::blocks::Blocks;
-use super::bspline::Element;
 use super::energy::Energy;
 use super::extras::{Draft, Extras};
 use super::sparse_rows::SparseRows;
-use super::stencil::{PAIRS, Stencil, slot};
+use super::stencil::Stencil;
 use super::ties::{Tie, springs};
 use crate::barriers::Piece;
+use crate::simd::vectorised;
 
 /// How the unknowns of a tied piece at a cut are relaxed. It affects only the speed.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,33 +25,39 @@ pub struct Operator {
 }
 
 impl Operator {
-    /// The ties of a piece must be next to each other.
-    pub fn new(basis: &Basis, energy: &Energy, ties: &[Tie], relaxation: Relaxation) -> Self {
+    /// The ties of a piece must be next to each other. The equations of the `closed` pieces' zones are left
+    /// unfinished, and hold only for zeros.
+    pub fn new(
+        basis: &Basis,
+        energy: &Energy,
+        ties: &[Tie],
+        relaxation: Relaxation,
+        closed: impl Fn(Piece) -> bool,
+    ) -> Self {
         let (mut stencil, mut extras) = (Stencil::new(basis, energy), Draft::new(basis));
-        let first_extra = basis.first_extra();
-        let mut add = |piece: Piece, element: &mut Element| {
-            if !basis.is_plain(piece.col(), piece.row()) {
-                let unknowns = basis.of(piece);
-                for (a, b) in PAIRS {
-                    let (late, early) = if unknowns[a] > unknowns[b] { (a, b) } else { (b, a) };
-                    if unknowns[late] >= first_extra {
-                        let entry = std::mem::take(&mut element[a][b]);
-                        extras.add(unknowns[late], slot(late, early), unknowns[early], entry);
-                    }
-                }
-            }
-            stencil.add(basis.index(piece.col(), piece.row()), element);
-        };
-        // A piece bends as its whole cell would, so the unknowns of a sliver are well determined.
-        basis.special_pieces().for_each(|piece| add(piece, &mut energy.element(piece.col(), piece.row())));
         let mut groups = Vec::new();
-        for ties in ties.chunk_by(|a, b| a.piece == b.piece) {
-            let piece = ties[0].piece;
-            add(piece, &mut springs(ties));
-            if piece.part().is_some() && relaxation == Relaxation::InBlocks {
-                groups.push(basis.of(piece));
-            }
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                // A piece bends as its whole cell would, so the unknowns of a sliver are well determined.
+                for piece in basis.special_pieces().filter(|&piece| !closed(piece)) {
+                    let mut element = energy.element(piece.col(), piece.row());
+                    extras.take(basis.of(piece), &mut element);
+                    stencil.add(basis.index(piece.col(), piece.row()), &element);
+                }
+                for ties in ties.chunk_by(|a, b| a.piece == b.piece) {
+                    let (piece, mut element) = (ties[0].piece, springs(ties));
+                    if !basis.is_plain(piece.col(), piece.row()) {
+                        extras.take(basis.of(piece), &mut element);
+                        if piece.part().is_some() && relaxation == Relaxation::InBlocks {
+                            groups.push(basis.of(piece));
+                        }
+                    }
+                    stencil.add(basis.index(piece.col(), piece.row()), &element);
+                }
+            },
+        );
+        stencil.complete();
         let mut operator = Self { stencil, extras: extras.finish(), blocks: None };
         operator.blocks =
             (!groups.is_empty()).then(|| Blocks::new(&groups, |unknowns| operator.rows(unknowns)));

@@ -6,7 +6,7 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use super::basis::Basis;
-use super::bspline::Element;
+use super::bspline::{Element, PAIRS};
 use super::energy::Energy;
 use crate::simd::vectorised;
 
@@ -14,16 +14,6 @@ const PLANES: usize = 13;
 /// The sides of a node, in reading order.
 const BEFORE: bool = false;
 const AFTER: bool = true;
-/// Each pair of a cell's nine splines, the earlier one first.
-pub const PAIRS: [(usize, usize); 45] = {
-    let (mut pairs, mut k) = ([(0, 0); 45], 1);
-    while k < 45 {
-        let (a, b) = pairs[k - 1];
-        pairs[k] = if b < 8 { (a, b + 1) } else { (a + 1, a + 1) };
-        k += 1;
-    }
-    pairs
-};
 
 /// Where spline `b` of a cell lies in the 5 × 5 block around its spline `a`.
 pub const fn slot(a: usize, b: usize) -> usize {
@@ -52,7 +42,7 @@ impl Stencil {
             vectorised(
                 #[inline(always)]
                 || {
-                    for (pair, place) in PAIRS.into_iter().zip(places) {
+                    for (pair, place) in places.into_iter().enumerate() {
                         energy.add_entries(row, pair, &plain, &mut entries[basis.index(0, row) + place..]);
                     }
                 },
@@ -62,10 +52,18 @@ impl Stencil {
     }
 
     /// Adds a matrix over the cell whose first node is `corner`.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, corner: usize, element: &Element) {
         let entries = &mut self.entries[corner..];
-        PAIRS.iter().zip(&self.places).for_each(|(&(a, b), &place)| entries[place] += element[a][b]);
+        element.iter().zip(&self.places).for_each(|(entry, &place)| entries[place] += entry);
+    }
+
+    /// Gives an equation to each node that has none.
+    pub fn complete(&mut self) {
+        self.entries[self.nodes.clone()]
+            .iter_mut()
+            .filter(|entry| **entry == 0.0)
+            .for_each(|entry| *entry = 1.0);
     }
 
     #[inline(always)]

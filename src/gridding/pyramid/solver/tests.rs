@@ -18,7 +18,9 @@ fn direct(zones: &Zones, basis: &Basis, energy: &Energy, ties: &[Tie]) -> Vec<f6
     for piece in (0..basis.rows).flat_map(|row| (0..basis.cols).flat_map(move |col| pieces.of_cell(col, row)))
     {
         let element = energy.element(piece.col(), piece.row());
-        add(basis.of(piece), &|a, b| element[a][b]);
+        let pair =
+            |a: usize, b: usize| bspline::PAIRS.iter().position(|&own| own == (a.min(b), a.max(b))).unwrap();
+        add(basis.of(piece), &|a, b| element[pair(a, b)]);
     }
     for tie in ties {
         let splines = bspline::at(tie.within, (0, 0));
@@ -47,6 +49,9 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let strips: Vec<LineString> =
         (1..7).map(|i| vec![(-1.0, f64::from(i) * 3.3), (33.0, f64::from(i) * 3.6)].into()).collect();
+    let slanting: Vec<LineString> = (-6..9)
+        .map(|i| vec![(f64::from(i) * 4.1 - 1.0, -1.0), (f64::from(i) * 4.1 + 26.0, 25.0)].into())
+        .collect();
     // Each has the number of levels before the last one, where all that is left is factorised.
     let cases = [
         (&lines[..0], Relaxation::Singly, 2),
@@ -54,6 +59,7 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
         (&lines[1..2], Relaxation::InBlocks, 2),
         (&lines[..], Relaxation::InBlocks, 1),
         (&strips[..], Relaxation::Singly, 0),
+        (&slanting[..], Relaxation::Singly, 0),
     ];
     for (lines, relaxation, levels) in cases {
         let zones = Zones::new(Partition::new(grid, &Barriers::new(lines, grid.extent())), 2);
