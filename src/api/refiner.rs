@@ -213,7 +213,7 @@ impl Refiner {
             _ => {
                 let texture =
                     Study::of(dem, &barriers, spacing.x / spacing.y)?.continued(levels, self.strength);
-                Box::new(Subdivided::new(dem, Terrain::new(Some(texture)), barriers, levels, seed)?)
+                Box::new(Subdivided::new(dem, Terrain::new(texture), barriers, levels, seed)?)
             }
         };
         Ok(Refined { raster, measured, made_with: MadeWith::Roughness(roughness) })

@@ -108,9 +108,23 @@ impl<R: Raster, S: Scheme> Subdivided<R, S> {
         Ok(Self { source, scheme, barriers, levels, seed, grid })
     }
 
-    fn nodes(&self, level: u32, wanted: &Window) -> Result<Array2<f64>> {
+    /// Several refinements of the source side by side. `fill` takes the same stage of each.
+    pub fn read_each<const N: usize>(
+        &self,
+        window: &Window,
+        fill: impl Fn(&S, &mut [Stage; N]),
+    ) -> Result<[Array2<f64>; N]> {
+        self.nodes(self.levels, window, &fill)
+    }
+
+    fn nodes<const N: usize>(
+        &self,
+        level: u32,
+        wanted: &Window,
+        fill: &impl Fn(&S, &mut [Stage; N]),
+    ) -> Result<[Array2<f64>; N]> {
         if level == 0 {
-            return self.source.read(wanted);
+            return self.source.read(wanted).map(|nodes| std::array::from_fn(|_| nodes.clone()));
         }
         let source = self.source.grid();
         let [cols, rows] = [source.cols, source.rows].map(|nodes| ((nodes - 1) << (level - 1)) + 1);
@@ -123,18 +137,14 @@ impl<R: Raster, S: Scheme> Subdivided<R, S> {
             cols: 2 * old.cols.start..2 * old.cols.end - 1,
             rows: 2 * old.rows.start..2 * old.rows.end - 1,
         };
-        let mut nodes = Array2::from_elem(window.shape(), f64::NAN);
-        nodes.slice_mut(s![..;2, ..;2]).assign(&self.nodes(level - 1, &old)?);
-        let mut stage = Stage {
-            level,
-            halvings_left: self.levels - level,
-            nodes,
-            window,
-            barriers: &self.barriers,
-            seed: self.seed,
-        };
-        self.scheme.fill(&mut stage);
-        Ok(stage.nodes.slice(stage.window.slice_of(wanted)).to_owned())
+        let mut stages = self.nodes(level - 1, &old, fill)?.map(|old| {
+            let mut nodes = Array2::from_elem(window.shape(), f64::NAN);
+            nodes.slice_mut(s![..;2, ..;2]).assign(&old);
+            let (window, barriers) = (window.clone(), &self.barriers);
+            Stage { level, halvings_left: self.levels - level, nodes, window, barriers, seed: self.seed }
+        });
+        fill(&self.scheme, &mut stages);
+        Ok(stages.map(|stage| stage.nodes.slice_move(window.slice_of(wanted))))
     }
 }
 
@@ -144,6 +154,7 @@ impl<R: Raster, S: Scheme> Raster for Subdivided<R, S> {
     }
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
-        self.nodes(self.levels, window)
+        self.read_each(window, |scheme, [stage]| scheme.fill(stage))
+            .map(|[nodes]| nodes.as_standard_layout().into_owned())
     }
 }

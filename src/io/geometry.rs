@@ -15,6 +15,30 @@ pub enum Shape {
     Area(Vec<Vec<Vec<Vertex>>>),
 }
 
+/// What is still to come of a shape. A layer's points are checked many times over, which with
+/// nested `flatten`s would take longer than reading them.
+#[derive(Clone)]
+struct Vertices<'a> {
+    path: &'a [Vertex],
+    rings: &'a [Vec<Vertex>],
+    polygons: &'a [Vec<Vec<Vertex>>],
+}
+
+impl<'a> Iterator for Vertices<'a> {
+    type Item = &'a Vertex;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<&'a Vertex> {
+        while self.path.is_empty() {
+            match self.rings.split_off_first() {
+                Some(ring) => self.path = ring,
+                None => self.rings = self.polygons.split_off_first()?,
+            }
+        }
+        self.path.split_off_first()
+    }
+}
+
 impl Shape {
     /// The point alone, the line, or every ring.
     pub fn paths(&self) -> impl Iterator<Item = &[Vertex]> + Clone {
@@ -28,7 +52,11 @@ impl Shape {
 
     #[inline]
     pub fn vertices(&self) -> impl Iterator<Item = &Vertex> + Clone {
-        self.paths().flatten()
+        match self {
+            Self::Point(vertex) => Vertices { path: std::slice::from_ref(vertex), rings: &[], polygons: &[] },
+            Self::Line(path) => Vertices { path, rings: &[], polygons: &[] },
+            Self::Area(polygons) => Vertices { path: &[], rings: &[], polygons },
+        }
     }
 
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut [Vertex]> {
@@ -43,6 +71,9 @@ impl Shape {
     /// A point itself. For polygons it is a place inside, at the height there of the plane through their vertices.
     #[inline]
     pub fn as_point(&self) -> Option<Vertex> {
+        if let Self::Point(vertex) = self {
+            return Some(*vertex);
+        }
         let first = *self.paths().next()?.first()?;
         let inner =
             matches!(self, Self::Area(_)).then(|| MultiPolygon(self.polygons()).interior_point()).flatten();

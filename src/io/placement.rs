@@ -43,15 +43,22 @@ fn core_of(mut places: Vec<Coord>) -> Option<Rect> {
 /// Instruments and geocoders write (0, 0) where they have no position.
 pub fn check_strays(features: &mut Features) {
     let others = features.places().filter(|&at| at != Coord::zero());
-    let (count, strays) =
-        (others.clone().count(), features.places().filter(|&at| at == Coord::zero()).count());
-    let Some(rest) = bounds(others.clone()).filter(|&rest| count >= 3 && span(rest) > 0.0) else { return };
+    let (mut count, mut strays) = (0usize, 0);
+    let is_other = |&at: &Coord| {
+        *(if at == Coord::zero() { &mut strays } else { &mut count }) += 1;
+        at != Coord::zero()
+    };
+    let rest = bounds(features.places().filter(is_other));
+    let Some(rest) = rest.filter(|&rest| count >= 3 && span(rest) > 0.0) else { return };
     let is_beyond = |area: Rect, times: f64, at: Coord| !grown(area, times * span(area)).intersects(&at);
     // Points beyond the antimeridian only seem far.
     let in_degrees = features.crs.as_ref().is_some_and(|crs| crs.is_geographic()) && rest.width() > 180.0;
     let core = core_of(others.clone().step_by(count.div_ceil(1000)).collect())
         .filter(|_| count >= 10 && !in_degrees);
-    let far: Vec<Coord> = others.filter(|&at| core.is_some_and(|core| is_beyond(core, ABSURD, at))).collect();
+    let leaving =
+        core.filter(|&core| is_beyond(core, ABSURD, rest.min()) || is_beyond(core, ABSURD, rest.max()));
+    let far: Vec<Coord> =
+        leaving.map_or(Vec::new(), |core| others.filter(|&at| is_beyond(core, ABSURD, at)).collect());
     if let Some(first) = far.first().copied().map(place) {
         let warning = match far.len() {
             1 => format!(

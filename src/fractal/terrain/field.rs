@@ -1,7 +1,7 @@
 //! The same detail for a gridded surface, which grows from a coarse copy of that surface.
 
 use geo_types::Coord;
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 use serde::{Deserialize, Serialize};
 
 use super::scheme::Terrain;
@@ -56,9 +56,7 @@ impl Guide {
             roughness: Some(nodes.map(|node| node[1])),
             lean: self.law.stretch.0.map(|part| (LEAN * part) as f32),
         };
-        let halved =
-            |texture| Subdivided::new(heights.clone(), Terrain::new(texture), barriers.clone(), levels, seed);
-        Ok(Departure { rough: halved(Some(texture))?, smooth: halved(None)? })
+        Subdivided::new(heights, Terrain::new(texture), barriers.clone(), levels, seed).map(Departure)
     }
 
     fn scales(&self, spacing: Coord, levels: u32, strength: f64) -> Vec<Scale> {
@@ -106,22 +104,19 @@ impl Guide {
     }
 }
 
-struct Departure {
-    rough: Subdivided<Cells, Terrain>,
-    smooth: Subdivided<Cells, Terrain>,
-}
+/// The rough terrain less the smooth one.
+struct Departure(Subdivided<Cells, Terrain>);
 
 impl Raster for Departure {
     fn grid(&self) -> Grid {
-        self.rough.grid()
+        self.0.grid()
     }
 
     /// A zone too small to hold a coarse node gets no detail.
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
-        let mut cells = self.rough.read(window)?;
-        cells.zip_mut_with(&self.smooth.read(window)?, |cell, smooth| {
-            *cell = if (*cell - smooth).is_nan() { 0.0 } else { *cell - smooth };
-        });
-        Ok(cells)
+        let [rough, smooth] = self.0.read_each(window, Terrain::fill_beside_smooth)?;
+        let departure =
+            |rough: &f64, smooth: &f64| if (rough - smooth).is_nan() { 0.0 } else { rough - smooth };
+        Ok(Zip::from(&rough).and(&smooth).map_collect(departure))
     }
 }

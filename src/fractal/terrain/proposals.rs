@@ -23,7 +23,7 @@ pub struct Proposals<'a> {
     /// Heights above the old node's.
     pub rings: Array2<Ring>,
     pub relief: Array2<f32>,
-    /// For all nodes, and a margin of a streak's reach.
+    /// For all nodes, and a margin of a streak's reach. Without a texture, one row of zeros serves all.
     streaks: Array2<f32>,
 }
 
@@ -51,7 +51,7 @@ impl<'a> Proposals<'a> {
             hidden,
             rings: Array2::default((rows, cols)),
             relief: Array2::zeros((rows, cols)),
-            streaks: Array2::zeros((2 * rows + SIDE, 2 * cols + LANES)),
+            streaks: Array2::zeros((if texture.is_some() { 2 * rows + SIDE } else { 1 }, 2 * cols + LANES)),
         };
         let mut work = Row {
             descriptors: vec![Descriptor::default(); cols],
@@ -92,7 +92,8 @@ impl<'a> Proposals<'a> {
 
     /// The random detail along a row of all the nodes.
     pub fn streaks(&self, row: usize) -> &[f32] {
-        &self.streaks.as_slice().unwrap_or_default()[(row + REACH) * self.streaks.ncols() + REACH..]
+        let row = (row + REACH).min(self.streaks.nrows() - 1);
+        &self.streaks.as_slice().unwrap_or_default()[row * self.streaks.ncols() + REACH..]
     }
 
     /// A node's patch, with what it lacks carried on from the rest.

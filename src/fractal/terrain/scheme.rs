@@ -15,22 +15,39 @@ use crate::fractal::subdivide::{Scheme, Stage};
 const PATCH_REACH: usize = 4;
 
 pub struct Terrain {
-    /// Without it, the new nodes lie on the cubic.
-    texture: Option<Texture>,
+    texture: Texture,
     completion: Completion,
     sights: Sights,
 }
 
-impl Terrain {
-    pub fn new(texture: Option<Texture>) -> Self {
-        Self { texture, completion: Completion::new(), sights: Sights::new() }
-    }
+/// What the barriers hide from each old node of a stage, and the nodes that lie beside one.
+#[derive(Clone)]
+struct Shadows {
+    hidden: Array2<Hidden>,
+    near: Option<Array2<bool>>,
 }
 
 impl Scheme for Terrain {
     const HALO: usize = (2 * OUTLET_REACH - 1 + LIFT_REACH + REACH + PATCH_REACH).div_ceil(2);
 
     fn fill(&self, stage: &mut Stage) {
+        self.fill_under(stage, self.shadows(stage), Some(&self.texture));
+    }
+}
+
+impl Terrain {
+    pub fn new(texture: Texture) -> Self {
+        Self { texture, completion: Completion::new(), sights: Sights::new() }
+    }
+
+    /// Fills a stage, and the same one of a surface whose new nodes lie on the cubic.
+    pub fn fill_beside_smooth(&self, [rough, smooth]: &mut [Stage; 2]) {
+        let shadows = self.shadows(rough);
+        self.fill_under(rough, shadows.clone(), Some(&self.texture));
+        self.fill_under(smooth, shadows, None);
+    }
+
+    fn shadows(&self, stage: &Stage) -> Shadows {
         let (rows, cols) = stage.nodes.dim();
         let mut hidden = Array2::<Hidden>::default((rows.div_ceil(2), cols.div_ceil(2)));
         let mut near = None;
@@ -45,7 +62,12 @@ impl Scheme for Terrain {
                 near.slice_mut(s![around(row, rows), around(col, cols)]).fill(true);
             }
         }
-        let all = Proposals::new(stage, hidden, &self.completion, self.texture.as_ref());
+        Shadows { hidden, near }
+    }
+
+    fn fill_under(&self, stage: &mut Stage, Shadows { hidden, near }: Shadows, texture: Option<&Texture>) {
+        let (rows, cols) = stage.nodes.dim();
+        let all = Proposals::new(stage, hidden, &self.completion, texture);
         settle(&all, &mut stage.nodes);
         for (row, col) in marked(&near).filter(|(row, col)| row % 2 + col % 2 > 0) {
             stage.nodes[(row, col)] =
@@ -53,7 +75,7 @@ impl Scheme for Terrain {
         }
         let mut open = near.unwrap_or_else(|| Array2::from_elem((rows, cols), false));
         keep_flats(&all, &mut stage.nodes, &mut open);
-        if let Some(texture) = self.texture.as_ref().filter(|_| rows.min(cols) >= 3) {
+        if let Some(texture) = texture.filter(|_| rows.min(cols) >= 3) {
             open.slice_mut(s![..;rows - 1, ..]).fill(true);
             open.slice_mut(s![.., ..;cols - 1]).fill(true);
             Drainage { relief: &all.relief, open: &open, share: texture.scale(stage.level).filling }

@@ -3,6 +3,7 @@
 //! A tile is solved with a margin whose rim is held to the coarser surface. Samples screen the
 //! tile from the rim's small error, so tiles are independent, and memory and time follow the samples.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use geo::Intersects;
@@ -10,6 +11,7 @@ use geo_types::{Coord, Rect};
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::lattice::Lattice;
 use super::patch::Patch;
 use super::problem::{Problem, Start};
 use super::spline::Spline;
@@ -70,16 +72,16 @@ impl<'a> Runs<'a> {
 }
 
 impl Patch {
-    /// The patches that are `solved` are taken as they are.
+    /// The patches that are `solved` are taken as they are. The coarsest lattice's `pieces` serve the next surface too.
     pub fn grow(
         problem: &Problem,
-        lattice: Grid,
+        (lattice, pieces): (Grid, &OnceLock<Lattice>),
         start: Start,
         solved: Option<&dyn Solved>,
         growth: &Growth,
     ) -> Result<Self> {
         let grower = Grower { problem, growth, done: AtomicU64::new(0) };
-        grower.grow(Tile::whole(lattice), problem.observations.samples, start, solved, 1.0)
+        grower.grow((Tile::whole(lattice), Some(pieces)), problem.observations.samples, start, solved, 1.0)
     }
 }
 
@@ -87,7 +89,7 @@ impl Grower<'_> {
     /// Solves a lattice and the tiles below its core, which are `share` of the whole work.
     fn grow(
         &self,
-        tile: Tile,
+        (tile, pieces): (Tile, Option<&OnceLock<Lattice>>),
         samples: &[Sample],
         start: Start,
         solved: Option<&dyn Solved>,
@@ -101,7 +103,11 @@ impl Grower<'_> {
                 let (coefficients, converged) = solved.solution();
                 (Spline::restored(partition, coefficients)?, converged)
             }
-            None => self.problem.solve(&self.problem.lattice(tile.lattice), samples, start)?,
+            None => {
+                let own = OnceLock::new();
+                let pieces = pieces.unwrap_or(&own).get_or_init(|| self.problem.lattice(tile.lattice));
+                self.problem.solve(pieces, samples, start)?
+            }
         };
         let parts: Vec<(Window, Option<&dyn Solved>)> = match solved {
             Some(solved) => solved.tiles(),
@@ -121,7 +127,7 @@ impl Grower<'_> {
                 Some(load) if finer.load(runs.within(extent).len(), area) > load => 0.0,
                 _ => return Ok(None),
             };
-            self.grow(finer, &runs.within(extent), Start::Within(&spline), solved, share).map(Some)
+            self.grow((finer, None), &runs.within(extent), Start::Within(&spline), solved, share).map(Some)
         };
         let tiles = (parts.into_par_iter())
             .map(|(cells, solved)| child(&cells, solved).map(|child| (cells, child)))

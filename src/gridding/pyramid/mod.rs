@@ -20,6 +20,8 @@ mod solver;
 mod spline;
 mod tile;
 
+use std::sync::OnceLock;
+
 use geo_types::{Coord, Rect};
 use ndarray::Array2;
 
@@ -133,10 +135,11 @@ impl Pyramid {
     ) -> Result<Self> {
         let plain =
             Problem { lean, ..Problem::plain(observations, &plan.parameters, &means, plan.resolution) };
+        let pieces = OnceLock::new();
         let grow = |problem: Problem, pilot: &Option<(Patch, Grain)>, solved, growth: Growth| {
             let start = pilot.as_ref().map_or(Start::Nothing, |pilot| Start::Guess(&pilot.0.spline));
             let grain = pilot.as_ref().map(|pilot| &pilot.1);
-            Patch::grow(&Problem { grain, ..problem }, plan.lattice, start, solved, &growth)
+            Patch::grow(&Problem { grain, ..problem }, (plan.lattice, &pieces), start, solved, &growth)
         };
         let finest_at_tips = plan.finest_at_tips(&observations);
         let (cells, rounds, mut pilot) = (plan.grain_cells, plan.pilots(), None);

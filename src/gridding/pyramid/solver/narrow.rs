@@ -4,7 +4,7 @@
 //! shares no unknown with any other, and in order along its length its matrix is a narrow band.
 
 use super::basis::Basis;
-use super::bspline::{Element, PAIRS};
+use super::bspline::Element;
 use super::energy::Energy;
 use super::ties::{Tie, springs};
 use crate::barriers::{Piece, Pieces, Side};
@@ -88,9 +88,13 @@ impl Narrow {
         let mut entries = vec![0.0; self.starts[self.unknowns.len()]];
         let mut add = |piece: Piece, element: &Element| {
             let places = basis.of(piece).map(|unknown| self.places[unknown] as usize);
-            for (&(a, b), entry) in PAIRS.iter().zip(element) {
-                let (row, col) = (places[a].max(places[b]), places[a].min(places[b]));
-                entries[self.starts[row + 1] - 1 - (row - col)] += entry;
+            // Where each row would start if it were whole. No later row's is less.
+            let origins = places.map(|row| self.starts[row + 1] - 1 - row);
+            let mut element = element.iter();
+            for a in 0..9 {
+                for (b, entry) in (a..9).zip(&mut element) {
+                    entries[origins[a].max(origins[b]) + places[a].min(places[b])] += entry;
+                }
             }
         };
         self.pieces.iter().for_each(|&piece| add(piece, &energy.element(piece.col(), piece.row())));
