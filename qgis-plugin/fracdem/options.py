@@ -113,7 +113,7 @@ def fields(name: str, label: str) -> Option:
     """For a flag that is repeated with each field, and with its standard if STANDARD has one."""
 
     def apply(call: Call) -> None:
-        for chosen in call.get("Fields", name):
+        for chosen in chosen_fields(call, name):
             standard = standards(call).get(chosen.lower())
             call.add(name, f"{chosen}={standard}" if standard else chosen)
 
@@ -123,6 +123,11 @@ def fields(name: str, label: str) -> Option:
     return Option(parameter, apply)
 
 
+def chosen_fields(call: Call, name: str) -> list[str]:
+    # The older call is deprecated where the newer one exists.
+    return list(call.get("Strings" if hasattr(call.algorithm, "parameterAsStrings") else "Fields", name))
+
+
 def standards(call: Call) -> dict[str, str]:
     entries = (entry.partition("=") for entry in re.split("[;；]", call.get("String", "STANDARD")))
     return {name.strip().lower(): value.strip() for name, _, value in entries if name.strip()}
@@ -130,7 +135,7 @@ def standards(call: Call) -> dict[str, str]:
 
 def standard_lot(label: str) -> Option:
     def check(call: Call) -> None:
-        chosen = [field.lower() for name in ("COVARIATE", "CATEGORY") for field in call.get("Fields", name)]
+        chosen = [field.lower() for name in ("COVARIATE", "CATEGORY") for field in chosen_fields(call, name)]
         for name, value in standards(call).items():
             if name not in chosen or not value:
                 message = tr(
