@@ -193,10 +193,11 @@ impl<'a> Layers<'a> {
     }
 
     pub fn read(&mut self, source: &Source, request: Request) -> Result<Features> {
-        let (role, mut features) = (request.role, self.read_alone(source, request)?);
+        let (role, is_tile) = (request.role, request.is_outline);
+        let mut features = self.read_alone(source, request)?;
         features.warnings.splice(..0, features.skips(role).map(|skips| format!("skipped {}", skips.what)));
         self.move_into_crs(&mut features, role)?;
-        self.check_overlap(&mut features, role);
+        self.check_overlap(&mut features, role, is_tile);
         if role.has_values() {
             self.check_height_unit(&mut features);
             if self.crs.as_ref().is_some_and(Crs::is_geographic) {
@@ -272,18 +273,19 @@ impl<'a> Layers<'a> {
         }
     }
 
-    fn check_overlap(&mut self, features: &mut Features, role: Role) {
+    fn check_overlap(&mut self, features: &mut Features, role: Role, is_tile: bool) {
         let Some(extent) = features.extent() else { return };
         let (name, first) = self.first.get_or_insert_with(|| (features.source.to_string(), extent));
-        if extent.intersects(first) {
-            // Several files of values cover the ground together.
-            *first = if role.has_values() { enclosing([*first, extent]).unwrap_or(extent) } else { *first };
-        } else if swapped(extent).intersects(first) {
+        let misses = !extent.intersects(first);
+        if misses && !is_tile && swapped(extent).intersects(first) {
             features.warnings.push(format!("misses {name}, but would overlap it with x and y swapped; if the points' X is the northing, add --swap-xy"));
-        } else if !role.has_values() {
+        } else if misses && !role.has_values() {
             features.warnings.push(format!("does not overlap {name} at all; check the CRS of both"));
         } else if placement::are_far_apart(extent, *first) {
             features.warnings.push(format!("lies far from {name}; check the CRS of both"));
+        } else if role.has_values() {
+            // Several files of values cover the ground together, and tiles do not even touch.
+            *first = enclosing([*first, extent]).unwrap_or(extent);
         }
     }
 }

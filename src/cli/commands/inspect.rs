@@ -91,7 +91,9 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let mut entries = Vec::new();
     for (source, role) in flags.survey.inputs() {
         let roles = if role == Role::Samples { &[role, Role::Contours, Role::Barriers][..] } else { &[role] };
-        entries.extend(flags.entries(source, roles, console)?);
+        for source in source.tiles() {
+            entries.extend(flags.entries(&source, roles, console)?);
+        }
     }
     let text = entries.iter().map(described).collect::<Vec<_>>().join("\n\n");
     Ok(Outcome { json: json!({ "inputs": entries, "text": text }), text })

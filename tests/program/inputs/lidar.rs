@@ -170,6 +170,28 @@ fn a_folder_of_tiles_becomes_one_surface_without_seams_and_a_window_reads_only_i
     );
 }
 
+#[test]
+fn of_many_tiles_only_one_far_from_the_rest_is_warned_of() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("tiles")).unwrap();
+    let corners = (1..30).map(|i| (i, 0)).chain([(0, 1), (5000, 5000)]);
+    for (tile, (col, row)) in corners.enumerate() {
+        let path = folder.path(&format!("tiles/{tile:02}.las"));
+        let mut writer = Writer::from_path(path, Builder::from((1, 2)).into_header().unwrap()).unwrap();
+        for (x, y) in crate::support::scatter(20, 10.0, tile as u64) {
+            let (x, y) = (10.0 * f64::from(col) + x, 10.0 * f64::from(row) + y);
+            writer
+                .write_point(Point { x, y, z: x, classification: Classification::Ground, ..Point::default() })
+                .unwrap();
+        }
+        writer.close().unwrap();
+    }
+    let made = folder.make("grid tiles --extent 0 0 300 20 --cell-size 2");
+    let warnings = made.json["warnings"].as_array().unwrap();
+    assert!(warnings.len() == 1 && made.warns("30.las: lies far from"), "{warnings:?}");
+    assert_eq!(folder.run("inspect tiles")["inputs"].as_array().unwrap().len(), 31);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn points_that_cannot_fit_in_memory_are_refused_with_the_remedy() {
