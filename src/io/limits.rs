@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use crate::error::Result;
 
 pub const MAX_SAMPLES: u64 = 100_000_000;
-/// At the peak of a grid, as measured in the benchmark, with a fifth to spare.
-const BYTES_PER_SAMPLE: u64 = 135;
+/// At the peak of a grid of ten million, as measured: 105 without a grain and 157 with one.
+const BYTES_PER_SAMPLE: u64 = 165;
 const MAX_VERTICES: usize = 20_000_000;
 pub const MAX_LINE_BYTES: usize = 16 << 20;
 

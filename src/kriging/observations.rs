@@ -99,6 +99,11 @@ impl Observations<'_> {
         lattice.cell_width * self.scale.x
     }
 
+    /// The same for a raster's, which need not be square on the ground.
+    pub fn narrowest_side(&self, raster: &Grid) -> f64 {
+        (raster.cell_width * self.scale.x).min(raster.cell_height * self.scale.y)
+    }
+
     /// Samples along the lines within a lattice, two for each cell's length.
     pub fn line_samples(&self, lattice: &Grid) -> Vec<Sample> {
         let extent = lattice.extent();

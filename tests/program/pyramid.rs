@@ -122,6 +122,24 @@ fn on_the_example_the_barrier_and_the_grain_each_lower_the_error_at_check_points
 }
 
 #[test]
+fn a_very_large_survey_follows_ridges_that_its_middle_lacks_unless_the_cells_are_too_wide_to_show_them() {
+    let folder = Folder::new();
+    let ridges = |x: f64, y: f64| {
+        (x / 5.0 + 2.0 * (y / 17.0).sin()).sin().abs() + (y / 7.0 + (x / 13.0).sin()).sin().abs()
+    };
+    let speckle = |x: f64, y: f64| 0.01 * (977.0 * x * y).sin();
+    let share = |x: f64, y: f64| ((x - 400.0).hypot(y - 400.0) / 40.0 - 2.0).clamp(0.0, 1.0);
+    let ground = |x: f64, y: f64| 10.0 * share(x, y) * ridges(x, y);
+    folder.points("p.csv", &scatter(310_000, 800.0, 3), |x, y| ground(x, y) + speckle(x, y));
+    let part =
+        |flags: &str| folder.make(&format!("grid p.csv --extent 0 0 800 800 --window 20 20 100 100 {flags}"));
+    let [followed, plain] =
+        ["--cell-size 1", "--cell-size 1 --grain 0"].map(|flags| rms(&part(flags), ground));
+    assert!(followed < 0.95 * plain, "{followed} and {plain}");
+    assert_eq!(part("--cell-size 4").json["parameters"]["grain"], 0.0);
+}
+
+#[test]
 fn a_saved_model_gives_the_same_cells_and_flags_override_it() {
     let folder = Folder::new();
     let prices = "grid data/values/boston.gpkg|layername=prices --cell-size 500";

@@ -8,6 +8,7 @@ use std::array::from_fn;
 
 use faer::Mat;
 use faer::linalg::solvers::Solve;
+use rayon::prelude::*;
 
 use super::lanes::{LANES, Lanes};
 use super::shape::{Descriptor, Ring, TERMS};
@@ -43,7 +44,7 @@ impl Likeness {
         let depth = (examples.len() / LEAST_IN_KIND).max(1).ilog2().min(MAX_DEPTH);
         let (mut forks, mut kinds) = (vec![Descriptor::default()], vec![examples]);
         for _ in 0..depth {
-            forks.extend(kinds.iter_mut().map(|kind| halve(kind)));
+            forks.par_extend(kinds.par_iter_mut().map(|kind| halve(kind)));
             kinds = kinds
                 .into_iter()
                 .flat_map(|kind| <[_; 2]>::from(kind.split_at_mut(kind.len() / 2)))
@@ -51,7 +52,7 @@ impl Likeness {
         }
         let first_kind = kinds.len();
         let mut sums = vec![[[0.0; TERMS + LANES]; TERMS]; first_kind];
-        sums.extend(kinds.iter().map(|kind| sums_of(kind)));
+        sums.par_extend(kinds.par_iter().map(|kind| sums_of(kind)));
         for i in (1..first_kind).rev() {
             sums[i] = from_fn(|row| from_fn(|col| sums[2 * i][row][col] + sums[2 * i + 1][row][col]));
         }

@@ -74,7 +74,7 @@ impl Study {
 
     pub fn likeness(&self) -> Likeness {
         let reliefs: Vec<f32> =
-            self.sites.iter().map(|site| Shapes::of_one(&site.coarse).relief.0[0]).collect();
+            self.sites.par_iter().map(|site| Shapes::of_one(&site.coarse).relief.0[0]).collect();
         let mut sorted: Vec<f32> =
             reliefs.iter().copied().filter(|&relief| relief > 2.0 * ROUNDING.0 * self.step).collect();
         sorted.sort_by(f32::total_cmp);
@@ -83,14 +83,17 @@ impl Study {
         let (least, median) = (quantile(FLATTEST), quantile(0.5));
         let ways = if self.can_turn { 8 } else { 4 };
         let each = (MAX_EXAMPLES / sorted.len().max(1)).clamp(1, ways);
-        let mut examples = Vec::new();
-        for (i, (site, &relief)) in self.sites.iter().zip(&reliefs).enumerate() {
-            if (least..f32::INFINITY).contains(&relief) {
-                examples.extend(
-                    (0..each).map(|way| site.example((i * each + way) % ways, (relief / median).min(3.0))),
-                );
-            }
-        }
+        let kept = self
+            .sites
+            .par_iter()
+            .zip(&reliefs)
+            .enumerate()
+            .filter(|(_, (_, relief))| (least..f32::INFINITY).contains(relief));
+        let mut examples: Vec<Example> = kept
+            .flat_map_iter(|(i, (site, &relief))| {
+                (0..each).map(move |way| site.example((i * each + way) % ways, (relief / median).min(3.0)))
+            })
+            .collect();
         Likeness::learn(&mut examples)
     }
 

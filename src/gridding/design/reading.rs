@@ -109,7 +109,7 @@ impl Reading {
         };
         if merged.is_some() && reading.model.grain.is_none() {
             // One flat foretells the next, which would pass for a grain.
-            reading.model.grain = Some(Pyramid::grain_for(places, &model, samples.len())?);
+            reading.model.grain = Some(Pyramid::grain_for(places, &model, samples.len(), &survey.grid)?);
         }
         reading.model = Fixed { grain: reading.model.grain, ..Fixed::default().or(&model) };
         reading.design.straightness = settings.straightness.unwrap_or(reading.design.straightness);
@@ -175,7 +175,7 @@ impl Reading {
         let means = survey.observations(&thinned);
         let mut model = tuned(&means, &self.model);
         if self.model.grain.is_none() {
-            self.model.grain = Some(Pyramid::grain_for(means, &model, all.samples.len())?);
+            self.model.grain = Some(Pyramid::grain_for(means, &model, all.samples.len(), &survey.grid)?);
         }
         if self.model.noise.is_none() {
             model.noise = model.noise.max(tuned(all, &self.model).noise);

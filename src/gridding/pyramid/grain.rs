@@ -7,7 +7,7 @@
 //! empirical: they were chosen on the cases in `docs/accuracy.md`.
 
 use geo_types::{Coord, Rect};
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +16,7 @@ use super::solver::Material;
 use crate::kriging::Stretch;
 use crate::types::{Grid, Window};
 
-/// The grain's own cells are this share of the distance between samples.
+/// The grain's own cells are this share of the distance between samples, and no narrower than the lattice's.
 pub const CELL: f64 = 0.4;
 /// Passes of [1 2 1] over those cells, which smooth over about half that distance.
 const SMOOTHING: usize = 2;
@@ -58,7 +58,7 @@ impl Grain {
             }
         });
         for _ in 0..SMOOTHING {
-            [0, 1].into_iter().for_each(|axis| blur(&mut tensors, Axis(axis)));
+            blur(&mut tensors);
         }
         let covered = tensors.iter().filter(|cell| cell[0] > 0.0).count().max(1) as f64;
         let mean = |k: usize| tensors.iter().map(|cell| cell[k]).sum::<f64>() / covered + f64::MIN_POSITIVE;
@@ -116,15 +116,26 @@ fn tensors_at(surface: &Patch, at: Coord, unit: f64) -> [f64; 6] {
     if x.is_nan() { [0.0; 6] } else { tensors }
 }
 
-/// One pass of [1 2 1] along an axis.
-fn blur(cells: &mut Array2<[f64; 6]>, axis: Axis) {
-    let (source, last) = (cells.clone(), cells.len_of(axis) - 1);
-    for ((row, col), cell) in cells.indexed_iter_mut() {
-        let beside = |step: isize| {
-            let moved = |index: usize| index.saturating_add_signed(step).min(last);
-            source[if axis == Axis(0) { (moved(row), col) } else { (row, moved(col)) }]
-        };
-        let (before, after) = (beside(-1), beside(1));
-        (0..6).for_each(|k| cell[k] = 0.5 * cell[k] + 0.25 * (before[k] + after[k]));
+/// One pass of [1 2 1] down the columns and one along the rows. It works in place, as the cells may be many.
+fn blur(cells: &mut Array2<[f64; 6]>) {
+    let mixed = |before: [f64; 6], own: [f64; 6], after: [f64; 6]| -> [f64; 6] {
+        std::array::from_fn(|k| 0.5 * own[k] + 0.25 * (before[k] + after[k]))
+    };
+    let (rows, cols) = cells.dim();
+    let cells = cells.as_slice_mut().unwrap_or_default();
+    let mut above = cells[..cols].to_vec();
+    for row in 0..rows {
+        let below = (row + 1).min(rows - 1);
+        for (col, above) in above.iter_mut().enumerate() {
+            let own = cells[row * cols + col];
+            cells[row * cols + col] = mixed(std::mem::replace(above, own), own, cells[below * cols + col]);
+        }
     }
+    cells.par_chunks_mut(cols).for_each(|row| {
+        let mut before = row[0];
+        for col in 0..cols {
+            row[col] =
+                mixed(std::mem::replace(&mut before, row[col]), row[col], row[(col + 1).min(cols - 1)]);
+        }
+    });
 }

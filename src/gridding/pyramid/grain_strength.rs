@@ -17,29 +17,47 @@ use crate::kriging::{HeightLines, Observations, Parameters, shuffled};
 use crate::types::{Sample, bounds};
 
 const FOLDS: u64 = 6;
-/// Of more samples, so many around the middle one stand for all.
+/// Of more samples, so many around one place stand for all.
 const MAX_SAMPLES: usize = 3000;
+/// A large survey is tried in at least so many parts. All but the first lie so many sixteenths along its samples.
+const LEAST_PARTS: usize = 3;
+const OTHER_PARTS: [usize; 6] = [3, 13, 7, 9, 1, 15];
 const MIN_SAMPLES: usize = 30;
 /// The strength that is tried, and the share of it that is expected before any sample is seen.
 const TRIAL: f64 = 1.2;
 const PRIOR: f64 = 0.5;
 const PRIOR_DOUBT: f64 = 0.4;
+/// So many standard errors from the least strength that is worth its solves, no more samples are tried.
+const CLEAR: f64 = 2.0;
 /// A stronger grain is no longer linear.
 const STRONGEST: f64 = 1.4;
 
 pub fn grain_strength(problem: &Problem) -> Result<f64> {
-    if !problem.resolution.allows_grain() {
+    let (samples, least) = (problem.observations.samples, problem.resolution.least_grain());
+    if samples.len() < MIN_SAMPLES {
         return Ok(0.0);
     }
-    let samples = central(
-        &problem.observations,
-        if problem.resolution.is_full() { MAX_SAMPLES } else { MAX_SAMPLES / 2 },
-    );
-    let Some(area) = bounds(samples.iter().map(|sample| sample.at)).filter(|_| samples.len() >= MIN_SAMPLES)
-    else {
-        return Ok(0.0);
-    };
-    let observations = Observations { samples: &samples, area, ..problem.observations };
+    let count = if problem.resolution.is_full() { MAX_SAMPLES } else { MAX_SAMPLES / LEAST_PARTS };
+    let trial = |middle: Coord| trial(problem, &around(&problem.observations, middle, count));
+    let middle = |axis: fn(&Sample) -> f64| ranked(samples.iter().map(axis).collect(), samples.len() / 2);
+    let mut pairs = trial(Coord { x: middle(|sample| sample.at.x), y: middle(|sample| sample.at.y) })?;
+    // The middle of a large survey may be a plain among hills, so other parts are heard until the matter is clear.
+    for (&sixteenths, heard) in OTHER_PARTS.iter().zip(1..).filter(|_| !problem.resolution.is_full()) {
+        let (slope, doubt) = regression(&pairs);
+        if heard >= LEAST_PARTS && (TRIAL * slope - least).abs() > CLEAR * TRIAL * doubt {
+            break;
+        }
+        pairs.extend(trial(samples[sixteenths * samples.len() / 16].at)?);
+    }
+    let (slope, doubt) = regression(&pairs);
+    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
+    Ok(if strength > least { strength.min(STRONGEST) } else { 0.0 })
+}
+
+/// For each of some samples, its error when it is withheld, and how a trial grain changes its prediction.
+fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
+    let Some(area) = bounds(samples.iter().map(|sample| sample.at)) else { return Ok(Vec::new()) };
+    let observations = Observations { samples, area, ..problem.observations };
     let spread = Observations { lines: &HeightLines::new(&[], &[]), ..observations }.spread();
     let lattice = observations.lattice(&spread, spread.spacing * grain::CELL, 1e5);
     let trial = Parameters { grain: TRIAL, ..*problem.parameters };
@@ -68,30 +86,33 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
         };
         Ok(part(true).map(error_and_change).collect::<Vec<_>>())
     };
-    let pairs = (0..FOLDS).into_par_iter().map(fold).collect::<Result<Vec<_>>>()?.concat();
-    // The change is close to linear in the strength, so the best strength is a regression's slope.
+    Ok((0..FOLDS).into_par_iter().map(fold).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The best share of the trial, and its standard error. The change is close to linear in the strength.
+fn regression(pairs: &[(f64, f64)]) -> (f64, f64) {
     let change: f64 = pairs.iter().map(|(_, change)| change * change).sum();
     let slope = pairs.iter().map(|(error, change)| error * change).sum::<f64>() / change;
     let doubt =
         pairs.iter().map(|(error, change)| ((error - slope * change) * change).powi(2)).sum::<f64>().sqrt()
             / change;
-    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
-    Ok(if strength > problem.resolution.least_grain() { strength.min(STRONGEST) } else { 0.0 })
+    (slope, doubt)
 }
 
-fn central(observations: &Observations, count: usize) -> Vec<Sample> {
+fn ranked(mut values: Vec<f64>, rank: usize) -> f64 {
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+fn around(observations: &Observations, middle: Coord, count: usize) -> Vec<Sample> {
     let samples = observations.samples;
     if samples.len() <= count {
         return samples.to_vec();
     }
-    let median = |mut values: Vec<f64>, rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let middle = |axis: fn(&Sample) -> f64| median(samples.iter().map(axis).collect(), samples.len() / 2);
-    let middle = Coord { x: middle(|sample| sample.at.x), y: middle(|sample| sample.at.y) };
     let distance = |sample: &Sample| {
         let offset = observations.on_ground(sample.at - middle);
         offset.x.abs().max(offset.y.abs())
     };
     // The margin keeps a row of equally distant samples together, whatever the rounding.
-    let reach = median(samples.iter().map(distance).collect(), count) * (1.0 + 1e-6);
+    let reach = ranked(samples.iter().map(distance).collect(), count) * (1.0 + 1e-6);
     samples.iter().filter(|sample| distance(sample) <= reach).copied().collect()
 }

@@ -91,7 +91,9 @@ impl Pyramid {
         let means = ZoneMeans::new(&observations, &spread, &parameters, resolution)?;
         progress.advance("Tuning", 0.5)?;
         let plain = Problem::plain(observations, &parameters, &means, resolution);
-        let grain = fixed.grain.map_or_else(|| grain_strength(&plain), Ok)?;
+        let is_allowed = resolution.allows_grain(spread.spacing / observations.narrowest_side(&wanted.grid));
+        let grain =
+            fixed.grain.or((!is_allowed).then_some(0.0)).map_or_else(|| grain_strength(&plain), Ok)?;
         let plan =
             Plan::new(&observations, spread, Parameters { grain, ..parameters }, constraints, &wanted.grid);
         let wanted = Wanted { for_cache: wanted.for_cache && !resolution.is_full(), ..wanted };
@@ -99,12 +101,18 @@ impl Pyramid {
     }
 
     /// The grain's strength for a survey of `count` samples, as some that stand for them show it.
-    pub fn grain_for(some: Observations, parameters: &Parameters, count: usize) -> Result<f64> {
-        if !Resolution::for_samples(count).allows_grain() {
+    pub fn grain_for(
+        some: Observations,
+        parameters: &Parameters,
+        count: usize,
+        raster: &Grid,
+    ) -> Result<f64> {
+        let spread = some.spread();
+        if !Resolution::for_samples(count).allows_grain(spread.spacing / some.narrowest_side(raster)) {
             return Ok(0.0);
         }
         let resolution = Resolution::for_samples(some.samples.len());
-        let means = ZoneMeans::new(&some, &some.spread(), parameters, resolution)?;
+        let means = ZoneMeans::new(&some, &spread, parameters, resolution)?;
         grain_strength(&Problem::plain(some, parameters, &means, resolution))
     }
 
@@ -160,6 +168,8 @@ impl Pyramid {
                 pilot = Some((patch, grain));
             }
         }
+        // The rest starts from the pilot's coarsest patch alone.
+        pilot.iter_mut().filter(|_| !wanted.for_cache).for_each(|(patch, _)| patch.tiles.clear());
         let growth = Growth {
             region: wanted.region,
             finest: plan.finest,

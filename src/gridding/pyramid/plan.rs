@@ -42,7 +42,7 @@ impl Plan {
     ) -> Self {
         let count = observations.samples.len();
         let resolution = Resolution::for_samples(count);
-        let cell = (raster.cell_width * observations.scale.x).min(raster.cell_height * observations.scale.y);
+        let cell = observations.narrowest_side(raster);
         let step = (spread.spacing / resolution.between).min(spread.span / MIN_CELLS_ALONG);
         let in_finest_tile = Tile::MOST_CELLS as f64 / resolution.between.powi(2);
         Self {
@@ -51,7 +51,11 @@ impl Plan {
             spread,
             resolution,
             lattice: observations.lattice(&spread, step, resolution.root_cells()),
-            grain_cells: observations.lattice(&spread, spread.spacing * grain::CELL, 1e8),
+            grain_cells: observations.lattice(
+                &spread,
+                spread.spacing * grain::CELL.max(1.0 / resolution.between),
+                1e8,
+            ),
             finest: cell * if constraints.exact.is_some() { 0.2 } else { 0.99 },
             cached_above: (1.5 * in_finest_tile).max(count as f64 / LEFT_OUT),
         }

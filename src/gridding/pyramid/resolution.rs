@@ -34,9 +34,10 @@ impl Resolution {
         if self.is_full() { 150_000.0 } else { 25_000.0 }
     }
 
-    /// Whether the cells are fine enough to follow ridges between samples.
-    pub fn allows_grain(self) -> bool {
-        self.between >= 1.335
+    /// Whether a grain could repay its solves. In a very large survey it does only where the raster has
+    /// `cells_between` the samples.
+    pub fn allows_grain(self, cells_between: f64) -> bool {
+        self.between >= 1.335 || cells_between >= 1.0
     }
 
     /// A weaker grain than this is not worth its solves.
