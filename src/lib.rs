@@ -48,6 +48,7 @@ mod phrases;
 mod report;
 mod simd;
 mod stored;
+mod sums;
 mod types;
 mod uncertainty;
 mod window_cache;

@@ -31,7 +31,7 @@ impl Nearest {
     pub fn of(&self, at: Coord, count: usize) -> Vec<u32> {
         let mut best = vec![(f64::INFINITY, u32::MAX); count];
         search(&self.points, 0, self.scaled(at), [0.0; 2], &mut best);
-        best.into_iter().map(|found| found.1).take_while(|&number| number != u32::MAX).collect()
+        best[..best.partition_point(|found| found.1 != u32::MAX)].iter().map(|found| found.1).collect()
     }
 }
 

@@ -1,6 +1,8 @@
 //! Keeps a halving from making pits. New nodes are lifted until they drain to an old one, and an old
 //! node that is shut in has an outlet cut through the new ones.
 
+use std::array::from_fn;
+
 use ndarray::Array2;
 
 use super::shape::AROUND;
@@ -15,6 +17,8 @@ pub const OUTLET_REACH: usize = 4;
 /// the old nodes had. A DEM's cells miss most of a narrow valley's floor, which leaves such pits along it.
 const FALL: f64 = 0.03;
 const DEEPEST_CUT: f64 = 1.0;
+/// Few searches for an outlet reach more nodes.
+const USUAL_SEARCH: usize = 40;
 
 type Node = (usize, usize);
 
@@ -48,47 +52,59 @@ impl Drainage<'_> {
         }
     }
 
-    /// Floods the new nodes, and lets the water down one step at a time.
+    /// Floods the new nodes, and lets the water down one step at a time. Each step follows the last one
+    /// a row behind, so that only a few rows of water are held, and stay in the cache.
     fn lift(&self, nodes: &mut Array2<f64>) {
         let (rows, cols) = nodes.dim();
-        let (Some(ground), Some(open), Some(relief)) =
-            (nodes.as_slice_mut(), self.open.as_slice(), self.relief.as_slice())
-        else {
-            return;
-        };
-        // A node that keeps its height has no end of fall to spare.
-        let mut falls = vec![f32::NEG_INFINITY; rows * cols];
-        for (row, (falls, open)) in falls.chunks_mut(cols).zip(open.chunks(cols)).enumerate() {
-            let relief = &relief[row / 2 * cols.div_ceil(2)..];
-            for col in (1 - row % 2..cols).step_by(2 - row % 2).filter(|&col| !open[col]) {
-                falls[col] = FALL as f32 * relief[col / 2];
-            }
-        }
-        let flooded = |(&height, &fall): (&f64, &f32)| if fall < 0.0 { height } else { f64::INFINITY };
-        let mut water: Vec<f64> = ground.iter().zip(&falls).map(flooded).collect();
-        let mut lowered = water.clone();
-        let (first, count) = (cols + 1, (rows * cols).saturating_sub(2 * cols + 2));
+        let ground = nodes.as_slice_mut().unwrap_or_default();
+        let mut falls: [_; LIFT_REACH + 1] = from_fn(|_| vec![0.0; cols + 1]);
+        let mut water: [[_; 3]; LIFT_REACH + 1] = from_fn(|_| from_fn(|_| vec![0.0; cols]));
         vectorised(
             #[inline(always)]
             || {
-                for _ in 0..LIFT_REACH {
-                    let [a, b, c, d, e, f, g, h] = AROUND.map(|(down, across)| {
-                        &water[first.wrapping_add_signed(down * cols as isize + across)..][..count]
-                    });
-                    let (ground, falls) = (&ground[first..][..count], &falls[first..][..count]);
-                    let (out, low) =
-                        (&mut lowered[first..][..count], |a: f64, b: f64| if a < b { a } else { b });
-                    for i in 0..count {
-                        let lowest =
-                            low(low(low(a[i], b[i]), low(c[i], d[i])), low(low(e[i], f[i]), low(g[i], h[i])));
-                        let level = lowest + f64::from(falls[i]);
-                        out[i] = if level > ground[i] { level } else { ground[i] };
+                for lead in 0..rows + LIFT_REACH {
+                    for step in (lead + 1).saturating_sub(rows)..=lead.min(LIFT_REACH) {
+                        let row = lead - step;
+                        let (ground, falls) =
+                            (&mut ground[row * cols..][..cols], &mut falls[row % (LIFT_REACH + 1)]);
+                        let (before, after) = water.split_at_mut(step);
+                        let out = &mut after[0][row % 3];
+                        match before.last() {
+                            None => self.flood(row, ground, falls, out),
+                            Some(_) if row == 0 || row == rows - 1 => out.copy_from_slice(ground),
+                            Some(water) => {
+                                let_down(
+                                    [row - 1, row, row + 1].map(|row| &water[row % 3][..]),
+                                    ground,
+                                    falls,
+                                    out,
+                                );
+                            }
+                        }
+                        if step == LIFT_REACH {
+                            for (height, level) in ground.iter_mut().zip(&*out) {
+                                *height += self.share * (level - *height);
+                            }
+                        }
                     }
-                    std::mem::swap(&mut water, &mut lowered);
                 }
             },
         );
-        ground.iter_mut().zip(water).for_each(|(height, level)| *height += self.share * (level - *height));
+    }
+
+    /// Gives each node of a row its least fall and its water. One that keeps its height has no end of fall to spare.
+    #[inline(always)]
+    fn flood(&self, row: usize, ground: &[f64], falls: &mut [f64], water: &mut [f64]) {
+        let relief = &self.relief.as_slice().unwrap_or_default()[row / 2 * self.relief.ncols()..];
+        for (pair, relief) in falls.as_chunks_mut().0.iter_mut().zip(relief) {
+            let fall = f64::from(FALL as f32 * relief);
+            *pair = [if row % 2 == 1 { fall } else { f64::NEG_INFINITY }, fall];
+        }
+        let open = &self.open.as_slice().unwrap_or_default()[row * ground.len()..];
+        for (((fall, &open), water), &height) in falls.iter_mut().zip(open).zip(water).zip(ground) {
+            *fall = if open { f64::NEG_INFINITY } else { *fall };
+            *water = if *fall < 0.0 { height } else { f64::INFINITY };
+        }
     }
 
     /// The nodes on the lowest way out of an old node, each with a height that makes the way fall evenly.
@@ -107,16 +123,18 @@ impl Drainage<'_> {
         let highest = if drained { f64::INFINITY } else { floor + DEEPEST_CUT * relief };
 
         // Each node that was reached, with the place in this list of the one before it.
-        let (mut reached, mut waiting) = (vec![(pit, 0)], vec![0]);
+        let mut reached = Vec::with_capacity(USUAL_SEARCH);
+        let mut waiting = Vec::with_capacity(USUAL_SEARCH);
+        reached.push((pit, 0));
+        waiting.push((floor, 0));
         let mut is_reached = [[false; 2 * OUTLET_REACH + 1]; 2 * OUTLET_REACH + 1];
         let last = loop {
-            let height = |&slot: &usize| nodes[reached[waiting[slot]].0];
-            let index =
-                waiting.swap_remove((0..waiting.len()).min_by(|a, b| height(a).total_cmp(&height(b)))?);
+            let lowest = waiting.iter().enumerate().reduce(|a, b| if b.1.0 < a.1.0 { b } else { a })?.0;
+            let (level, index) = waiting.swap_remove(lowest);
             let node = reached[index].0;
-            if nodes[node] < floor {
+            if level < floor {
                 break index;
-            } else if nodes[node] > highest {
+            } else if level > highest {
                 return None;
             }
             for next in beside(node, 1) {
@@ -129,7 +147,7 @@ impl Drainage<'_> {
                     && (!self.open[node] || stage.sees(node, next))
                 {
                     *seen = true;
-                    waiting.push(reached.len());
+                    waiting.push((height, reached.len()));
                     reached.push((next, index));
                 }
             }
@@ -140,5 +158,21 @@ impl Drainage<'_> {
         let end = nodes[reached[last].0];
         let height = |step: usize| end + (floor - end) * step as f64 / way.len() as f64;
         Some(way.iter().enumerate().skip(1).map(|(step, &index)| (reached[index].0, height(step))).collect())
+    }
+}
+
+/// The water in the middle one of three rows, after it has run one step further.
+#[inline(always)]
+fn let_down(water: [&[f64]; 3], ground: &[f64], falls: &[f64], out: &mut [f64]) {
+    let count = ground.len() - 2;
+    (out[0], out[count + 1]) = (ground[0], ground[count + 1]);
+    let [a, b, c, d, e, f, g, h] =
+        AROUND.map(|(down, across)| &water[(1 + down) as usize][(1 + across) as usize..][..count]);
+    let (ground, falls, out) = (&ground[1..][..count], &falls[1..][..count], &mut out[1..][..count]);
+    let low = |a: f64, b: f64| if a < b { a } else { b };
+    for i in 0..count {
+        let level =
+            low(low(low(a[i], b[i]), low(c[i], d[i])), low(low(e[i], f[i]), low(g[i], h[i]))) + falls[i];
+        out[i] = if level > ground[i] { level } else { ground[i] };
     }
 }

@@ -1,5 +1,7 @@
 //! What each old node of a stage proposes for the new ones around it, from the patch that it sees.
 
+use std::hint::black_box;
+
 use ndarray::{Array2, s};
 
 use super::completion::Completion;
@@ -10,6 +12,7 @@ use super::streaks::{REACH, SIDE, STREAKS, Streak};
 use super::texture::Texture;
 use crate::fractal::subdivide::Stage;
 use crate::simd::vectorised;
+use crate::sums::NOTHING;
 
 /// Row and column.
 pub type Node = (usize, usize);
@@ -19,6 +22,9 @@ pub struct Proposals<'a> {
     completion: &'a Completion,
     /// With a margin of NaN, two wide at the top and the left.
     heights: Array2<f64>,
+    /// From a patch's first node to each one, in `heights`. As constants they would tempt the compiler to
+    /// share single heights between the lanes, which is several times slower than loading them again.
+    steps: [usize; NODES],
     pub hidden: Array2<Hidden>,
     /// Heights above the old node's.
     pub rings: Array2<Ring>,
@@ -32,6 +38,7 @@ struct Row {
     descriptors: Vec<Descriptor>,
     runs: Vec<[f32; 2]>,
     departures: Vec<Ring>,
+    deviations: Vec<f32>,
 }
 
 impl<'a> Proposals<'a> {
@@ -47,16 +54,21 @@ impl<'a> Proposals<'a> {
         heights.slice_mut(s![2..rows + 2, 2..cols + 2]).assign(&stage.nodes.slice(s![..;2, ..;2]));
         let mut all = Self {
             completion,
+            steps: black_box(std::array::from_fn(|node| node / 5 * heights.ncols() + node % 5)),
             heights,
             hidden,
             rings: Array2::default((rows, cols)),
             relief: Array2::zeros((rows, cols)),
-            streaks: Array2::zeros((if texture.is_some() { 2 * rows + SIDE } else { 1 }, 2 * cols + LANES)),
+            streaks: Array2::from_elem(
+                (if texture.is_some() { 2 * rows + SIDE } else { 1 }, 2 * cols + LANES),
+                NOTHING,
+            ),
         };
         let mut work = Row {
             descriptors: vec![Descriptor::default(); cols],
             runs: vec![[0.0; 2]; cols],
             departures: vec![Ring::default(); cols],
+            deviations: vec![0.0; cols],
         };
         vectorised(
             #[inline(always)]
@@ -76,6 +88,13 @@ impl<'a> Proposals<'a> {
                     }
                     if let Some(texture) = texture {
                         texture.likeness.departures(&work.descriptors, &mut work.departures);
+                        let reliefs = &all.relief.as_slice().unwrap_or_default()[row * cols..][..cols];
+                        texture.deviations(
+                            stage.level,
+                            stage.in_raster((2 * row, 0)),
+                            reliefs,
+                            &mut work.deviations,
+                        );
                         all.add_detail(stage, row, texture, &work);
                     }
                 }
@@ -112,14 +131,10 @@ impl<'a> Proposals<'a> {
         let (stride, mut patches, mut sums) = (self.heights.ncols(), Patches::default(), Lanes::default());
         let heights = &self.heights.as_slice().unwrap_or_default()[row * stride + first..];
         let own = &heights[2 * stride + 2..][..LANES];
-        for (down, patches) in patches.as_chunks_mut::<5>().0.iter_mut().enumerate() {
-            let heights = &heights[down * stride..][..LANES + 4];
-            for (across, lanes) in patches.iter_mut().enumerate() {
-                for lane in 0..LANES {
-                    lanes.0[lane] = (heights[across + lane] - own[lane]) as f32;
-                }
-                sums += *lanes;
-            }
+        for (lanes, &step) in patches.iter_mut().zip(&self.steps) {
+            let heights = &heights[step..][..LANES];
+            *lanes = Lanes(std::array::from_fn(|lane| (heights[lane] - own[lane]) as f32));
+            sums += *lanes;
         }
         for (lane, col) in (first..self.hidden.ncols()).take(LANES).enumerate() {
             if (sums.0[lane].is_nan() || self.hidden[(row, col)].old != 0) && !own[lane].is_nan() {
@@ -166,9 +181,8 @@ impl<'a> Proposals<'a> {
                     continue;
                 }
                 self.rings[(row, col)] += work.departures[col] * relief;
-                let (node, [a, b]) = ((2 * row, 2 * col), work.runs[col]);
-                let draw = stage.noise(node);
-                let size = draw as f32 * texture.deviation(stage.level, stage.in_raster(node), relief);
+                let (draw, [a, b]) = (stage.noise((2 * row, 2 * col)), work.runs[col]);
+                let size = draw as f32 * work.deviations[col];
                 self.add_streak(
                     (row, col),
                     streaks.along([a + texture.lean[0], b + texture.lean[1]], draw),

@@ -31,16 +31,38 @@ pub const fn offset(node: usize) -> (isize, isize) {
     ((node / 5) as isize - 2, (node % 5) as isize - 2)
 }
 
-/// For each node: its weights in a plane's height and slopes, and the root of the first.
-static WEIGHTS: LazyLock<[[f32; 4]; NODES]> = LazyLock::new(|| {
-    let steps = |node: usize| (offset(node).0 as f32, offset(node).1 as f32);
-    let bell = |(down, across): (f32, f32)| (-down * down - across * across).exp();
-    let total: f32 = (0..NODES).map(steps).map(bell).sum();
-    let moment: f32 = (0..NODES).map(steps).map(|at| bell(at) * at.0 * at.0).sum();
-    from_fn(steps).map(|at| {
-        [bell(at) / total, bell(at) * at.1 / moment, bell(at) * at.0 / moment, (bell(at) / total).sqrt()]
-    })
+/// The weights that nodes so many steps from the middle of a line have in its mean and its slope.
+struct Bell {
+    means: [f32; 3],
+    slopes: [f32; 3],
+    /// For each node of a patch, the root of its weight in the patch's mean.
+    roots: [f32; NODES],
+}
+
+static BELL: LazyLock<Bell> = LazyLock::new(|| {
+    let bell = [0.0, 1.0, 2.0].map(|steps: f32| (-steps * steps).exp());
+    let (total, moment) = (bell[0] + 2.0 * (bell[1] + bell[2]), 2.0 * (bell[1] + 4.0 * bell[2]));
+    let means = bell.map(|weight| weight / total);
+    let root =
+        |(down, across): (isize, isize)| (means[down.unsigned_abs()] * means[across.unsigned_abs()]).sqrt();
+    Bell {
+        means,
+        slopes: from_fn(|steps| bell[steps] * steps as f32 / moment),
+        roots: from_fn(offset).map(root),
+    }
 });
+
+impl Bell {
+    #[inline(always)]
+    fn mean(&self, line: &[Lanes; 5]) -> Lanes {
+        line[2] * self.means[0] + (line[3] + line[1]) * self.means[1] + (line[4] + line[0]) * self.means[2]
+    }
+
+    #[inline(always)]
+    fn slope(&self, line: &[Lanes; 5]) -> Lanes {
+        (line[3] - line[1]) * self.slopes[1] + (line[4] - line[0]) * self.slopes[2]
+    }
+}
 
 /// The cubic's height at each node of `AROUND`.
 #[inline(always)]
@@ -60,6 +82,16 @@ fn halfway(line: &[Lanes; 5], first: usize) -> Lanes {
     (line[first + 1] + line[first + 2]) * (9.0 / 16.0) - (line[first] + line[first + 3]) * (1.0 / 16.0)
 }
 
+/// The height and the slopes of the plane that fits best. It is written out, as a loop of sums would not vectorise.
+#[inline(always)]
+fn plane(patches: &Patches) -> [Lanes; 3] {
+    let (bell, mut means, mut slopes) = (&*BELL, [Lanes::default(); 5], [Lanes::default(); 5]);
+    for (down, row) in patches.as_chunks::<5>().0.iter().enumerate() {
+        (means[down], slopes[down]) = (bell.mean(row), bell.slope(row));
+    }
+    [bell.mean(&means), bell.mean(&slopes), bell.slope(&means)]
+}
+
 pub struct Shapes {
     /// The size of what a plane leaves of the patch.
     pub relief: Lanes,
@@ -73,15 +105,11 @@ pub struct Shapes {
 impl Shapes {
     #[inline(always)]
     pub fn of(patches: &Patches) -> Self {
-        let (weights, zero) = (&*WEIGHTS, Lanes::default());
-        let (mut mean, mut x, mut y) = (zero, zero, zero);
-        for (&heights, weights) in patches.iter().zip(weights) {
-            (mean, x, y) = (mean + heights * weights[0], x + heights * weights[1], y + heights * weights[2]);
-        }
+        let ([mean, x, y], roots, zero) = (plane(patches), &BELL.roots, Lanes::default());
         let (mut rest, mut terms, mut squares) = (*patches, [zero; NODES + 2], zero);
         for node in 0..NODES {
             rest[node] = rest[node] - (mean + x * offset(node).1 as f32 + y * offset(node).0 as f32);
-            terms[node] = rest[node] * weights[node][3];
+            terms[node] = rest[node] * roots[node];
             squares += terms[node] * terms[node];
         }
         let (relief, fall) = (squares.sqrt(), (x * x + y * y + squares).inverse());

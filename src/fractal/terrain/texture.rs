@@ -1,6 +1,6 @@
 //! What a terrain's detail is made from: its shapes, and its size at each level and place.
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView1};
 
 use super::likeness::Likeness;
 
@@ -36,22 +36,30 @@ impl Texture {
         self.scales[level as usize - 1]
     }
 
-    /// The deviation of the random detail around an old node, given as column and row in its level.
+    /// The deviations of the random detail along a row of old nodes. The first is given as column and row
+    /// in its level.
     #[inline(always)]
-    pub fn deviation(&self, level: u32, (col, row): (usize, usize), relief: f32) -> f32 {
+    pub fn deviations(&self, level: u32, (first, row): (usize, usize), reliefs: &[f32], out: &mut [f32]) {
         let Scale { deviation, usual_relief, .. } = self.scale(level);
-        let factor = self.roughness.as_ref().map_or(1.0, |factors| {
+        out.fill(1.0);
+        if let Some(factors) = &self.roughness {
             let ((rows, cols), step) = (factors.dim(), 1.0 / (1 << level) as f32);
             let split = |node: usize, count: usize| {
                 let (first, past) = (node >> level, node & ((1 << level) - 1));
-                (first, (first + 1).min(count - 1), past as f32 * step)
+                (first, (first + 1).min(count - 1), past as u32 as f32 * step)
             };
-            let ((left, right, x), (top, bottom, y)) = (split(col, cols), split(row, rows));
-            let along = |row: usize| (1.0 - x) * factors[(row, left)] + x * factors[(row, right)];
-            (1.0 - y) * along(top) + y * along(bottom)
-        });
-        let share = (relief / (factor * usual_relief + 1e-30)).min(1e6);
-        deviation * factor * rough_power(share, self.following).min(MOST_ROUGHENING * share)
+            let (top, bottom, y) = split(row, rows);
+            let (top, bottom) = (factors.row(top), factors.row(bottom));
+            for (col, factor) in out.iter_mut().enumerate() {
+                let (left, right, x) = split(first + 2 * col, cols);
+                let along = |row: &ArrayView1<f32>| (1.0 - x) * row[left] + x * row[right];
+                *factor = (1.0 - y) * along(&top) + y * along(&bottom);
+            }
+        }
+        for (factor, relief) in out.iter_mut().zip(reliefs) {
+            let share = (relief / (*factor * usual_relief + 1e-30)).min(1e6);
+            *factor = deviation * *factor * rough_power(share, self.following).min(MOST_ROUGHENING * share);
+        }
     }
 }
 

@@ -39,6 +39,7 @@ use geo_types::Coord;
 use crate::barriers::Zones;
 use crate::error::{Failure, Result};
 use crate::kriging::Pull;
+use crate::sums::NOTHING;
 pub use basis::Basis;
 pub use energy::{Energy, Material};
 pub use hierarchy::Hierarchy;
@@ -119,7 +120,7 @@ impl<'a> Solver<'a> {
         let mut work: Vec<Vectors> = self.narrow.iter().map(|level| Vectors::new(level.1)).collect();
         let mut residual = finest.residual(x, rhs);
         let (mut direction, mut product, mut previous) =
-            (vec![0.0; x.len()], vec![0.0; x.len()], f64::INFINITY);
+            (vec![f64::from(NOTHING); x.len()], vec![f64::from(NOTHING); x.len()], f64::INFINITY);
         for _ in 0..MAX_ITERATIONS {
             work[0].rhs.copy_from_slice(&residual);
             self.cycle(0, &mut work);

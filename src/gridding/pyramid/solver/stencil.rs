@@ -9,6 +9,7 @@ use super::basis::Basis;
 use super::bspline::{Element, PAIRS};
 use super::energy::Energy;
 use crate::simd::vectorised;
+use crate::sums::NOTHING;
 
 const PLANES: usize = 13;
 /// The sides of a node, in reading order.
@@ -36,7 +37,7 @@ impl Stencil {
     pub fn new(basis: &Basis, energy: &Energy) -> Self {
         let (stride, len) = (basis.stride(), basis.first_extra());
         let places = PAIRS.map(|(a, b)| (slot(a, b) - 12) * len + a / 3 * stride + a % 3);
-        let mut entries = vec![0.0; PLANES * len];
+        let mut entries = vec![f64::from(NOTHING); PLANES * len];
         for row in 0..basis.rows {
             let plain: Vec<f64> = (0..basis.cols).map(|col| basis.is_plain(col, row).into()).collect();
             vectorised(
