@@ -81,22 +81,24 @@ impl Barriers {
         for ((across, up), &to) in across.iter_mut().zip(&mut up).zip(places) {
             (*across, *up) = (to - from).x_y();
         }
-        let all = u64::MAX.checked_shr(64 - places.len() as u32).unwrap_or(0);
-        self.near(area).fold(0, |mut hidden, segment| {
-            let relative = Line::new(segment.start - from, segment.end - from);
-            let (certain, possible) = vectorised(
-                #[inline(always)]
-                || roughly_crossed(relative, reach, &across, &up),
-            );
-            hidden |= certain & all;
-            let mut doubtful = possible & all & !hidden;
-            while doubtful != 0 {
-                let bit = doubtful.trailing_zeros();
-                hidden |= u64::from(crosses(segment, from, places[bit as usize])) << bit;
-                doubtful &= doubtful - 1;
-            }
-            hidden
-        })
+        // How surely each path crosses its surest segment, and the most that rounding may have added to that.
+        let (mut surest, mut doubt, mut hidden) = ([f64::NEG_INFINITY; 64], 0f64, 0);
+        let bits = |is_hidden: &dyn Fn(usize) -> bool| {
+            (0..places.len()).fold(0, |bits, bit| bits | u64::from(is_hidden(bit)) << bit)
+        };
+        vectorised(
+            #[inline(always)]
+            || {
+                for segment in self.near(area) {
+                    let relative = Line::new(segment.start - from, segment.end - from);
+                    match roughly_cross(relative, reach, [&across, &up], &mut surest) {
+                        Some(rounding) => doubt = doubt.max(rounding),
+                        None => hidden |= bits(&|bit| crosses(segment, from, places[bit])),
+                    }
+                }
+            },
+        );
+        hidden | bits(&|bit| surest[bit] > doubt || surest[bit] >= -doubt && self.separate(from, places[bit]))
     }
 
     /// Whether a barrier passes within `distance` of a place.
@@ -123,17 +125,21 @@ impl SelectionFunction<Line> for Along {
     }
 }
 
-/// A bit for each path from the origin that crosses a segment whatever the rounding, and for each that may.
-/// No path is longer than `reach`.
+/// Raises `surest` to a measure, for each path from the origin, that is positive if it crosses a segment. No path
+/// is longer than `reach`. Returns the measure's rounding error, or nothing if the origin is in line with the segment.
 #[inline(always)]
-fn roughly_crossed(Line { start, end }: Line, reach: f64, across: &[f64; 64], up: &[f64; 64]) -> (u64, u64) {
+fn roughly_cross(
+    Line { start, end }: Line,
+    reach: f64,
+    [across, up]: [&[f64; 64]; 2],
+    surest: &mut [f64; 64],
+) -> Option<f64> {
     let size = start.x.abs() + start.y.abs() + end.x.abs() + end.y.abs();
     let (turn, doubt) = (start.x * end.y - start.y * end.x, 1e-12 * size * (reach + size));
     if turn.abs() <= doubt {
-        return (0, u64::MAX);
+        return None;
     }
     let (start, end) = if turn > 0.0 { (start, end) } else { (end, start) };
-    let (mut certain, mut possible) = (0, 0);
     for bit in 0..64 {
         // A path crosses if it lies between the rays to both ends, and ends beyond the segment.
         let (after, before) =
@@ -141,10 +147,9 @@ fn roughly_crossed(Line { start, end }: Line, reach: f64, across: &[f64; 64], up
         let beyond = after + before - turn.abs();
         let least = if after < before { after } else { before };
         let least = if least < beyond { least } else { beyond };
-        certain |= u64::from(least > doubt) << bit;
-        possible |= u64::from(least >= -doubt) << bit;
+        surest[bit] = if least > surest[bit] { least } else { surest[bit] };
     }
-    (certain, possible)
+    Some(doubt)
 }
 
 /// Whether the path from `a` to `b` crosses `segment`.

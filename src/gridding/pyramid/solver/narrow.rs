@@ -9,6 +9,7 @@ use super::energy::Energy;
 use super::ties::{Tie, springs};
 use crate::barriers::{Piece, Pieces, Side};
 use crate::simd::vectorised;
+use crate::sums::NOTHING;
 
 /// Up to so many unknowns abreast, factorising costs no more than iterating.
 const WIDEST: usize = 22;
@@ -85,7 +86,7 @@ impl Narrow {
 
     /// The ties of a piece must be next to each other.
     pub fn factorised(&self, basis: &Basis, energy: &Energy, ties: &[Tie]) -> Factor<'_> {
-        let mut entries = vec![0.0; self.starts[self.unknowns.len()]];
+        let mut entries = vec![f64::from(NOTHING); self.starts[self.unknowns.len()]];
         let mut add = |piece: Piece, element: &Element| {
             let places = basis.of(piece).map(|unknown| self.places[unknown] as usize);
             // Where each row would start if it were whole. No later row's is less.
