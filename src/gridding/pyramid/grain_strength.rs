@@ -12,6 +12,7 @@ use super::grain;
 use super::grain::Grain;
 use super::patch::Patch;
 use super::problem::{Problem, Start};
+use super::resolution::Resolution;
 use crate::error::Result;
 use crate::kriging::{HeightLines, Observations, Parameters, shuffled};
 use crate::types::{Sample, bounds};
@@ -49,9 +50,24 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
         }
         pairs.extend(trial(samples[sixteenths * samples.len() / 16].at)?);
     }
-    let (slope, doubt) = regression(&pairs);
+    Ok(strength_from(&pairs, problem.resolution))
+}
+
+/// It is 0 unless it repays its solves.
+fn strength_from(pairs: &[(f64, f64)], resolution: Resolution) -> f64 {
+    let (slope, doubt) = regression(pairs);
     let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
-    Ok(if strength > least { strength.min(STRONGEST) } else { 0.0 })
+    let strength = strength.min(STRONGEST);
+    let repays =
+        strength > resolution.least_grain() && gain(pairs, strength / TRIAL) > resolution.least_gain();
+    if repays { strength } else { 0.0 }
+}
+
+/// The share of the RMSE that is saved by a share of the trial.
+fn gain(pairs: &[(f64, f64)], share: f64) -> f64 {
+    let squares =
+        |share: f64| pairs.iter().map(|(error, change)| (error - share * change).powi(2)).sum::<f64>();
+    1.0 - (squares(share) / squares(0.0)).sqrt()
 }
 
 /// For each of some samples, its error when it is withheld, and how a trial grain changes its prediction.
@@ -115,4 +131,24 @@ fn around(observations: &Observations, middle: Coord, count: usize) -> Vec<Sampl
     // The margin keeps a row of equally distant samples together, whatever the rounding.
     let reach = ranked(samples.iter().map(distance).collect(), count) * (1.0 + 1e-6);
     samples.iter().filter(|sample| distance(sample) <= reach).copied().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_small_survey_follows_a_grain_that_is_certain_but_gains_little() {
+        // The trial's change is just right, and the rest of each error is ±1.
+        let strength = |change: f64, count: usize| {
+            strength_from(
+                &[(change + 1.0, change), (change - 1.0, change)].repeat(5000),
+                Resolution::for_samples(count),
+            )
+        };
+        assert_eq!(strength(0.1, 100_000), 0.0);
+        for (change, count) in [(0.1, 10_000), (0.3, 100_000)] {
+            assert!((strength(change, count) - TRIAL).abs() < 0.1, "{change} among {count}");
+        }
+    }
 }

@@ -42,7 +42,17 @@ impl Resolution {
 
     /// A weaker grain than this is not worth its solves.
     pub fn least_grain(self) -> f64 {
-        0.2 + 0.6 * ((FINEST - self.between) / (FINEST - REDUCED)).min(1.0)
+        0.2 + 0.6 * self.thrift()
+    }
+
+    /// Nor is one that saves a smaller share of the error, as within parcels, where it has little room to act.
+    pub fn least_gain(self) -> f64 {
+        0.01 * self.thrift()
+    }
+
+    /// It rises from 0 for a small survey to 1 for a large one.
+    fn thrift(self) -> f64 {
+        ((FINEST - self.between) / (FINEST - REDUCED)).min(1.0)
     }
 
     /// How many times the grain is taken from a surface that followed the last one.
