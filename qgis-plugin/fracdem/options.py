@@ -49,6 +49,8 @@ class Option:
     apply: Callable[[Call], None]
     # The flag whose help it shows, if that has another name.
     flag: str = ""
+    # Its help, if the flag's would mislead.
+    own_help: str = ""
 
 
 def advanced(*options: Option) -> list[Option]:
@@ -216,6 +218,11 @@ def any_file(name: str, label: str) -> Option:
         call.subject = call.subject or Path(path).stem
 
     return Option(QgsProcessingParameterFile(name, label), apply)
+
+
+def folder(name: str, label: str, own_help: str) -> Option:
+    parameter = QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder)
+    return Option(parameter, any_file(name, label).apply, own_help=own_help)
 
 
 def text(name: str, label: str) -> Option:

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+import struct
 import subprocess
 from pathlib import Path
 
@@ -223,3 +224,22 @@ def test_a_file_that_qgis_cannot_open_is_inspected_and_gridded_within_a_mask(tmp
     mask = memory_layer("Polygon?crs=EPSG:32650", [(lake,)])
     made = run("gridfile", INPUT=str(path), SOURCE_CRS="EPSG:32650", MASK=mask, CELL_SIZE=5, OUTPUT=TEMPORARY)
     assert levels(made) == {7} and np.isnan(cells(made["OUTPUT"])).sum() == 16
+
+
+def write_las(path, points):
+    """Each point is x, y and z in whole metres, and its class."""
+    places = np.array(points)[:, :3]
+    sizes = struct.pack("<HIIBHI5I", 227, 227, 0, 0, 20, len(points), len(points), 0, 0, 0, 0)
+    scales = struct.pack("<12d", 1, 1, 1, 0, 0, 0, *np.c_[places.max(0), places.min(0)].ravel())
+    records = b"".join(struct.pack("<3i2xBB4x", x, y, z, 9, kind) for x, y, z, kind in points)
+    path.write_bytes(b"LASF" + bytes(20) + b"\1\2" + bytes(68) + sizes + scales + records)
+
+
+@pytest.mark.parametrize(("classes", "height"), [("", 7), ("5,6", 20)])
+def test_a_folder_of_lidar_becomes_one_dem_of_the_chosen_classes(classes, height, tmp_path):
+    for west in (500000, 500050):
+        places = [(west + x, 4000000 + y) for x in range(0, 50, 5) for y in range(0, 50, 5)]
+        write_las(tmp_path / f"{west}.las", [(*at, *kind) for at in places for kind in [(7, 2), (20, 6)]])
+    settings = {"CLASSES": classes, "SOURCE_CRS": "EPSG:32650", "CELL_SIZE": 5}
+    made = run("gridtiles", INPUT=str(tmp_path), OUTPUT=TEMPORARY, **settings)
+    assert levels(made) == {height} and made["SAMPLES_USED"] == 200

@@ -2,7 +2,7 @@
 
 from .area import Area, Zones
 from .fractal import FitIfs, Refine, Roughness
-from .grid import Grid, GridContours, GridFile
+from .grid import Grid, GridContours, GridFile, GridTiles
 from .inspect import Inspect
 from .predict import Predict
 from .validate import Validate
@@ -11,6 +11,7 @@ ALGORITHMS = (
     Grid,
     GridContours,
     GridFile,
+    GridTiles,
     Inspect,
     Validate,
     Predict,

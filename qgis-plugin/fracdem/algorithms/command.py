@@ -67,7 +67,7 @@ class Command(QgsProcessingAlgorithm):
         options = self.options()
         labels = {option.parameter.name(): option.parameter.description() for option in options}
         for option in options:
-            text = explain(self.command, option.flag or option.parameter.name())
+            text = option.own_help or explain(self.command, option.flag or option.parameter.name())
             option.parameter.setHelp(with_labels(text, labels))
             self.addParameter(option.parameter)
         for name, (label, _) in self.numbers().items():

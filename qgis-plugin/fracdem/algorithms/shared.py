@@ -10,6 +10,7 @@ from ..options import (
     POINTS,
     POLYGONS,
     Option,
+    advanced,
     any_file,
     choice,
     count,
@@ -59,7 +60,12 @@ def survey_file() -> list[Option]:
         text("COLUMNS", tr("Order of the columns (without a header, such as PNEZD)")),
         switch("SWAP_XY", tr("X is the northing")),
         source_crs(),
+        *advanced(classes()),
     ]
+
+
+def classes() -> Option:
+    return text("CLASSES", tr("LiDAR classes (such as 2,9; empty: the ground)"))
 
 
 def source_crs() -> Option:

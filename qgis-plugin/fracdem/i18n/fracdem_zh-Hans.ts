@@ -210,6 +210,10 @@ The result imitates the relief, and is not a survey. Its error is reported besid
   <translation>请在“插件 &gt; 管理并安装插件”中启用“数据处理”（Processing）插件。</translation>
 </message>
 <message>
+  <source>Every LAS and LAZ file in this folder is read.</source>
+  <translation>读取此文件夹中的所有 LAS 和 LAZ 文件。</translation>
+</message>
+<message>
   <source>Extent</source>
   <translation>范围</translation>
 </message>
@@ -250,6 +254,10 @@ The result imitates the relief, and is not a survey. Its error is reported besid
   <translation>正在拟合各项效应</translation>
 </message>
 <message>
+  <source>Folder of LAS or LAZ tiles</source>
+  <translation>LAS 或 LAZ 分幅所在文件夹</translation>
+</message>
+<message>
   <source>Following of ridges and valleys, 0 to 3 (not set: fitted)</source>
   <translation>沿山脊和山谷延伸的强度，0 至 3（未设置：自动拟合）</translation>
 </message>
@@ -286,6 +294,10 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
 <message>
   <source>Grid</source>
   <translation>格网</translation>
+</message>
+<message>
+  <source>Grid LiDAR tiles (DEM)</source>
+  <translation>激光点云分幅插值为格网（DEM）</translation>
 </message>
 <message>
   <source>Grid a survey file (DEM)</source>
@@ -348,6 +360,10 @@ For totals of prices, make the grid with &lt;b&gt;Values are prices&lt;/b&gt; an
   <translation>级数</translation>
 </message>
 <message>
+  <source>LiDAR classes (such as 2,9; empty: the ground)</source>
+  <translation>激光点分类（如 2,9；留空：地面点）</translation>
+</message>
+<message>
   <source>Like the terrain (recommended)</source>
   <translation>仿照地形（推荐）</translation>
 </message>
@@ -394,6 +410,12 @@ The detail is invented, and is not survey data. For the most accurate heights, s
   <translation>缩小 DEM 的像元，并填入从该 DEM 自身学得的细节。原有高程保持不变，任何数值都不跨越阻隔带。
 每一&lt;b&gt;级&lt;/b&gt;将像元边长减半；使用 IFS 时则除以块的大小。
 细节是虚构的，并非实测数据。若要最准确的高程，请将&lt;b&gt;随机细节的多少&lt;/b&gt;设为 0。</translation>
+</message>
+<message>
+  <source>Makes one seamless DEM from the ground returns of a folder of LAS or LAZ tiles. It works through them in blocks, so they need not fit in memory.
+Streams, lakes, fractal detail, a report, passing exactly through the samples and weighing down blunders each need all points in memory at once.</source>
+  <translation>用文件夹中 LAS 或 LAZ 分幅的地面点生成一幅无缝 DEM。程序分块处理，因此点云不必全部装入内存。
+水系、湖泊、分形细节、报告、严格通过采样点和降低粗差权重都需要将全部点一次装入内存。</translation>
 </message>
 <message>
   <source>Manual</source>
@@ -768,6 +790,10 @@ For prices, tick &lt;b&gt;Values are prices&lt;/b&gt;, which adds a ratio study 
   <translation>将测量仪器或 CAD 的文件转为栅格</translation>
 </message>
 <message>
+  <source>Turn a folder of LAS or LAZ tiles into one raster</source>
+  <translation>将文件夹中的 LAS 或 LAZ 分幅生成一幅栅格</translation>
+</message>
+<message>
   <source>Turn contour lines into a raster</source>
   <translation>将等高线转为栅格</translation>
 </message>
@@ -1117,6 +1143,10 @@ Trying again with the layers as QGIS reads them.</source>
 <message>
   <source>The cells along each side of a block that is mapped onto its own cells. By default: 4.</source>
   <translation>每个块每边的像元数，块会被映射到自身的各像元上。默认：4。</translation>
+</message>
+<message>
+  <source>The classes to take from a LAS or LAZ file. By default: 2, the ground, if it is classified.</source>
+  <translation>从 LAS 或 LAZ 文件中取用的分类。默认：若已分类，则取 2（地面点）。</translation>
 </message>
 <message>
   <source>The coordinate system of the output, which every input is moved into. By default: the first input's.</source>
