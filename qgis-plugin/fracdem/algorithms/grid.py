@@ -230,3 +230,8 @@ class GridTiles(Grid):
             shared.classes(),
             shared.source_crs(),
         ]
+
+    def options(self) -> list[Option]:
+        options = super().options()
+        advanced(*(option for option in options if option.parameter.name() in ("LOG", "BACK_TRANSFORM")))
+        return options
