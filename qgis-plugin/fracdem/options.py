@@ -211,18 +211,22 @@ def json_file(name: str, label: str) -> Option:
     return Option(parameter, lambda call: call.add(name, call.get("File", name)))
 
 
-def any_file(name: str, label: str) -> Option:
+def add_path(name: str) -> Callable[[Call], None]:
     def apply(call: Call) -> None:
         path = call.get("File", name)
         call.add(name, os.path.abspath(path))
         call.subject = call.subject or Path(path).stem
 
-    return Option(QgsProcessingParameterFile(name, label), apply)
+    return apply
+
+
+def any_file(name: str, label: str) -> Option:
+    return Option(QgsProcessingParameterFile(name, label), add_path(name))
 
 
 def folder(name: str, label: str, own_help: str) -> Option:
     parameter = QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder)
-    return Option(parameter, any_file(name, label).apply, own_help=own_help)
+    return Option(parameter, add_path(name), own_help=own_help)
 
 
 def text(name: str, label: str) -> Option:
