@@ -61,6 +61,8 @@ pub struct Features {
     pub named_axes: bool,
     pub count: usize,
     pub parts: Vec<Part>,
+    /// If the points are a triangulated surface's, the rows of each visible face's corners.
+    pub faces: Vec<[u32; 3]>,
     /// It has no records unless the request kept them.
     pub table: Table,
 }
@@ -85,6 +87,7 @@ impl Features {
             named_axes: false,
             count: 0,
             parts: Vec::new(),
+            faces: Vec::new(),
             table: Table::default(),
         }
     }

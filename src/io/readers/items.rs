@@ -27,11 +27,14 @@ pub struct Items {
     pub noun: &'static str,
     pub columns: Vec<String>,
     pub items: Vec<Item>,
+    /// If the items are the points of a triangulated surface, the indices of each visible face's corners.
+    pub faces: Vec<[u32; 3]>,
 }
 
 impl Items {
     pub fn new(noun: &'static str, columns: &[&str]) -> Self {
-        Self { noun, columns: columns.iter().map(|&name| name.into()).collect(), items: Vec::new() }
+        let columns = columns.iter().map(|&name| name.into()).collect();
+        Self { noun, columns, items: Vec::new(), faces: Vec::new() }
     }
 
     /// Its id is its number, from 1.
@@ -59,6 +62,13 @@ impl Items {
         }
         let mut features = collector.finish(crs)?;
         features.filtered_out(self.items.len());
+        let mut kept = 0..;
+        let rows: Vec<Option<u32>> = verdicts.iter().map(|meets| meets.then(|| kept.next())?).collect();
+        let in_rows = |face: &[u32; 3]| {
+            let [a, b, c] = face.map(|corner| rows[corner as usize]);
+            Some([a?, b?, c?])
+        };
+        features.faces = self.faces.iter().filter_map(in_rows).collect();
         Ok(features)
     }
 }
