@@ -43,12 +43,14 @@ mod gridding;
 mod io;
 mod kriging;
 mod measure;
+mod mesh;
 mod phrases;
 #[cfg(feature = "program")]
 mod report;
 mod simd;
 mod stored;
 mod sums;
+mod survey;
 mod types;
 mod uncertainty;
 mod window_cache;

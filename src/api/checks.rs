@@ -4,7 +4,8 @@ use geo_types::{Coord, LineString, Polygon, Rect};
 
 use crate::error::{Failure, Result};
 use crate::gridding::Layout;
-use crate::types::Sample;
+use crate::survey::Faces;
+use crate::types::{Ground, Sample};
 
 /// The most cells that are returned in memory, at eight bytes each. The program streams larger rasters.
 const MAX_CELLS: usize = 1 << 30;
@@ -31,6 +32,19 @@ pub fn check_samples<'a>(samples: impl Iterator<Item = &'a Sample> + Clone) -> R
         return Err(Failure::Data("there must be a sample, and every value must be a finite number".into()));
     }
     check_places(samples.map(|sample| sample.at))
+}
+
+pub fn checked_faces(vertices: &[Sample], faces: &[[usize; 3]], ground: Ground) -> Result<Faces> {
+    if let Some(index) = faces.iter().position(|face| face.iter().any(|&corner| corner >= vertices.len())) {
+        return Err(Failure::Data(format!(
+            "face {index} has a corner past the {} vertices; count them from 0",
+            vertices.len()
+        )));
+    }
+    let corners: Vec<[u32; 3]> = faces.iter().map(|face| face.map(|corner| corner as u32)).collect();
+    Faces::new(vertices, &corners, ground).ok_or_else(|| {
+        Failure::Data("no face has an area in plan; give the vertices as samples instead".into())
+    })
 }
 
 pub fn check_layout(Layout { extent, cell_size }: Layout) -> Result<()> {

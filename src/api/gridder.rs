@@ -6,6 +6,7 @@ use geo_types::{Coord, LineString, Polygon, Rect};
 
 use super::checks::{
     check_fits_memory, check_layout, check_lines, check_polygons, check_samples, check_strength,
+    checked_faces,
 };
 use super::error::Error;
 use super::lots::Lot;
@@ -40,6 +41,7 @@ use crate::types::{Grid, Sample, Window};
 pub struct Gridder {
     pub(super) survey: Survey,
     pub(super) standard: Lot,
+    surfaces: Vec<(Vec<Sample>, Vec<[usize; 3]>)>,
     boundary: Vec<Polygon>,
     masks: Vec<Polygon>,
     strength: f64,
@@ -62,6 +64,7 @@ impl Gridder {
         Self {
             survey: Survey { samples: samples_from(samples), ..Survey::default() },
             standard: Lot::new(),
+            surfaces: Vec::new(),
             boundary: Vec::new(),
             masks: Vec::new(),
             strength: 1.0,
@@ -69,6 +72,28 @@ impl Gridder {
             layout: Layout::default(),
             watcher: Watcher::default(),
         }
+    }
+
+    /// Adds a triangulated surface: its vertices as x, y and height, and each face as three indices into them.
+    ///
+    /// Alone it is rasterised as it stands, with the highest face where some overlap. Beside other data, or under
+    /// the [pyramid](Self::pyramid) or the [classic method](Self::classic), its vertices are samples and its edges are
+    /// breaklines where faces meet at over 10°. Either way there are values only over its faces.
+    ///
+    /// ```
+    /// let corners = [(0.0, 0.0, 2.0), (8.0, 0.0, 0.0), (9.0, 9.0, 2.0), (0.0, 8.0, 0.0), (20.0, 0.0, 0.0)];
+    /// let model = fracdem::Gridder::new([]).faces(corners, [[0, 1, 2], [0, 2, 3], [1, 4, 2]]).fit()?;
+    /// assert_eq!((model.value_at(4.5, 4.5), model.value_at(18.0, 8.0)), (Some(2.0), None));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn faces(
+        mut self,
+        vertices: impl IntoIterator<Item = (f64, f64, f64)>,
+        faces: impl IntoIterator<Item = [usize; 3]>,
+    ) -> Self {
+        self.surfaces.push((samples_from(vertices), faces.into_iter().collect()));
+        self
     }
 
     /// Adds a line that values do not cross. They flow around its free ends.
@@ -197,6 +222,13 @@ impl Gridder {
         self
     }
 
+    /// Uses the converged pyramid, which is the default for all but a [triangulated surface](Self::faces) alone.
+    #[must_use]
+    pub fn pyramid(mut self) -> Self {
+        (self.settings.method, self.settings.keeps_faces) = (Settings::default().method, false);
+        self
+    }
+
     /// Uses one pass of the convolution pyramid, as published. It is less accurate, and has no deviations.
     ///
     /// ```
@@ -207,6 +239,7 @@ impl Gridder {
     #[must_use]
     pub fn classic(mut self) -> Self {
         self.settings.method = Method::Classic(ClassicOptions::default());
+        self.settings.keeps_faces = false;
         self
     }
 
@@ -221,6 +254,7 @@ impl Gridder {
     #[must_use]
     pub fn tin(mut self) -> Self {
         self.settings.method = Method::Tin;
+        self.settings.keeps_faces = true;
         self
     }
 
@@ -270,7 +304,7 @@ impl Gridder {
 
     /// The checked survey, and the cells that it is solved for.
     pub(super) fn laid_out(&self) -> Result<(Survey, Grid)> {
-        check_samples(self.survey.values())?;
+        check_samples(self.survey.values().chain(self.surfaces.iter().flat_map(|surface| &surface.0)))?;
         let waters = &self.survey.waters;
         check_lines(self.survey.barriers.iter().chain(&waters.streams))?;
         check_polygons(waters.lakes.iter().map(|lake| &lake.polygon))?;
@@ -281,6 +315,11 @@ impl Gridder {
         check_layout(self.layout)?;
         let boundary = Boundary::new(&self.boundary, &self.masks);
         let mut survey = Survey { boundary, ..self.survey.clone() };
+        for (vertices, faces) in &self.surfaces {
+            survey.surfaces.push(checked_faces(vertices, faces, survey.ground)?.into());
+            let numbered = vertices.iter().zip(survey.samples.len() as u32..);
+            survey.samples.extend(numbered.map(|(&vertex, number)| Sample { number, ..vertex }));
+        }
         survey.attributes.check_names()?;
         self.standard.check(&survey.attributes)?;
         for column in survey.attributes.0.iter_mut().filter(|column| column.raster.is_none()) {

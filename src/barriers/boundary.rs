@@ -17,6 +17,8 @@ pub struct Boundary {
     extent: Option<Rect>,
     span: f64,
     inside: Option<Arc<IntervalTreeMultiPolygon<f64>>>,
+    /// That of a triangulated surface, which a place must lie in too.
+    footprint: Option<Arc<IntervalTreeMultiPolygon<f64>>>,
     masked: Option<Arc<IntervalTreeMultiPolygon<f64>>>,
 }
 
@@ -31,18 +33,16 @@ fn united(polygons: &[Polygon]) -> Option<MultiPolygon> {
     }
 }
 
+fn rings(region: &MultiPolygon) -> impl Iterator<Item = LineString> {
+    region.iter().flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors())).cloned()
+}
+
 impl Boundary {
     /// With no polygon, everywhere is inside but the masks. With neither there is no boundary.
     pub fn new(polygons: &[Polygon], masks: &[Polygon]) -> Option<Self> {
         let regions = [polygons, masks].map(united);
-        let rings = |region: &Option<MultiPolygon>| -> Vec<LineString> {
-            let polygons = region.iter().flatten();
-            polygons
-                .flat_map(|polygon| std::iter::once(polygon.exterior()).chain(polygon.interiors()))
-                .cloned()
-                .collect()
-        };
-        let [outer, around_masks] = regions.each_ref().map(rings);
+        let [outer, around_masks] =
+            regions.each_ref().map(|region| region.iter().flat_map(rings).collect::<Vec<_>>());
         let [inside, masked] =
             regions.map(|region| region.map(|region| IntervalTreeMultiPolygon::new(&region).into()));
         let extent = bounds(outer.iter().flatten().copied());
@@ -52,8 +52,25 @@ impl Boundary {
             extent,
             span: all.map_or(f64::INFINITY, |all| all.width().max(all.height())),
             inside,
+            footprint: None,
             masked,
         })
+    }
+
+    /// What a footprint leaves of any `boundary`. Its `extent` is given, because a union rounds coordinates.
+    pub fn within(boundary: Option<Self>, footprint: &MultiPolygon, extent: Rect) -> Self {
+        let span = extent.width().max(extent.height());
+        let mut own = boundary.unwrap_or(Self {
+            outline: Vec::new(),
+            extent: None,
+            span,
+            inside: None,
+            footprint: None,
+            masked: None,
+        });
+        own.outline.extend(rings(footprint));
+        own.extent.get_or_insert(extent);
+        Self { footprint: Some(IntervalTreeMultiPolygon::new(footprint).into()), ..own }
     }
 
     pub fn outline(&self) -> &[LineString] {
@@ -68,6 +85,8 @@ impl Boundary {
     /// Where there are no values, in words.
     pub fn beyond(&self) -> &'static str {
         match (&self.inside, &self.masked) {
+            (None, None) => "outside the surface's faces",
+            _ if self.footprint.is_some() => "outside the surface's faces or the boundary, or within a mask",
             (_, None) => "outside the boundary",
             (None, _) => "within the mask",
             _ => "outside the boundary or within the mask",
@@ -93,7 +112,7 @@ impl Boundary {
     }
 
     pub fn contains(&self, at: Coord) -> bool {
-        self.inside.as_ref().is_none_or(|inside| inside.contains(&at))
+        self.inside.iter().chain(&self.footprint).all(|inside| inside.contains(&at))
             && !self.masked.as_ref().is_some_and(|masked| masked.contains(&at))
     }
 }

@@ -32,7 +32,7 @@ pub use nudge::NUDGE;
 pub use partition::Partition;
 pub use pieces::{Piece, Pieces, Side};
 pub use segments::clip;
-pub use settle::settle;
+pub use settle::{SETTLED_WITHIN, settle};
 pub use sight::Barriers;
 pub use union_find::UnionFind;
 pub use zones::Zones;

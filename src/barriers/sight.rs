@@ -20,10 +20,7 @@ impl Barriers {
     /// A line that reaches the rectangle's edge runs on straight outwards, so it seals even where a
     /// lattice overhangs the edge.
     pub fn new<'a>(lines: impl IntoIterator<Item = &'a LineString>, area: Rect) -> Self {
-        let span = area.width().max(area.height());
-        let magnitude =
-            [area.min(), area.max()].iter().fold(0.0, |m: f64, c| m.max(c.x.abs()).max(c.y.abs()));
-        let tolerance = 1e-8 * span + 16.0 * f64::EPSILON * magnitude;
+        let tolerance = Self::tolerance_in(area);
         let reach = grown(area, tolerance);
         let inside = lines.into_iter().flat_map(LineString::lines).filter_map(|segment| clip(segment, reach));
         let mut segments = weld(inside.collect(), tolerance);
@@ -31,6 +28,13 @@ impl Barriers {
         let onward: Vec<Line> = ends.filter_map(|end| outward(end, area, tolerance)).collect();
         segments.extend(onward);
         Self { segments: RTree::bulk_load(segments), tolerance }
+    }
+
+    /// The [`Self::tolerance`] of any barriers within an area.
+    pub fn tolerance_in(area: Rect) -> f64 {
+        let magnitude =
+            [area.min(), area.max()].iter().fold(0.0, |m: f64, c| m.max(c.x.abs()).max(c.y.abs()));
+        1e-8 * area.width().max(area.height()) + 16.0 * f64::EPSILON * magnitude
     }
 
     pub fn is_empty(&self) -> bool {

@@ -85,7 +85,7 @@ impl<'a> Clouds<'a> {
                 .0;
         let whole =
             Survey { whole: Some(WholeSurvey { size: (area, count as usize), hull }), ..Survey::default() };
-        let mut lines = flags.survey.read_lines(whole, &Origins::default(), &mut layers, console)?;
+        let mut lines = flags.survey.read_lines(whole, &mut Origins::default(), &mut layers, console)?;
         let grid = like.map_or_else(|| flags.layout.grid(&lines, &[], console), Ok)?;
         let outline = lines.boundary.as_ref().map_or(&[][..], Boundary::outline);
         flags.survey.barriers.close_gaps(&mut lines.barriers, outline, &grid, console);

@@ -12,6 +12,7 @@ use super::findings::{describe_detail, describe_waters, warn_of};
 use super::flags::{
     AttributeFlags, LayoutFlags, MethodFlags, Origins, SurveyFlags, WindowFlag, attributes_like, describe,
 };
+use super::remarks::check_breaklines;
 use crate::barriers::Boundary;
 use crate::effects::Attributes;
 use crate::error::{Failure, Result};
@@ -169,18 +170,28 @@ impl JobFlags {
         let outline = survey.boundary.as_ref().map_or(&[][..], Boundary::outline);
         self.survey.barriers.close_gaps(&mut survey.barriers, outline, &grid, console);
 
+        let has_faces = !survey.surfaces.is_empty();
         let (names, read, has_barriers) =
             (self.survey.names(), survey.samples.len(), !survey.barriers.is_empty());
         let mut survey =
             PreparedSurvey::new(survey, grid, settings).map_err(|error| error.in_file(&names))?;
         survey.window = window(&grid)?;
+        if let Some(given) = &survey.given {
+            console.note(&format!(
+                "{names}: a triangulated surface of {}, which is rasterised as it stands",
+                counted(given.faces.count(), "face")
+            ));
+        } else if has_faces {
+            console.note("the triangulated surface is fitted again within its footprint, with breaklines where its faces meet at over 10°");
+        }
+        check_breaklines(&survey, &origins.breaklines, console);
         let read = read - survey.tokens.len();
         if let Some(first) = survey.tokens.first() {
             let (count, name) = (counted(survey.tokens.len(), "sale"), origins.name_of(first));
             console.warn(&format!("{names}: left out {count} for a token sum, far below the neighbours; the first is {name}, at {}", first.value));
             origins.skipped += survey.tokens.len();
         }
-        if survey.samples.len() < read {
+        if survey.samples.len() < read && survey.given.is_none() {
             console.warn(&format!(
                 "left out {} {}",
                 counted(read - survey.samples.len(), "sample"),
@@ -215,6 +226,11 @@ fn reason(mismatch: Mismatch) -> &'static str {
 impl Job {
     pub fn unit(&self) -> String {
         Crs::ground_unit(self.crs.as_ref())
+    }
+
+    /// The name of the method that makes the cells.
+    pub fn method(&self, flags: &MethodFlags) -> &'static str {
+        if self.survey.given.is_some() { "tin" } else { flags.name() }
     }
 
     pub fn samples(&self) -> Value {

@@ -7,15 +7,83 @@ use rayon::prelude::*;
 
 use super::console::Console;
 use crate::error::{Failure, Result};
-use crate::gridding::{Lake, Survey};
+use crate::gridding::{Lake, PreparedSurvey, Survey};
 use crate::io::{Crs, Features, Messages, Source, lies_apart};
 use crate::phrases::{counted, place, rounded};
-use crate::types::{Grid, Sample};
+use crate::survey::{Crossing, Faces, FaultyFaces};
+use crate::types::{Grid, Ground, Sample};
 
 /// Polygons that hold under this share of the samples were most likely meant to hold none.
 const STRAY_SHARE: f64 = 0.1;
 /// Ground reaches the sea if it comes within this share of its range of 0.
 const SEA_SHARE: f64 = 0.1;
+
+/// The triangulated surface whose points are the `vertices`, if there is one.
+pub fn surface_in(
+    features: &Features,
+    vertices: &[Sample],
+    ground: Ground,
+    console: &Console,
+) -> Option<Faces> {
+    let (source, corners) = (&features.source, features.faces_among_samples());
+    if let lost @ 1.. = features.faces.len() - corners.len() {
+        console.warn(&format!(
+            "{source}: left out {} with a corner that has no value or no place, so the surface has holes",
+            counted(lost, "face")
+        ));
+    }
+    let Some(faces) = Faces::new(vertices, &corners, ground) else {
+        if !corners.is_empty() {
+            console.warn(&format!(
+                "{source}: none of its faces has an area in plan, so their corners count as loose points"
+            ));
+        }
+        return None;
+    };
+    if let Some(FaultyFaces { count, at, .. }) = faces.without_area {
+        console.warn(&format!(
+            "{source}: left out {} with no area in plan, the first at {}; that is harmless for a vertical wall, and otherwise check the surface there",
+            counted(count, "face"),
+            place(at)
+        ));
+    }
+    if let Some(FaultyFaces { at, .. }) = faces.overlapping {
+        console.warn(&format!(
+            "{source}: its faces overlap, first near {}, and there the highest counts; if it holds two surfaces, choose one with |layername=",
+            place(at)
+        ));
+    }
+    Some(faces)
+}
+
+/// Names the breaklines that meet at different heights. `names` are those of the drawn ones.
+pub fn check_breaklines(survey: &PreparedSurvey, names: &[String], console: &Console) {
+    const NAMED: usize = 5;
+    if let Some(&first) = survey.walls.first() {
+        console.note(&format!(
+            "{} where two breaklines share a plan line at different heights, the first at {}; the surface steps there",
+            counted(survey.walls.len(), "wall"),
+            place(first)
+        ));
+    }
+    let named = survey.crossings.iter().take(NAMED).map(|&Crossing { lines, at, heights }| {
+        let [low, high] = [0, 1].map(|i| {
+            format!(
+                "{} has {}",
+                names.get(lines[i]).map_or("an edge between faces", String::as_str),
+                rounded(heights[i], 7)
+            )
+        });
+        format!("\n  at {}: {low}, and {high}", place(at))
+    });
+    if !survey.crossings.is_empty() {
+        console.warn(&format!(
+            "breaklines meet at different heights in {}, where the surface takes the mean; correct or shorten one of each pair:{}",
+            counted(survey.crossings.len(), "place"),
+            named.collect::<String>()
+        ));
+    }
+}
 
 /// Lines whose Z is 0 throughout may have lost their heights, or be a shore.
 pub fn check_lines_at_zero(survey: &Survey, sources: &[&Source], console: &Console) -> Result<()> {

@@ -2,10 +2,10 @@
 
 use geo_types::{Coord, Rect};
 
-use super::survey::Survey;
 use crate::barriers::{Boundary, Nearest};
 use crate::error::{Failure, Result};
 use crate::measure::percentile;
+use crate::survey::Survey;
 use crate::types::{Grid, Sample, bounds, enclosing};
 
 #[derive(Clone, Copy, Default)]
@@ -24,6 +24,7 @@ impl Layout {
             .boundary
             .as_ref()
             .and_then(Boundary::extent)
+            .or(enclosing(survey.surfaces.iter().map(|faces| faces.extent)))
             .or(enclosing(values.into_iter().chain(checks)));
         let area = self.extent.or(data).ok_or_else(|| Failure::Data("there is nothing to grid".into()))?;
         let cell_size = self.cell_size.unwrap_or_else(|| {

@@ -7,11 +7,12 @@ use geo_types::{Coord, LineString, Rect};
 use rayon::prelude::*;
 
 use super::settings::Settings;
-use super::survey::{Survey, Waters, WholeSurvey};
+use super::tin::GivenSurface;
 use crate::barriers::{Barriers, Boundary, settle};
 use crate::effects::{Attributes, take_tokens};
 use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{HeightLines, Observations};
+use crate::survey::{Breaklines, Crossing, Survey, Waters, WholeSurvey};
 use crate::types::{Grid, Profile, Sample, Window, curve_key, enclosing};
 
 #[derive(Clone)]
@@ -21,7 +22,13 @@ pub struct PreparedSurvey {
     pub window: Option<Window>,
     /// Those inside the boundary, in an order that does not depend on the input's.
     pub samples: Vec<Sample>,
+    /// A triangulated surface that is rasterised as it stands.
+    pub given: Option<GivenSurface>,
     pub breaklines: Vec<Profile>,
+    /// Where breaklines meet at different heights, and where they make a wall. An index past the survey's own
+    /// breaklines is that of a crease between faces.
+    pub crossings: Vec<Crossing>,
+    pub walls: Vec<Coord>,
     pub contours: Vec<Profile>,
     pub barriers: Arc<Barriers>,
     pub boundary: Option<Boundary>,
@@ -50,17 +57,20 @@ impl PreparedSurvey {
             ready_attributes(&mut survey, area, settings)?
         };
         check_values(survey.values(), settings)?;
-        let Survey {
-            mut samples,
-            mut breaklines,
-            mut contours,
-            barriers: lines,
-            boundary,
-            mut waters,
-            attributes,
-            ground,
-            whole,
-        } = survey;
+        let (scale, trend) = (survey.ground.scale_at(data.center().y), settings.trend);
+        let faces =
+            survey.sole_surface().filter(|_| settings.keeps_faces && !settings.needs_pyramid()).cloned();
+        let given = faces.map(|faces| GivenSurface { faces, boundary: survey.boundary.take(), trend, grid });
+        let boundary = survey.within_footprint(survey.boundary.clone());
+        let drawn = survey.breaklines.len();
+        if given.is_none() {
+            survey.breaklines.extend(survey.surfaces.iter().flat_map(|faces| faces.creases()));
+        }
+        let Breaklines { lines: mut breaklines, mut crossings, walls } =
+            Breaklines::cleaned(&survey.breaklines, &survey.samples, area, scale);
+        crossings
+            .retain(|crossing| survey.surfaces.len() > 1 || crossing.lines.iter().any(|&line| line < drawn));
+        let Survey { mut samples, mut contours, barriers: lines, mut waters, attributes, whole, .. } = survey;
         for sample in samples.iter_mut().chain(breaklines.iter_mut().chain(&mut contours).flatten()) {
             settings.trend.remove(sample);
         }
@@ -83,7 +93,7 @@ impl PreparedSurvey {
         if samples.is_empty()
             && !lines
                 .vertices()
-                .any(|vertex| boundary.as_ref().is_none_or(|boundary| boundary.contains(vertex.at)))
+                .any(|vertex| boundary.as_ref().is_none_or(|boundary| boundary.covers(vertex.at)))
         {
             return Err(Failure::Data(
                 "no sample lies inside the boundary; check that both have the right CRS".into(),
@@ -94,7 +104,10 @@ impl PreparedSurvey {
             grid,
             window: None,
             samples,
+            given,
             breaklines,
+            crossings,
+            walls,
             contours,
             barriers,
             boundary,
@@ -104,7 +117,7 @@ impl PreparedSurvey {
             data: (data, count),
             whole,
             area,
-            scale: ground.scale_at(data.center().y),
+            scale,
             lines,
             cuts,
         })
@@ -118,6 +131,9 @@ impl PreparedSurvey {
             breaklines,
             contours,
             lines,
+            given: None,
+            crossings: Vec::new(),
+            walls: Vec::new(),
             barriers: self.barriers.clone(),
             boundary: self.boundary.clone(),
             waters: self.waters.clone(),

@@ -56,6 +56,8 @@ pub enum Method {
 #[derive(Clone)]
 pub struct Settings {
     pub method: Method,
+    /// Whether a triangulated surface that is given alone is rasterised as it stands.
+    pub keeps_faces: bool,
     /// Takes the place of tuning, for the parameters that the method leaves open.
     pub saved: Option<Parameters>,
     pub effects: Option<Arc<Effects>>,
@@ -88,6 +90,7 @@ impl Default for Settings {
         let method = Method::Pyramid(Fixed::default());
         Self {
             method,
+            keeps_faces: true,
             saved: None,
             effects: None,
             adapts: true,
@@ -131,6 +134,18 @@ impl Settings {
             straightness: self.straightness.or(same.map(|design| design.straightness)),
             ..self
         }
+    }
+
+    /// Whether anything is asked that only the pyramid can do.
+    pub fn needs_pyramid(&self) -> bool {
+        let is_set = matches!(self.method, Method::Pyramid(set) if set != Fixed::default());
+        is_set
+            || self.saved.is_some()
+            || self.kind.is_some()
+            || self.straightness.is_some()
+            || self.robust
+            || self.mean
+            || self.for_cache
     }
 
     pub fn check(&self) -> Result<()> {

@@ -13,7 +13,7 @@ use super::finish::Finish;
 use super::prepared::PreparedSurvey;
 use super::pyramid::{Lean, Pyramid};
 use super::settings::{Method, Settings};
-use super::tin::Tin;
+use super::tin::{GivenSurface, Tin};
 use super::waters::{Shaping, Valleys, WaterFacts};
 use crate::barriers::{Partition, Zones};
 use crate::error::Result;
@@ -28,6 +28,7 @@ enum Fitted {
     Classic(Box<Classic>),
     Pyramid(Box<Converged>),
     Tin(Box<Tin>),
+    Given(Box<GivenSurface>),
 }
 
 pub struct Smooth {
@@ -70,6 +71,10 @@ impl Smooth {
         earlier: Option<&EarlierSmooth>,
         progress: &dyn Progress,
     ) -> Result<Self> {
+        if let Some(given) = &survey.given {
+            let fitted = Fitted::Given(given.clone().into());
+            return Ok(Self { fitted, unsampled: Vec::new(), finishes: Vec::new(), waters: None });
+        }
         if survey.waters.is_empty() {
             return Self::by_method(survey, settings, earlier, None, progress);
         }
@@ -183,6 +188,12 @@ impl Smooth {
         survey: &PreparedSurvey,
         settings: &Settings,
     ) -> Result<Option<Arc<Uncertainty>>> {
+        if survey.given.is_some() {
+            let observations = survey.observations(&survey.samples);
+            return Ok(Some(
+                Uncertainty::new(&observations, &tuned(&observations, &Fixed::default()), None).into(),
+            ));
+        }
         let of = |converged: &Converged| match &self.waters {
             Some((_, first)) => Ok(first.clone()),
             None => converged.uncertainty(survey, settings).map(Arc::new),
@@ -196,6 +207,7 @@ impl Smooth {
             Fitted::Classic(classic) => &**classic,
             Fitted::Pyramid(converged) => &converged.pyramid,
             Fitted::Tin(tin) => &**tin,
+            Fitted::Given(given) => &**given,
         }
     }
 
@@ -214,6 +226,7 @@ impl Smooth {
         Ok(match &self.fitted {
             Fitted::Pyramid(converged) => converged.pyramid.value_at(at),
             Fitted::Tin(tin) => tin.value_at(at),
+            Fitted::Given(given) => given.value_at(at),
             Fitted::Classic(classic) => {
                 let (col, row, _) = classic.grid().cell_at(at);
                 classic.read(&Window { cols: col..col + 1, rows: row..row + 1 })?[(0, 0)]

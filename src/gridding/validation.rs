@@ -8,16 +8,17 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
+use rstar::RTree;
 
 use super::design::{SurveyKind, lines_of};
 use super::prepared::{PreparedSurvey, check_values};
-use super::settings::Settings;
+use super::settings::{Method, Settings};
 use super::solution::Solution;
-use crate::barriers::{UnionFind, settle};
+use crate::barriers::{SETTLED_WITHIN, UnionFind, settle};
 use crate::effects::Attributes;
 use crate::error::{Remedy, Result};
 use crate::measure::Residual;
-use crate::types::{Progress, Sample, length};
+use crate::types::{Profile, Progress, Sample, length};
 
 /// Below so many samples, folds run side by side. Above, one at a time saves memory.
 const SMALL: usize = 100_000;
@@ -54,6 +55,8 @@ impl PreparedSurvey {
         folds: Folds,
         progress: &dyn Progress,
     ) -> Result<(Vec<Residual>, Withheld)> {
+        let retriangulated = Settings { method: Method::Tin, ..settings.clone() };
+        let settings = if self.given.is_some() { &retriangulated } else { settings };
         let (by_contours, lines) =
             if folds.block.is_some() || folds.kind.is_none() && self.attributes.is_some() {
                 (false, Vec::new())
@@ -79,8 +82,9 @@ impl PreparedSurvey {
                 true => (self.samples.clone(), without(&self.contours, &fold_of, fold)),
                 false => (without(&self.samples, &fold_of, fold), self.contours.clone()),
             };
-            let rest = Arc::new(self.with_data(samples, self.breaklines.clone(), contours));
-            let own = tested.iter().filter(|tested| tested.1 == fold).map(|tested| tested.0).collect();
+            let own: Vec<Sample> =
+                tested.iter().filter(|tested| tested.1 == fold).map(|tested| tested.0).collect();
+            let rest = Arc::new(self.without_vertices_at(&own, samples, contours));
             let residuals = rest.residuals(settings, (own, self.attributes.as_deref()), fold + 1, &());
             progress
                 .advance("Validating", (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64)?;
@@ -90,6 +94,21 @@ impl PreparedSurvey {
         let residuals =
             (0..count).into_par_iter().with_min_len(together).map(run).collect::<Result<Vec<_>>>()?;
         Ok((residuals.concat(), withheld))
+    }
+
+    /// With these samples and contours. A breakline that was drawn through a `withheld` sample would give its
+    /// value away, so it loses that vertex and the segments to it.
+    fn without_vertices_at(&self, withheld: &[Sample], samples: Vec<Sample>, contours: Vec<Profile>) -> Self {
+        let on_lines = withheld.iter().map(|sample| sample.at).filter(|_| !self.breaklines.is_empty());
+        let (index, near) = (RTree::bulk_load(on_lines.collect()), SETTLED_WITHIN * self.cuts.tolerance());
+        let is_withheld =
+            |vertex: &Sample| index.locate_within_distance(vertex.at, near * near).next().is_some();
+        if !self.breaklines.iter().flatten().any(is_withheld) {
+            return self.with_data(samples, self.breaklines.clone(), contours);
+        }
+        let rest =
+            self.breaklines.iter().flat_map(|line| line.split(is_withheld)).filter(|part| part.len() > 1);
+        self.with_data(Vec::new(), Vec::new(), contours).with_creases(samples, rest.map(<[_]>::to_vec))
     }
 
     /// Points at even steps along the contours, each with its contour's fold. Their numbers follow all samples'.

@@ -201,6 +201,19 @@ impl Features {
             .unzip()
     }
 
+    /// The faces' corners as indices into those samples. A face that has lost a corner is left out.
+    pub fn faces_among_samples(&self) -> Vec<[u32; 3]> {
+        let mut indices = vec![None; if self.faces.is_empty() { 0 } else { self.count }];
+        for (part, index) in self.parts.iter().zip(0..).take(indices.len()) {
+            indices[part.row as usize] = Some(index);
+        }
+        let among_samples = |face: &[u32; 3]| {
+            let [a, b, c] = face.map(|row| indices[row as usize]);
+            Some([a?, b?, c?])
+        };
+        self.faces.iter().filter_map(among_samples).collect()
+    }
+
     /// The attributes of those samples, as they were read. Targets without a geometry get their points as one.
     pub fn into_listing(mut self, is_targets: bool, crs: Option<&Crs>) -> Listing {
         let placed = || self.parts.iter().filter_map(|part| Some((part, part.shape.as_point()?)));
@@ -219,11 +232,11 @@ impl Features {
         Listing { file: self.source.to_string(), noun: self.noun, table: self.table, rows }
     }
 
-    /// The lines and rings with their heights.
-    pub fn profiles(&self) -> impl Iterator<Item = Profile> {
+    /// The lines and rings with their heights, each with its feature's id.
+    pub fn profiles(&self) -> impl Iterator<Item = (Profile, i64)> {
         let profile =
             |path: &[Vertex]| path.iter().map(|&[x, y, z]| Sample::new(Coord { x, y }, z)).collect();
-        self.parts.iter().flat_map(|part| part.shape.paths()).map(profile)
+        self.parts.iter().flat_map(move |part| part.shape.paths().map(move |path| (profile(path), part.id)))
     }
 
     /// The lines, and the rings of the polygons.

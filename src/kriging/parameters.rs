@@ -27,7 +27,7 @@ pub struct Parameters {
 }
 
 /// The parameters that the user has set. The rest are fitted.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Fixed {
     pub tension: Option<f64>,
     pub reversion: Option<f64>,

@@ -1,11 +1,13 @@
 //! Tests of the real program, by behaviour. They share one binary, which links once.
 
 mod area;
+mod breaklines;
 mod classic;
 mod constraints;
 mod contours;
 mod conventions;
 mod detail;
+mod faces;
 mod ifs;
 mod inputs;
 mod large;

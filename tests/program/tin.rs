@@ -67,3 +67,29 @@ fn validate_compares_it_with_the_default_on_the_same_points() {
     assert_eq!(both["compared"]["count"], tin["count"]);
     assert!(number(&both["compared"]["own_rmse"]) < 0.5 * number(&tin["rmse"]));
 }
+
+#[test]
+fn a_boundary_through_or_around_the_outermost_points_leaves_a_level_yard_level() {
+    let folder = Folder::new();
+    let places: Vec<_> =
+        (0..=20).flat_map(|i| [0.0, 2.0, 98.0, 100.0].map(|y| (10.0 * f64::from(i), y))).collect();
+    let yard = |_, y: f64| 100.0 + 2.5 * y.min(100.0 - y).min(2.0);
+    folder.points("p.csv", &places, yard);
+    for margin in [0.0, 0.01, 3.0] {
+        let (left, right) = (0.0 - margin, 200.0 + margin);
+        folder.shapes(
+            "b.csv",
+            &[format!("POLYGON (({left} 0, {right} 0, {right} 100, {left} 100, {left} 0))")],
+        );
+        let made = folder.make("grid p.csv --boundary b.csv --method tin --extent 0 0 200 100 --cell-size 1");
+        assert!(
+            made.worst_error(yard) < if margin == 0.0 { 1e-3 } else { 2.5 },
+            "{margin}: {}",
+            made.worst_error(yard)
+        );
+        assert!(
+            made.nodes().all(|(_, y, z)| !(20.0..80.0).contains(&y) || (z - 105.0).abs() < 0.5),
+            "{margin}"
+        );
+    }
+}

@@ -153,7 +153,7 @@ fn at_once(flags: &Flags, mut settings: Settings, outputs: &Outputs, console: &C
     let (solution, parameters) = job.solve(&settings, console)?;
     let factors = outputs.effects.as_ref().map(|staged| write_effects(&solution, staged)).transpose()?;
     let deviations = outputs.deviations.as_ref().map(|_| solution.deviations()).transpose()?.flatten();
-    let (crs, method) = (job.crs.as_ref(), flags.job.method.name());
+    let (crs, method) = (job.crs.as_ref(), job.method(&flags.job.method));
     let made = Made {
         cells: Product { raster: &solution.cells(), crs, unit: job.height_unit, method, parameters },
         deviations: deviations.as_ref().map(|raster| raster as _),

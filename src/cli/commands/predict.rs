@@ -104,7 +104,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         "count": rows.len(),
         "valued": valued,
         "outside": outside,
-        "method": flags.job.method.name(),
+        "method": job.method(&flags.job.method),
         "parameters": parameters,
         "field": job.origins.field,
         "samples": job.samples(),

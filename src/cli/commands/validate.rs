@@ -121,7 +121,7 @@ impl Flags {
             "At the {} where both have a value, the RMSE is {} by {} and {} by {name}.",
             counted(own.count, "point"),
             rounded(own.rmse, 4),
-            self.job.method.name(),
+            job.method(&self.job.method),
             rounded(other.rmse, 4)
         );
         Ok((json!({ "method": name, "count": own.count, "rmse": other.rmse, "own_rmse": own.rmse }), text))
@@ -155,7 +155,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
 
     let mut json = json!(accuracy);
     (json["test"], json["method"], json["samples"]) =
-        (json!(test), json!(flags.job.method.name()), job.samples());
+        (json!(test), json!(job.method(&flags.job.method)), job.samples());
     let rows = accuracy_rows(&accuracy).into_iter().map(|[name, value, _]| format!("\n{name:28}{value}"));
     let mut text = format!(
         "Errors{} by {test}:{}",

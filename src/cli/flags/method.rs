@@ -15,6 +15,8 @@ use crate::stored::model_file;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum MethodName {
+    /// The pyramid, or for a triangulated surface alone, its own faces
+    Auto,
     /// The converged pyramid: the most accurate, with its parameters fitted to the samples
     Pyramid,
     /// One pass of the convolution pyramid, as published
@@ -56,7 +58,7 @@ impl KindName {
 #[command(next_help_heading = "Method")]
 pub struct MethodFlags {
     /// Whether to solve for the best surface, to make one pass of the published pyramid, or to triangulate
-    #[arg(long, value_enum, default_value = "pyramid")]
+    #[arg(long, value_enum, default_value = "auto")]
     method: MethodName,
     /// How the samples' places were chosen, which tells what the ground does between them
     #[arg(long, value_enum, value_name = "KIND", default_value = "auto")]
@@ -157,7 +159,7 @@ impl ClassicFlags {
 impl MethodFlags {
     pub fn name(&self) -> &'static str {
         match self.method {
-            MethodName::Pyramid => "pyramid",
+            MethodName::Auto | MethodName::Pyramid => "pyramid",
             MethodName::Classic => "classic",
             MethodName::Tin => "tin",
         }
@@ -169,7 +171,7 @@ impl MethodFlags {
 
     pub fn settings(&self) -> Result<Settings> {
         let refuse = |problem: &str| Err(Failure::Setting(problem.into()));
-        if self.method != MethodName::Pyramid
+        if matches!(self.method, MethodName::Classic | MethodName::Tin)
             && (self.model != ModelFlags::default() || self.survey != KindName::Auto)
         {
             return refuse(&format!(
@@ -183,7 +185,7 @@ impl MethodFlags {
         let method = match self.method {
             MethodName::Classic => Method::Classic(self.classic.options()?),
             MethodName::Tin => Method::Tin,
-            MethodName::Pyramid => {
+            MethodName::Auto | MethodName::Pyramid => {
                 let ModelFlags { tension, reversion, noise, amplitude, anisotropy, azimuth, grain, .. } =
                     self.model;
                 let fixed = Fixed {
@@ -199,6 +201,7 @@ impl MethodFlags {
         };
         let mut settings = Settings {
             method,
+            keeps_faces: matches!(self.method, MethodName::Auto | MethodName::Tin),
             kind: self.survey.kind(),
             straightness: self.model.straightness,
             trend: Trend { log: self.log },
@@ -226,8 +229,8 @@ pub fn describe(settings: &Settings, model: Option<&SavedModel>, unit: &str, con
     let fitted = model.map(|model| model.parameters);
     let mut json = match &settings.method {
         Method::Classic(options) => json!(options),
-        Method::Pyramid(_) => json!(fitted),
-        Method::Tin => json!({}),
+        Method::Pyramid(_) if fitted.is_some() => json!(fitted),
+        _ => json!({}),
     };
     if let Some(Parameters { tension, reversion, noise, amplitude, anisotropy, azimuth, grain }) = fitted {
         let rate = |rate: f64| {

@@ -1,11 +1,15 @@
 //! The flags for files of points, and where each sample came from.
 
+use std::sync::Arc;
+
 use geo::Intersects;
 
 use crate::cli::console::Console;
+use crate::cli::remarks::surface_in;
 use crate::error::{Failure, Result};
-use crate::io::{Features, Layers, Listing, Messages, Request, Role, Source, check_count};
+use crate::io::{Crs, Features, Layers, Listing, Messages, Request, Role, Source, check_count};
 use crate::phrases::counted;
+use crate::survey::Faces;
 use crate::types::Sample;
 
 #[derive(clap::Args, Clone)]
@@ -58,6 +62,10 @@ pub struct Origins {
     pub field: Option<String>,
     /// The sources that hold other parts of the survey too, each with its role.
     pub companions: Vec<(Source, Role)>,
+    /// The surfaces that came triangulated.
+    pub surfaces: Vec<Arc<Faces>>,
+    /// Each breakline's file and id, in words.
+    pub breaklines: Vec<String>,
     /// Each file's attributes, if they were wanted.
     pub listings: Vec<Listing>,
     /// Each file's name, what its ids count, and the ids of its samples.
@@ -155,6 +163,9 @@ impl PointFlags {
                 _ => format!("{}, with values from {}", counted(read.len(), "sample"), origin(&features)),
             };
             console.note(&format!("{source}: {note}"));
+            origins.surfaces.extend(
+                surface_in(&features, &read, Crs::ground(layers.crs.as_ref()), console).map(Arc::new),
+            );
             origins.companions.extend(
                 features.companions.iter().map(|&role| (Source { subset: None, ..source.clone() }, role)),
             );

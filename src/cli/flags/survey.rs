@@ -82,15 +82,16 @@ impl SurveyFlags {
     }
 
     pub fn read(&self, layers: &mut Layers, console: &Console) -> Result<(Survey, Origins)> {
-        let (samples, origins) = self.point_flags.read(&self.points, layers, console)?;
-        Ok((self.read_lines(Survey { samples, ..Survey::default() }, &origins, layers, console)?, origins))
+        let (samples, mut origins) = self.point_flags.read(&self.points, layers, console)?;
+        let survey = Survey { samples, surfaces: std::mem::take(&mut origins.surfaces), ..Survey::default() };
+        Ok((self.read_lines(survey, &mut origins, layers, console)?, origins))
     }
 
     /// Adds all but the samples. Those of a survey that knows only of its whole are still to be read.
     pub fn read_lines(
         &self,
         mut survey: Survey,
-        origins: &Origins,
+        origins: &mut Origins,
         layers: &mut Layers,
         console: &Console,
     ) -> Result<Survey> {
@@ -109,7 +110,12 @@ impl SurveyFlags {
                 let features = layers.read(source, self.request(role))?;
                 console.note(&format!("{source}: {} with heights from {}", role.name(), origin(&features)));
                 at_zero.extend(features.is_all_at_zero().then_some(source));
-                lines.extend(features.profiles());
+                for (line, id) in features.profiles() {
+                    lines.push(line);
+                    origins.breaklines.extend(
+                        (role == Role::Breaklines).then(|| format!("{source}, {} {id}", features.noun)),
+                    );
+                }
             }
         }
         check_lines_at_zero(&survey, &at_zero, console)?;
@@ -136,10 +142,11 @@ impl SurveyFlags {
         if survey.whole.is_some() {
             return Ok(survey);
         }
-        if survey
-            .boundary
-            .as_ref()
-            .is_some_and(|boundary| !survey.values().any(|sample| boundary.covers(sample.at)))
+        if survey.sole_surface().is_none()
+            && survey
+                .boundary
+                .as_ref()
+                .is_some_and(|boundary| !survey.values().any(|sample| boundary.covers(sample.at)))
         {
             let cause =
                 if masks.is_empty() { "the boundary holds" } else { "the boundary and the mask leave" };

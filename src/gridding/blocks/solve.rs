@@ -12,7 +12,7 @@ use crate::gridding::design::SurveyKind;
 use crate::gridding::prepared::PreparedSurvey;
 use crate::gridding::settings::{SavedModel, Settings};
 use crate::gridding::solution::Solution;
-use crate::gridding::survey::Survey;
+use crate::survey::Survey;
 use crate::types::{Cropped, Profile, Progress, Raster, Sample, Window};
 
 /// A part with more points is quartered, or if it is small, thinned.

@@ -11,8 +11,9 @@ use crate::barriers::UnionFind;
 use crate::error::Result;
 use crate::gridding::finish::Finish;
 use crate::gridding::prepared::PreparedSurvey;
-use crate::gridding::tin::{Edge, Index, Mesh};
+use crate::gridding::tin::Triangulated;
 use crate::kriging::Fixed;
+use crate::mesh::{Edge, Index, Mesh};
 use crate::types::{Grid, Sample, Window, densified, length};
 use crate::uncertainty::quantile;
 
@@ -69,7 +70,7 @@ impl Bands {
         let (step, ground) = (gap / survey.scale.x.max(survey.scale.y), survey.observations(&[]));
         let denser = |step: f64| survey.contours.iter().map(move |line| densified(line, step));
         let lines: Vec<_> = denser(step / 3.0).chain(survey.breaklines.iter().cloned()).collect();
-        let index = Index::new(Mesh::new(survey, &survey.samples, lines.iter())?);
+        let index = Index::new(Triangulated::new(survey, &survey.samples, lines.iter())?.mesh);
         let mut vertices: Vec<Sample> = denser(step / VERTICES_IN_GAP).flatten().collect();
         vertices.par_sort_by(|a, b| a.value.total_cmp(&b.value));
         let levels: Vec<_> = (vertices.par_chunk_by(|a, b| a.value == b.value))

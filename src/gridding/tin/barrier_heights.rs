@@ -1,51 +1,136 @@
 //! Heights for the vertices of barriers, which have none of their own and another on each side.
 //!
-//! Each side carries on the slope of the nearest values that it reaches without crossing a barrier.
+//! A side that a breakline or a contour runs into takes that line's height. Any other starts from the nearest
+//! values that it reaches without crossing a barrier, and carries on their slope.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
-use geo_types::Coord;
+use geo_types::{Coord, Line, Point};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
-use super::mesh::{Edge, Mesh};
-use crate::barriers::UnionFind;
-use crate::types::{cross, dot};
+use super::delaunay::{Triangulated, delaunay_edges};
+use crate::barriers::{SETTLED_WITHIN, UnionFind};
+use crate::error::Result;
+use crate::gridding::prepared::PreparedSurvey;
+use crate::mesh::{Edge, Mesh};
+use crate::types::{Sample, cross, dot, length, share_along};
 
 /// A slope is carried on for at most so many spacings of the samples.
 const FARTHEST: f64 = 3.0;
+/// So many edges are tried as the start of that slope.
+const EDGES_TRIED: usize = 8;
 
 /// For each corner of each triangle. They are NaN in a zone without values.
-pub fn corner_heights(mesh: &Mesh, spacing: f64) -> Vec<[f64; 3]> {
+pub fn corner_heights(
+    triangulated: &Triangulated,
+    survey: &PreparedSurvey,
+    spacing: f64,
+) -> Result<Vec<[f64; 3]>> {
+    let mesh = &triangulated.mesh;
     let mut heights: Vec<[f64; 3]> =
         (0..mesh.triangles.len()).map(|triangle| mesh.values(triangle)).collect();
-    if mesh.vertices.iter().all(|vertex| !vertex.1.is_nan()) {
-        return heights;
+    if triangulated.line_ends.is_empty() && mesh.vertices.iter().all(|vertex| !vertex.1.is_nan()) {
+        return Ok(heights);
     }
     let (sides, count) = sides(mesh);
     let side_of = |triangle: usize, corner: usize| sides[3 * triangle + corner] as usize;
-    let slopes = slopes(mesh, &sides, count);
+    let on_barriers: HashSet<u32> = triangulated.line_ends.keys().map(|ends| ends[0]).collect();
+    let mut sums = vec![(0.0, 0.0); count];
+    for (number, triangle) in mesh.triangles.iter().enumerate() {
+        for (corner, &vertex) in triangle.corners.iter().enumerate().filter(|own| on_barriers.contains(own.1))
+        {
+            heights[number][corner] = f64::NAN;
+            for height in
+                triangle.corners.iter().filter_map(|&next| triangulated.line_ends.get(&[vertex, next]))
+            {
+                let sum = &mut sums[side_of(number, corner)];
+                *sum = (sum.0 + height, sum.1 + 1.0);
+            }
+        }
+    }
+    fill_in(&mut heights, &sides, &sums);
+
+    let slopes = slopes(mesh, &heights, &sides, count);
     let known_corner = |triangle: usize| heights[triangle].iter().position(|height| !height.is_nan());
     let sources = spread(mesh, |triangle| Some((triangle, known_corner(triangle)?)));
     let own_slope = |triangle: usize, corner: usize| slopes[side_of(triangle, corner)];
     let near_slopes = spread(mesh, |triangle| (0..3).find_map(|corner| own_slope(triangle, corner)));
-
-    let mut sums = vec![(0.0, 0.0); count];
+    let rim = Rim::new(mesh, &heights, &on_barriers, survey)?;
     for (triangle, source) in sources.into_iter().enumerate() {
         let Some((source, corner)) = source else { continue };
         let slope = own_slope(source, corner).or(near_slopes[source]).unwrap_or_default();
-        for (own, at) in mesh.places(triangle).into_iter().enumerate() {
-            let offset = at - mesh.places(source)[corner];
-            let distance = (offset.x * mesh.scale.x).hypot(offset.y * mesh.scale.y).max(1e-9 * spacing);
-            let rise = dot(slope, offset) * (FARTHEST * spacing / distance).min(1.0);
+        let vertex = Sample::new(mesh.places(source)[corner], heights[source][corner]);
+        for (own, at) in
+            mesh.places(triangle).into_iter().enumerate().filter(|own| heights[triangle][own.0].is_nan())
+        {
+            let start = rim.nearer_than(vertex, at, mesh.middle(triangle)).unwrap_or(vertex);
+            let distance = length(mesh.on_ground(at - start.at)).max(1e-9 * spacing);
+            let rise = dot(slope, at - start.at) * (FARTHEST * spacing / distance).min(1.0);
             let (sum, weight) = (&mut sums[side_of(triangle, own)], distance.powi(-2));
-            *sum = (sum.0 + weight * (heights[source][corner] + rise), sum.1 + weight);
+            *sum = (sum.0 + weight * (start.value + rise), sum.1 + weight);
         }
     }
-    for (height, &side) in heights.as_flattened_mut().iter_mut().zip(&sides) {
-        if height.is_nan() {
-            *height = sums[side as usize].0 / sums[side as usize].1;
-        }
+    fill_in(&mut heights, &sides, &sums);
+    Ok(heights)
+}
+
+/// Gives each corner without a height its side's weighted mean, from the sums of the values and of their weights.
+fn fill_in(heights: &mut [[f64; 3]], sides: &[u32], sums: &[(f64, f64)]) {
+    for (height, &side) in heights.as_flattened_mut().iter_mut().zip(sides).filter(|own| own.0.is_nan()) {
+        *height = sums[side as usize].0 / sums[side as usize].1;
     }
-    heights
+}
+
+/// The edges that would join the values next to the barriers, if the barriers' own vertices were not in the way.
+/// Between two values such an edge gives the height, where the slope at either of them could be a bank's.
+struct Rim<'a> {
+    edges: RTree<GeomWithData<Line, [f64; 2]>>,
+    survey: &'a PreparedSurvey,
+}
+
+impl<'a> Rim<'a> {
+    fn new(
+        mesh: &Mesh,
+        heights: &[[f64; 3]],
+        on_barriers: &HashSet<u32>,
+        survey: &'a PreparedSurvey,
+    ) -> Result<Self> {
+        let mut values = Vec::new();
+        for (triangle, own) in
+            heights.iter().enumerate().filter(|own| own.1.iter().any(|height| height.is_nan()))
+        {
+            for (corner, mut at) in
+                mesh.places(triangle).into_iter().enumerate().filter(|corner| !own[corner.0].is_nan())
+            {
+                if on_barriers.contains(&mesh.triangles[triangle].corners[corner]) {
+                    let inwards = mesh.middle(triangle) - at;
+                    at = at
+                        + inwards * (SETTLED_WITHIN * survey.barriers.tolerance() / length(inwards)).min(1.0);
+                }
+                values.push(Sample::new(at, own[corner]));
+            }
+        }
+        let uncut = delaunay_edges(survey, &values)?
+            .into_iter()
+            .filter(|[a, b]| !survey.barriers.separate(a.at, b.at));
+        let edges = uncut.map(|[a, b]| GeomWithData::new(Line::new(a.at, b.at), [a.value, b.value]));
+        Ok(Self { edges: RTree::bulk_load(edges.collect()), survey })
+    }
+
+    /// The point on an edge that is nearest to a place, if it is nearer than `vertex` and in sight of `side`.
+    fn nearer_than(&self, vertex: Sample, at: Coord, side: Coord) -> Option<Sample> {
+        let reach = length(vertex.at - at);
+        let near = self.edges.nearest_neighbor_iter_with_distance_2(&Point(at)).take(EDGES_TRIED);
+        near.take_while(|found| found.1 < reach * reach).find_map(|(edge, _)| {
+            let (Line { start, end }, [from, to]) = (*edge.geom(), edge.data);
+            let share = share_along(start, end, at);
+            let foot = Sample::new(start + (end - start) * share, from + share * (to - from));
+            // The long edge of a sliver passes values that are much nearer than its own ends.
+            let is_local = length(start - at).min(length(end - at)) <= 2.0 * reach;
+            (is_local && !self.survey.barriers.separate(side, foot.at)).then_some(foot)
+        })
+    }
 }
 
 /// A label for each corner, which those at one vertex share unless a barrier parts them.
@@ -64,10 +149,10 @@ fn sides(mesh: &Mesh) -> (Vec<u32>, usize) {
 }
 
 /// For each side of a vertex, the slope of the triangles there whose corners all have values.
-fn slopes(mesh: &Mesh, sides: &[u32], count: usize) -> Vec<Option<Coord>> {
+fn slopes(mesh: &Mesh, heights: &[[f64; 3]], sides: &[u32], count: usize) -> Vec<Option<Coord>> {
     let mut sums = vec![(Coord::zero(), 0.0); count];
     for (triangle, sides) in sides.chunks(3).enumerate() {
-        let ([a, b, c], [za, zb, zc]) = (mesh.places(triangle), mesh.values(triangle));
+        let ([a, b, c], [za, zb, zc]) = (mesh.places(triangle), heights[triangle]);
         let (u, v, du, dv) = (b - a, c - a, zb - za, zc - za);
         let area = cross(u, v);
         // The slope times the area, so that slivers count for little.

@@ -1,17 +1,18 @@
 //! The constrained Delaunay triangulation of a survey, with a plane on each triangle.
 
 mod barrier_heights;
-mod index;
-mod mesh;
+mod delaunay;
+mod given;
 
 use geo_types::Coord;
 use ndarray::Array2;
 
 use super::prepared::PreparedSurvey;
 use crate::error::{Failure, Result};
+use crate::mesh::Index;
 use crate::types::{Grid, Raster, Sample, Window};
-pub use index::Index;
-pub use mesh::{Edge, Mesh};
+pub use delaunay::Triangulated;
+pub use given::GivenSurface;
 
 pub struct Tin {
     index: Index,
@@ -23,9 +24,10 @@ pub struct Tin {
 impl Tin {
     /// It ends at the convex hull of the values, or at the boundary if there is one.
     pub fn new(survey: &PreparedSurvey, samples: &[Sample]) -> Result<Self> {
-        let mesh = Mesh::new(survey, samples, survey.profiles())?;
-        let mut heights =
-            barrier_heights::corner_heights(&mesh, survey.observations(samples).spread().spacing);
+        let triangulated = Triangulated::new(survey, samples, survey.profiles())?;
+        let spacing = survey.observations(samples).spread().spacing;
+        let (mut heights, mesh) =
+            (barrier_heights::corner_heights(&triangulated, survey, spacing)?, triangulated.mesh);
         if let Some(boundary) = &survey.boundary {
             let outside = (0..heights.len()).filter(|&triangle| !boundary.contains(mesh.middle(triangle)));
             outside.for_each(|triangle| heights[triangle] = [f64::NAN; 3]);

@@ -13,7 +13,7 @@ use rstar::{AABB, RTree};
 use crate::barriers::{Barriers, Nearest, clip};
 use crate::gridding::finish::Finish;
 use crate::gridding::prepared::PreparedSurvey;
-use crate::gridding::survey::Lake;
+use crate::survey::Lake;
 use crate::types::{Grid, Profile, Sample, Window, densified, grown, length, share_along};
 use crate::uncertainty::quantile;
 

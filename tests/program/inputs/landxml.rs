@@ -63,3 +63,41 @@ fn feet_under_a_crs_in_metres_are_converted_and_damage_is_refused() {
     folder.write("s.xml", &folder.bytes("s.xml")[..400]);
     folder.refuses("s.xml", &["s.xml", "damaged"]);
 }
+
+#[test]
+fn source_data_without_faces_are_read_as_their_writers_mean_them() {
+    let folder = Folder::new();
+    let corners = r#"<P id="1">0 0 10</P><P id="2">0 40 10</P><P id="3">40 0 10</P><P id="4">40 40 10</P>"#;
+    let loose =
+        r#"<CgPoints><CgPoint name="a">20 5 14</CgPoint><CgPoint name="b">20 35 14</CgPoint></CgPoints>"#;
+    let paving = r#"<Boundaries><Boundary bndType="texture"><PntList2D>0 0 0 9 9 9</PntList2D></Boundary></Boundaries>"#;
+    for (kind, vertices) in [("standard", "20 5 0 20 35 0"), ("proximity", "21 4 7 19 36 0")] {
+        let ridge = format!(
+            r#"<Breaklines><Breakline brkType="{kind}"><PntList3D>{vertices}</PntList3D></Breakline></Breaklines>"#
+        );
+        let points = format!(
+            r#"<Definition><Pnts>{corners}<P id="5" pntRef="a"/><P id="6" pntRef="b"/></Pnts></Definition>"#
+        );
+        document(
+            &folder,
+            &format!(
+                r#"{loose}<Surfaces><Surface name="EG"><SourceData>{ridge}{paving}</SourceData>{points}</Surface></Surfaces>"#
+            ),
+        );
+        let made = folder.make("grid s.xml --method tin --cell-size 1");
+        assert_eq!((&made.json["samples"]["used"], made.cells.dim()), (&6.into(), (40, 40)));
+        assert_near(made.at(20.5, 20.5), 13.9, 1e-3);
+    }
+}
+
+#[test]
+fn a_surface_of_lines_alone_is_gridded() {
+    let folder = Folder::new();
+    let contour = |x: u32| format!(r#"<Contour elev="{x}"><PntList2D>0 {x} 40 {x}</PntList2D></Contour>"#);
+    let breakline = |x: u32| format!("<Breakline><PntList3D>0 {x} {x} 40 {x} {x}</PntList3D></Breakline>");
+    for lines in [[10, 20, 30, 40].map(contour), [10, 20, 30, 40].map(breakline)] {
+        let source = format!("<SourceData>{}</SourceData>", lines.concat());
+        document(&folder, &format!(r#"<Surfaces><Surface name="EG">{source}</Surface></Surfaces>"#));
+        assert!(folder.make("grid s.xml --cell-size 2").worst_error(|x, _| x) < 0.5);
+    }
+}

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::mesh::{Edge, Mesh};
+use super::triangles::{Edge, Mesh};
 use crate::barriers::NUDGE;
 use crate::types::{Grid, Window, bounds, cross};
 
@@ -34,7 +34,8 @@ impl Index {
         }
     }
 
-    fn near(&self, area: Rect) -> impl Iterator<Item = usize> {
+    /// The triangles that may meet an area.
+    pub fn near(&self, area: Rect) -> impl Iterator<Item = usize> {
         let groups = self
             .groups
             .locate_in_envelope_intersecting(&AABB::from_corners(area.min().into(), area.max().into()));
@@ -43,7 +44,19 @@ impl Index {
 
     /// The triangle that holds a place, and each corner's share in it.
     pub fn locate(&self, at: Coord) -> Option<(usize, [f64; 3])> {
-        self.near(Rect::new(at, at)).find_map(|triangle| {
+        self.all_at(at).next()
+    }
+
+    /// The value at a place, by the mesh's own values. Where triangles overlap it is the highest.
+    pub fn highest_at(&self, at: Coord) -> f64 {
+        let value = |(triangle, shares): (usize, [f64; 3])| {
+            shares.iter().zip(self.mesh.values(triangle)).map(|(share, value)| share * value).sum()
+        };
+        self.all_at(at).map(value).fold(f64::NAN, f64::max)
+    }
+
+    fn all_at(&self, at: Coord) -> impl Iterator<Item = (usize, [f64; 3])> {
+        self.near(Rect::new(at, at)).filter_map(move |triangle| {
             let [a, b, c] = self.mesh.places(triangle).map(|corner| corner - at);
             let areas = [(b, c), (c, a), (a, b)].map(|(u, v)| cross(u, v));
             let whole: f64 = areas.iter().sum();
@@ -54,6 +67,21 @@ impl Index {
 
     /// The planes through the `heights` of each triangle's corners, over a window. It is NaN outside the hull.
     pub fn paint(&self, grid: &Grid, window: &Window, heights: impl Fn(usize) -> [f64; 3]) -> Array2<f64> {
+        self.paint_with(grid, window, heights, |_, new| new)
+    }
+
+    /// The same by the mesh's own values. Where triangles overlap it is the highest.
+    pub fn paint_highest(&self, grid: &Grid, window: &Window) -> Array2<f64> {
+        self.paint_with(grid, window, |triangle| self.mesh.values(triangle), f64::max)
+    }
+
+    fn paint_with(
+        &self,
+        grid: &Grid,
+        window: &Window,
+        heights: impl Fn(usize) -> [f64; 3],
+        merge: impl Fn(f64, f64) -> f64,
+    ) -> Array2<f64> {
         let mut cells = Array2::from_elem(window.shape(), f64::NAN);
         let near: Vec<usize> = self.near(grid.part(window).extent()).collect();
         let on_hull =
@@ -65,14 +93,20 @@ impl Index {
             // Cell centres then lie at whole numbers.
             let corners =
                 [0, 1, 2].map(|i| (grid.position(places[i]) - NUDGE - Coord { x: 0.5, y: 0.5 }, heights[i]));
-            fill(corners, slack, window, cells.as_slice_mut().unwrap_or_default());
+            fill(corners, slack, window, cells.as_slice_mut().unwrap_or_default(), &merge);
         }
         cells
     }
 }
 
 /// Without `slack`, a centre on an edge belongs to just one of its two triangles, as both find the same crossings.
-fn fill(mut corners: [(Coord, f64); 3], slack: f64, window: &Window, cells: &mut [f64]) {
+fn fill(
+    mut corners: [(Coord, f64); 3],
+    slack: f64,
+    window: &Window,
+    cells: &mut [f64],
+    merge: impl Fn(f64, f64) -> f64,
+) {
     corners.sort_unstable_by(|a, b| a.0.y.total_cmp(&b.0.y));
     let [top, middle, bottom] = corners;
     let within = |from: f64, to: f64, range: &std::ops::Range<usize>| {
@@ -91,7 +125,8 @@ fn fill(mut corners: [(Coord, f64); 3], slack: f64, window: &Window, cells: &mut
         let (width, rise) = ((right.0 - left.0).max(f64::MIN_POSITIVE), right.1 - left.1);
         let line = &mut cells[(row - window.rows.start) * window.cols.len()..];
         for col in within(left.0, right.0, &window.cols) {
-            line[col - window.cols.start] = left.1 + rise * ((col as f64 - left.0) / width).clamp(0.0, 1.0);
+            let cell = &mut line[col - window.cols.start];
+            *cell = merge(*cell, left.1 + rise * ((col as f64 - left.0) / width).clamp(0.0, 1.0));
         }
     }
 }

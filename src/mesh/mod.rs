@@ -1,0 +1,7 @@
+//! Triangles with a value at each corner, and an index that finds and rasterises them.
+
+mod index;
+mod triangles;
+
+pub use index::Index;
+pub use triangles::{Edge, Mesh, Triangle};
