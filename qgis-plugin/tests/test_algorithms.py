@@ -226,6 +226,18 @@ def test_a_file_that_qgis_cannot_open_is_inspected_and_gridded_within_a_mask(tmp
     assert levels(made) == {7} and np.isnan(cells(made["OUTPUT"])).sum() == 16
 
 
+def test_a_triangulated_surface_stands_unless_the_pyramid_is_chosen(tmp_path):
+    points = [(0, 0, 10), (0, 40, 11), (40, 40, 15), (40, 0, 11), (90, 0, 10)]
+    nodes = "".join(f'<P id="{i}">{y} {x} {z}</P>' for i, (x, y, z) in enumerate(points))
+    definition = f"<Pnts>{nodes}</Pnts><Faces><F>0 1 2</F><F>0 2 3</F><F>2 3 4</F></Faces>"
+    path = tmp_path / "design.xml"
+    path.write_text(f"<LandXML><Surface><Definition>{definition}</Definition></Surface></LandXML>")
+    made = [run("gridfile", INPUT=str(path), CELL_SIZE=2, METHOD=i, OUTPUT=TEMPORARY) for i in (0, 3)]
+    stands, fitted = (cells(own["OUTPUT"]) for own in made)
+    assert stands[-1, 10] == pytest.approx(10 + 21 / 40 + 1 / 10) and np.isnan(stands[0, -1])
+    assert (np.isnan(stands) == np.isnan(fitted)).all() and np.nanmax(abs(stands - fitted)) > 0.01
+
+
 def write_las(path, points):
     """Each point is x, y and z in whole metres, and its class."""
     places = np.array(points)[:, :3]

@@ -187,8 +187,8 @@ class GridFile(Grid):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Makes a DEM straight from a surveyor's file, which need not be a layer in QGIS. A LandXML "
-            "surface brings its own breaklines and boundaries.\n"
+            "Makes a DEM straight from a surveyor's file, which need not be a layer in QGIS. A "
+            "triangulated surface in LandXML or DXF is rasterised as it stands.\n"
             "For one layer of several, add <b>|layername=NAME</b> to the path. <i>Inspect a survey file</i> "
             "lists them, and shows what is read."
         )

@@ -142,6 +142,9 @@ def refinements() -> list[Option]:
         "sections": tr("Cross-sections of a corridor"),
         "contours": tr("A contour map"),
     }
+    # The first choice sends no flag, and so leaves a triangulated surface as it stands.
+    by_flag = {"auto" if name == "pyramid" else name: label for name, label in methods().items()}
+    by_flag["pyramid"] = tr("Converged pyramid, also for a triangulated surface")
     return [
         more_barriers(),
         snap(),
@@ -149,7 +152,7 @@ def refinements() -> list[Option]:
         *heights(),
         number("MIN", tr("Lowest value allowed")),
         number("MAX", tr("Highest value allowed")),
-        choice("METHOD", tr("Method"), methods()),
+        choice("METHOD", tr("Method"), by_flag),
         choice("SURVEY", tr("Kind of survey"), kinds),
     ]
 

@@ -176,6 +176,10 @@
   <translation>收敛金字塔（最精确）</translation>
 </message>
 <message>
+  <source>Converged pyramid, also for a triangulated surface</source>
+  <translation>收敛金字塔（三角网曲面也重新拟合）</translation>
+</message>
+<message>
   <source>Copying {layer}</source>
   <translation>正在复制 {layer}</translation>
 </message>
@@ -398,9 +402,9 @@ With no points at all, use &lt;i&gt;Grid contours&lt;/i&gt;.</source>
 完全没有采样点时，请使用&lt;i&gt;等高线插值为格网&lt;/i&gt;。</translation>
 </message>
 <message>
-  <source>Makes a DEM straight from a surveyor's file, which need not be a layer in QGIS. A LandXML surface brings its own breaklines and boundaries.
+  <source>Makes a DEM straight from a surveyor's file, which need not be a layer in QGIS. A triangulated surface in LandXML or DXF is rasterised as it stands.
 For one layer of several, add &lt;b&gt;|layername=NAME&lt;/b&gt; to the path. &lt;i&gt;Inspect a survey file&lt;/i&gt; lists them, and shows what is read.</source>
-  <translation>直接由测量文件生成 DEM，无需先在 QGIS 中加载为图层。LandXML 曲面自带的断裂线和边界会一并使用。
+  <translation>直接由测量文件生成 DEM，无需先在 QGIS 中加载为图层。LandXML 或 DXF 中的三角网曲面按原样栅格化。
 若要从多个图层中选用一个，请在路径后加上 &lt;b&gt;|layername=NAME&lt;/b&gt;。&lt;i&gt;查看测量文件&lt;/i&gt;会列出各图层，并显示读到的内容。</translation>
 </message>
 <message>
