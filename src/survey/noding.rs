@@ -3,15 +3,17 @@
 //! This is iterated noding with snapping, as in JTS. A split bends a segment by up to the tolerance, which can
 //! make new crossings, so it is repeated until none is left.
 
+use std::collections::HashMap;
+
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo_types::{Coord, Line, Point, Rect};
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use crate::types::{Profile, grown, length, share_along};
+use crate::types::{Profile, dot, grown, length, share_along};
 
-/// The property test's worst knots of lines settle in half as many.
+/// The property test's tangles settle in under ten.
 const MAX_ROUNDS: usize = 24;
 
 #[derive(Clone, Copy)]
@@ -59,7 +61,7 @@ impl Noded {
             if contacts.is_empty() {
                 break;
             }
-            noded.resolve(contacts);
+            noded.resolve(contacts, tolerance);
         }
         noded
     }
@@ -97,13 +99,15 @@ impl Noded {
         for [own, other] in [pair, [pair[1], pair[0]]] {
             let (ends, line) = (self.segments[own].nodes, self.in_plan(&self.segments[own]));
             for node in self.segments[other].nodes {
+                // Within the circle on the segment, so that every piece is shorter than it and splitting ends.
+                let is_between =
+                    dot(line.start - self.nodes[node as usize], line.end - self.nodes[node as usize]) < 0.0;
                 let is_near = |at: Coord| length(at - self.nodes[node as usize]) <= tolerance;
                 if let Some(end) =
                     ends.into_iter().find(|&end| end != node && is_near(self.nodes[end as usize]))
                 {
                     contacts.push(Contact::Nodes([end.min(node), end.max(node)]));
-                } else if !ends.contains(&node) && is_near(line.start + line.delta() * self.share(own, node))
-                {
+                } else if is_between && is_near(line.start + line.delta() * self.share(own, node)) {
                     contacts.push(Contact::NodeOnSegment(node, own));
                 }
             }
@@ -124,8 +128,8 @@ impl Noded {
         share_along(line.start, line.end, self.nodes[node as usize])
     }
 
-    fn resolve(&mut self, contacts: Vec<Contact>) {
-        let (mut pairs, mut splits) = (Vec::new(), Vec::new());
+    fn resolve(&mut self, contacts: Vec<Contact>, tolerance: f64) {
+        let (mut pairs, mut splits, mut crossings) = (Vec::new(), Vec::new(), HashMap::new());
         for contact in contacts {
             match contact {
                 Contact::Nodes(pair) => pairs.push(pair),
@@ -133,8 +137,12 @@ impl Noded {
                     splits.push((segment, self.share(segment, node), node))
                 }
                 Contact::Crossing(segments, at) => {
-                    let node = self.nodes.len() as u32;
-                    self.nodes.push(at);
+                    // Many lines through one point cross at nearly one place, and share a node at once.
+                    let square = [at.x, at.y].map(|v| (2.0 * v / tolerance).floor() as i64);
+                    let node = *crossings.entry(square).or_insert_with(|| {
+                        self.nodes.push(at);
+                        self.nodes.len() as u32 - 1
+                    });
                     splits.extend(segments.map(|segment| (segment, self.share(segment, node), node)));
                 }
             }
