@@ -8,7 +8,7 @@ impl UnionFind {
     }
 
     /// The smallest member of the set that holds `item`.
-    fn find(&mut self, mut item: usize) -> usize {
+    pub fn find(&mut self, mut item: usize) -> usize {
         while self.0[item] as usize != item {
             self.0[item] = self.0[self.0[item] as usize];
             item = self.0[item] as usize;

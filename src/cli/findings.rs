@@ -66,6 +66,13 @@ pub fn describe_waters(facts: &WaterFacts, settings: &Settings, unit: &str, cons
             counted(facts.drowned, "sample")
         ));
     }
+    if let Some(&first) = facts.steps.first() {
+        console.warn(&format!(
+            "lakes of different levels touch, so the water has {}, the first near {}; if there is no weir or dam, give both one Z",
+            counted(facts.steps.len(), "step"),
+            place(first)
+        ));
+    }
     if let Some((length, at)) = facts.uphill {
         console.warn(&format!(
             "the streams run uphill for {} of their {} {unit}, because the samples say so, most at {}; check the line there, or look for a culvert",

@@ -172,6 +172,52 @@ fn a_lake_is_level_and_its_banks_do_not_dip_below_it() {
     }
 }
 
+fn strip(west: f64, east: f64, level: Option<f64>) -> String {
+    let (kind, z) = level.map_or(("", String::new()), |level| ("Z", format!(" {level}")));
+    format!("POLYGON {kind} (({west} 80{z}, {east} 80{z}, {east} 120{z}, {west} 120{z}, {west} 80{z}))")
+}
+
+#[test]
+fn polygons_that_touch_are_one_lake_unless_their_levels_are_known_to_differ() {
+    let folder = Folder::new();
+    let is_wet = |x: f64, y: f64| (x - 100.0).abs() < 60.0 && (y - 100.0).abs() < 20.0;
+    let bank = |x: f64, y: f64| 50.0 + x / 40.0 + (y - 100.0).abs() / 5.0;
+    let places = scatter(500, 200.0, 6);
+    let dry: Vec<Point> = places.iter().copied().filter(|&(x, y)| !is_wet(x, y)).collect();
+    folder.points("p.csv", &dry, bank);
+    let levels = |polygons: &[String]| {
+        folder.shapes("w.csv", polygons);
+        let made = folder.make("grid p.csv --water w.csv --extent 0 0 200 200 --cell-size 2");
+        (made.at(50.0, 100.0), made.at(150.0, 100.0), made.warns("different levels touch"))
+    };
+    let (whole, ..) = levels(&[strip(40.0, 160.0, None)]);
+    for cuts in [
+        &[(40.0, 100.0), (100.0, 160.0)][..],
+        &[(120.0, 160.0), (40.0, 80.0), (70.0, 130.0)],
+        &[(40.0, 100.0), (100.001, 160.0)],
+        &[(40.0, 160.0), (140.0, 155.0)],
+    ] {
+        let (west, east, is_warned_of) =
+            levels(&cuts.iter().map(|cut| strip(cut.0, cut.1, None)).collect::<Vec<_>>());
+        assert!(
+            west == east && (west - whole).abs() < 0.2 && !is_warned_of,
+            "{cuts:?}: {west} {east} {whole}"
+        );
+    }
+    let (west, east, _) = levels(&[strip(40.0, 95.0, None), strip(105.0, 160.0, None)]);
+    assert!(east > west + 0.5);
+    assert_eq!(levels(&[strip(40.0, 100.0, None), strip(100.0, 160.0, Some(53.0))]), (53.0, 53.0, false));
+    assert_eq!(
+        levels(&[strip(40.0, 100.0, Some(52.0)), strip(100.0, 160.0, Some(53.0))]),
+        (52.0, 53.0, true)
+    );
+
+    // Readings of the water on both sides of a weir.
+    let weir = |x: f64| if x < 100.0 { 52.0 } else { 54.0 };
+    folder.points("p.csv", &places, |x, y| if is_wet(x, y) { weir(x) } else { bank(x, y) });
+    assert_eq!(levels(&[strip(40.0, 100.0, None), strip(100.0, 160.0, None)]), (52.0, 54.0, true));
+}
+
 #[test]
 fn a_track_that_disagrees_does_not_throw_the_surface_and_is_told() {
     let folder = Folder::new();

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use geo::algorithm::indexed::IntervalTreeMultiPolygon;
 use geo::{BoundingRect, Contains, Intersects};
-use geo_types::{Coord, Line, LineString, MultiPolygon, Point, Polygon, Rect};
+use geo_types::{Coord, Line, LineString, Point, Rect};
 use ndarray::Array2;
 use rayon::prelude::*;
+use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 
+use super::bodies::{Bodies, Body, KnownLevel, envelope, join, rings};
 use crate::barriers::{Barriers, Nearest, clip};
 use crate::gridding::finish::Finish;
 use crate::gridding::prepared::PreparedSurvey;
-use crate::gridding::survey::Lake;
 use crate::types::{Grid, Profile, Sample, Window, densified, grown, length, share_along};
 use crate::uncertainty::quantile;
 
@@ -25,6 +25,8 @@ const LOW_SHORE: f64 = 0.25;
 const AFLOAT: (usize, f64) = (5, 2.0);
 /// Rough ground passes for noise, but water scatters by less than this share of the values' range.
 const CALM: f64 = 0.005;
+/// Polygons touch if they come within this share of the samples' spacing, as rounding leaves map sheets.
+const TOUCHING: f64 = 1e-3;
 
 struct Water {
     level: f64,
@@ -42,10 +44,8 @@ pub struct Lakes {
     /// In map units.
     bank: f64,
     barriers: Arc<Barriers>,
-}
-
-fn rings(polygon: &Polygon) -> Vec<LineString> {
-    [polygon.exterior()].into_iter().chain(polygon.interiors()).cloned().collect()
+    /// Where lakes of different levels touch.
+    pub steps: Vec<Coord>,
 }
 
 impl Lakes {
@@ -63,17 +63,29 @@ impl Lakes {
         let values = RTree::bulk_load(
             values.map(|sample| GeomWithData::new(Point(sample.at), sample.value)).collect(),
         );
-        let water = |Lake { polygon, level }: &Lake| {
-            let (area, rings) = (grown(polygon.bounding_rect()?, bank), rings(polygon));
-            let inside = IntervalTreeMultiPolygon::new(&MultiPolygon(vec![polygon.clone()]));
-            let (afloat, ashore): (Vec<_>, Vec<_>) = (values.locate_in_envelope(&envelope(area)))
-                .map(|found| Sample::new(found.geom().0, found.data))
-                .partition(|sample| inside.contains(&sample.at));
+        let values_in = |area: Rect| {
+            values.locate_in_envelope(&envelope(area)).map(|found| Sample::new(found.geom().0, found.data))
+        };
+        let ripple = noise.min(CALM * range);
+        let Bodies { bodies, mut steps } =
+            join(&survey.waters.lakes, TOUCHING * spacing, |extent, inside| {
+                let afloat: Vec<Sample> =
+                    values_in(extent).filter(|sample| inside.contains(&sample.at)).collect();
+                level_of(&afloat, ripple).map(|value| KnownLevel { value, tolerance: AFLOAT.1 * ripple })
+            });
+        steps.retain(|at| survey.area.intersects(at));
+        let water = |Body { area: polygons, level }: &Body| {
+            let area = grown(polygons.bounding_rect()?, bank);
+            let rings: Vec<LineString> = polygons.iter().flat_map(rings).cloned().collect();
+            let inside = IntervalTreeMultiPolygon::new(polygons);
+            let (afloat, ashore): (Vec<_>, Vec<_>) =
+                values_in(area).partition(|sample| inside.contains(&sample.at));
             let segments = || rings.iter().flat_map(LineString::lines);
-            let shore = (segments().filter_map(|segment| clip(segment, survey.area))).flat_map(|line| {
+            let dry = segments().filter(|&segment| !is_seam(segment, &inside, TOUCHING * spacing));
+            let shore = (dry.filter_map(|segment| clip(segment, survey.area))).flat_map(|line| {
                 densified(&[line.start, line.end].map(|at| Sample::new(at, 0.0)), spacing / 4.0)
             });
-            let level = level.or_else(|| level_of(&afloat, noise.min(CALM * range))).or_else(|| {
+            let level = level.or_else(|| level_of(&afloat, ripple)).or_else(|| {
                 let (shore, index) = (
                     shore.collect::<Vec<_>>(),
                     Nearest::new(ashore.iter().map(|bank| bank.at), survey.scale),
@@ -90,11 +102,10 @@ impl Lakes {
             area.intersects(&survey.area)
                 .then_some((area, Water { level, rings, inside, shore, lower: (lower, index) }))
         };
-        let (areas, waters): (Vec<Rect>, Vec<Water>) =
-            survey.waters.lakes.par_iter().filter_map(water).unzip();
+        let (areas, waters): (Vec<Rect>, Vec<Water>) = bodies.par_iter().filter_map(water).unzip();
         let entry = |(i, area): (usize, Rect)| GeomWithData::new(Rectangle::from_aabb(envelope(area)), i);
         let areas = RTree::bulk_load(areas.into_iter().enumerate().map(entry).collect());
-        Self { waters, areas, bank, barriers: survey.barriers.clone() }
+        Self { waters, areas, bank, barriers: survey.barriers.clone(), steps }
     }
 
     pub fn levels(&self) -> Vec<f64> {
@@ -129,8 +140,11 @@ impl Lakes {
     }
 }
 
-fn envelope(area: Rect) -> AABB<Point> {
-    AABB::from_corners(area.min().into(), area.max().into())
+/// Whether water lies on both sides of an edge, as at a gap of up to `width` between two map sheets.
+fn is_seam(edge: Line, water: &IntervalTreeMultiPolygon<f64>, width: f64) -> bool {
+    let (middle, along) = ((edge.start + edge.end) / 2.0, edge.delta());
+    let across = Coord { x: -along.y, y: along.x } * (2.0 * width / length(along));
+    length(along) > 0.0 && water.contains(&(middle + across)) && water.contains(&(middle - across))
 }
 
 /// The level that readings of the water's surface agree on. Soundings do not agree.

@@ -2,6 +2,7 @@
 //!
 //! A first surface, with the valleys' usual depth, gives them heights. They then join the survey as breaklines.
 
+mod bodies;
 mod channels;
 mod downhill;
 mod lakes;

@@ -22,6 +22,8 @@ const NODES_BETWEEN: f64 = 6.0;
 pub struct WaterFacts {
     /// In the fitted scale.
     pub levels: Vec<f64>,
+    /// Where lakes of different levels touch.
+    pub steps: Vec<Coord>,
     /// How many samples lie in the lakes, and are left out.
     pub drowned: usize,
     /// The streams' ground length.
@@ -73,6 +75,7 @@ impl Shaping {
         Self {
             facts: WaterFacts {
                 levels: lakes.levels(),
+                steps: lakes.steps.clone(),
                 drowned: survey.samples.len() - dry.len(),
                 length: nodes.iter().copied().filter_map(along).sum(),
                 uphill: profile.uphill.map(|(length, node)| (length, network.places[node])),
