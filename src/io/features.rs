@@ -41,6 +41,8 @@ pub struct Features {
     pub noun: &'static str,
     /// The ids of those that lack a value, or a geometry that fits the role.
     pub skipped: Vec<i64>,
+    /// How many more were skipped because (0, 0) stands for their missing position.
+    pub at_origin: usize,
     pub left_out: Vec<LeftOut>,
     /// The columns of x and y, if there is no geometry.
     pub axes: Option<(String, String)>,
@@ -75,6 +77,7 @@ impl Features {
             field: None,
             noun: "feature",
             skipped: Vec::new(),
+            at_origin: 0,
             warnings: Vec::new(),
             left_out: Vec::new(),
             axes: None,
@@ -111,14 +114,26 @@ impl Features {
         self.leave_out(all.saturating_sub(self.count), self.noun, "by the condition");
     }
 
-    /// Those that lacked something, if any did.
-    pub fn skips(&self, role: Role) -> Option<LeftOut> {
-        let (first, count, noun) = (self.skipped.iter().min()?, self.skipped.len(), self.noun);
-        let lack = if role.has_values() { "no value or no place" } else { "no usable geometry" };
-        Some(LeftOut {
+    /// Those that lacked something, by what they lacked.
+    pub fn skips(&self, role: Role) -> Vec<LeftOut> {
+        let (count, noun) = (self.skipped.len(), self.noun);
+        let lack = match role {
+            _ if role.has_values() => "no value or no place",
+            _ if role.wants_polygons() => "no polygon or closed line",
+            _ => "no usable geometry",
+        };
+        let lacking = self.skipped.iter().min().map(|first| LeftOut {
             count,
             what: format!("{} with {lack}; the first is {noun} {first}", counted(count, noun)),
-        })
+        });
+        let at_origin = (self.at_origin > 0).then(|| LeftOut {
+            count: self.at_origin,
+            what: format!(
+                "{} at (0, 0), far from the rest, as having no position",
+                counted(self.at_origin, "point")
+            ),
+        });
+        lacking.into_iter().chain(at_origin).collect()
     }
 
     /// By the file's own word, or else its vertical CRS.
@@ -184,7 +199,7 @@ impl Features {
     /// Skips the points at the origin.
     pub fn skip_origin(&mut self) {
         let at_origin = self.parts.extract_if(.., |part| matches!(part.shape, Shape::Point([0.0, 0.0, _])));
-        self.skipped.extend(at_origin.map(|part| part.id));
+        self.at_origin += at_origin.count();
     }
 
     /// The samples, numbered from `first`, and their ids. A polygon counts as one point inside it.

@@ -195,7 +195,8 @@ impl<'a> Layers<'a> {
     pub fn read(&mut self, source: &Source, request: Request) -> Result<Features> {
         let (role, is_tile) = (request.role, request.is_outline);
         let mut features = self.read_alone(source, request)?;
-        features.warnings.splice(..0, features.skips(role).map(|skips| format!("skipped {}", skips.what)));
+        let skips = features.skips(role).into_iter().map(|skips| format!("skipped {}", skips.what));
+        features.warnings.splice(..0, skips);
         self.move_into_crs(&mut features, role)?;
         self.check_overlap(&mut features, role, is_tile);
         if role.has_values() {

@@ -9,7 +9,7 @@ use super::geometry::Vertex;
 use super::request::Role;
 use crate::error::Result;
 use crate::measure::percentile;
-use crate::phrases::{counted, place};
+use crate::phrases::place;
 use crate::types::{bounds, grown, swapped};
 
 /// A point is suspect this many times the others' span away from them, and no sample at this many.
@@ -72,10 +72,6 @@ pub fn check_strays(features: &mut Features) {
     }
     if strays > 0 && is_beyond(rest, ABSURD, Coord::zero()) {
         features.skip_origin();
-        features.warnings.push(format!(
-            "skipped {} at (0, 0), far from the rest, as having no position",
-            counted(strays, "point")
-        ));
     } else if strays > 0 && is_beyond(rest, SUSPECT, Coord::zero()) {
         features.warnings.push("a point at (0, 0) lies far from the rest and widens the default extent; if it has no position, remove it".into());
     }

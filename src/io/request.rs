@@ -58,6 +58,11 @@ impl Role {
         }
     }
 
+    /// Closed lines serve for these too.
+    pub fn wants_polygons(self) -> bool {
+        matches!(self, Self::Polygons | Self::Masks | Self::Water)
+    }
+
     pub fn has_values(self) -> bool {
         matches!(self, Self::Samples | Self::Breaklines | Self::Contours)
     }

@@ -160,7 +160,7 @@ impl PointFlags {
             );
             origins.total += features.total();
             origins.field = origins.field.or(features.field.clone());
-            origins.skipped += features.skipped.len();
+            origins.skipped += features.skipped.len() + features.at_origin;
             origins.files.push((source.to_string(), features.noun, ids));
             origins.listings.extend(layers.keeps_attributes.then(|| features.into_listing(false, None)));
             if samples.is_empty() { samples = read } else { samples.extend(read) }

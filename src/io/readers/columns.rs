@@ -110,7 +110,14 @@ pub fn of_sheet(sheet: &Sheet, source: &Source, request: &Request) -> Result<Vec
         (None, None)
             if request.x_field.is_none() && numeric.iter().filter(|&&numeric| numeric).count() > 1 =>
         {
-            return Err("has no header, and it is not plain which columns are the coordinates; give their order, such as --columns PNEZD, --columns PENZD or --columns PDENZ".into());
+            let orders = if numeric.starts_with(&[true; 3]) && !sheet.is_numbered {
+                "--columns NEZ if the northing or latitude is first, --columns ENZ if the easting or longitude is, or after a point number --columns PNEZD or --columns PENZD"
+            } else {
+                "--columns PNEZD, --columns PENZD or --columns PDENZ"
+            };
+            return Err(format!(
+                "has no header, and it is not plain which columns are the coordinates; give their order, such as {orders}"
+            ));
         }
         _ => "",
     };
@@ -191,6 +198,22 @@ pub fn coordinates(columns: &[Column], request: &Request) -> Result<(usize, usiz
         find(request.x_field, x, &[XS, EASTINGS, LONGITUDES], "--x-field")?,
         find(request.y_field, y, &[NORTHINGS, LATITUDES], "--y-field")?,
     ))
+}
+
+/// Where a header has the coordinates and the value. Tables that agree in this can be read as one.
+#[derive(PartialEq)]
+pub struct Layout {
+    axes: (usize, usize),
+    is_degrees: bool,
+    value: Option<usize>,
+}
+
+/// There is none unless the names include those of the coordinates.
+pub fn layout_of(names: &[String], request: &Request) -> Option<Layout> {
+    let columns: Vec<Column> = names.iter().map(|name| Column::text(name, false)).collect();
+    let (x, y) = coordinates(&columns, request).ok()?;
+    let value = request.field.map_or_else(|| value(&columns, &[x, y], ""), |name| named(&columns, name, ""));
+    Some(Layout { axes: (x, y), is_degrees: columns[x].is_degrees(), value: value.ok() })
 }
 
 /// The one column that is plainly a height or a value, apart from those `taken` as coordinates.

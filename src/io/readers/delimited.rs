@@ -6,7 +6,6 @@ use gdal::vector::{FieldValue, Geometry};
 
 use super::collector::{Cell, Collector, Entry};
 use super::columns;
-use super::columns::Column;
 use super::condition::Condition;
 use super::whole_text::{crs_beside, decoded, open_text};
 use crate::error::Result;
@@ -19,8 +18,9 @@ use crate::io::request::Request;
 use crate::io::source::Source;
 use crate::io::table::Record;
 use crate::io::text::number::{Numbers, undecided};
-use crate::io::text::{Row, Sheet};
+use crate::io::text::{OtherTable, Row, Sheet, without_other_tables};
 use crate::io::virtual_file::VirtualFile;
+use crate::phrases::counted;
 
 /// What a row that sums up the others begins with.
 const TOTALS: [&str; 13] = [
@@ -89,10 +89,7 @@ fn check_size(file: &mut VirtualFile) -> Result<(), String> {
 }
 
 pub fn find_sheet<'a>(text: &'a str, request: &Request) -> Result<Sheet<'a>, String> {
-    Sheet::new(text, |names| {
-        let columns: Vec<Column> = names.iter().map(|name| Column::text(name, false)).collect();
-        columns::coordinates(&columns, request).is_ok()
-    })
+    Sheet::new(text, |names| columns::layout_of(names, request).is_some())
 }
 
 pub fn read(
@@ -102,7 +99,8 @@ pub fn read(
     request: &Request,
     numbers: &mut Numbers,
 ) -> Result<Features, String> {
-    let sheet = find_sheet(text, request)?;
+    let (text, other_tables) = without_other_tables(text, |names| columns::layout_of(names, request))?;
+    let sheet = find_sheet(&text, request)?;
     let mut columns = columns::of_sheet(&sheet, source, request)?;
     sheet.shapes.inspect(|&column| columns[column].numeric = false);
     let verdicts = request.filter.map(|filter| {
@@ -127,6 +125,7 @@ pub fn read(
     let mut features = collector.finish(crs)?;
     features.filtered_out(rows - totals);
     features.leave_out(totals, "line", "of totals or averages");
+    report_other_tables(&other_tables, &mut features);
     if let Some(column) = sheet.shapes {
         features.table.columns.remove(column);
     }
@@ -135,6 +134,23 @@ pub fn read(
         features.warn(format!("points are read as decimal, but {}", undecided(cell)));
     }
     Ok(features)
+}
+
+fn report_other_tables(tables: &[OtherTable], features: &mut Features) {
+    let Some(OtherTable { line, header, .. }) = tables.first() else { return };
+    let rows = tables.iter().map(|table| table.rows).sum();
+    let which = match tables.len() {
+        1 => format!("of another table, under the header '{header:.80}' on line {line}"),
+        count => format!("of {count} other tables, the first under the header '{header:.80}' on line {line}"),
+    };
+    if tables.iter().all(|table| table.is_title) {
+        features.leave_out(rows, "line", &which);
+    } else {
+        features.warn(format!(
+            "left out {} {which}; if they are points, remove that line",
+            counted(rows, "line")
+        ));
+    }
 }
 
 fn is_total(row: &Row) -> bool {

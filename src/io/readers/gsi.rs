@@ -11,16 +11,22 @@ use crate::io::features::Features;
 use crate::io::geometry::Shape;
 use crate::io::request::Request;
 use crate::io::source::Source;
+use crate::io::text::lines;
 use crate::io::text::number::Numbers;
 use crate::io::units::Unit;
 use crate::phrases::counted;
 
 const POINT_NAME: &str = "11";
 const REMARK: &str = "71";
+/// A free code, which is mostly a line of its own.
+const CODE: &str = "41";
 /// Easting, northing and height.
 const COORDINATES: [&str; 3] = ["81", "82", "83"];
 /// The horizontal angle.
 const OBSERVATION: &str = "21";
+const ZENITH_ANGLE: &str = "22";
+/// On the slope, and level.
+const DISTANCES: [&str; 2] = ["31", "32"];
 
 pub struct Points {
     layer: Items,
@@ -28,6 +34,17 @@ pub struct Points {
     /// How many lines have angles but no coordinates, and how many have neither.
     observations: usize,
     others: usize,
+    /// The lines of the shots whose distance was not measured.
+    failed: Vec<i64>,
+    /// How the free codes were given to the points, if the file leaves room for doubt.
+    code_rule: Option<&'static str>,
+}
+
+/// The lines that decide which point a free code belongs to.
+enum Block {
+    Code(String),
+    /// With its index among the points, if it is one.
+    Measurement(Option<usize>),
 }
 
 fn is_word(word: &str) -> bool {
@@ -49,8 +66,8 @@ pub fn read(
     request: &Request,
     numbers: &mut Numbers,
 ) -> Result<Features, String> {
-    let Points { layer, unit, observations, others } = parse(&read_whole(path, request)?)?;
-    if layer.items.is_empty() && observations > 0 {
+    let Points { layer, unit, observations, others, failed, code_rule } = parse(&read_whole(path, request)?)?;
+    if layer.items.is_empty() && observations + failed.len() > 0 {
         return Err("is Leica GSI with angles and distances, but no coordinates; export the job's points from the instrument".into());
     }
     let mut features = layer.read(source, crs_beside(path)?, request, numbers)?;
@@ -58,14 +75,32 @@ pub fn read(
     if observations > 0 {
         features.warn(format!("left out {} with angles but no coordinates", counted(observations, "line")));
     }
+    if let Some(first) = failed.first() {
+        features.warn(format!(
+            "left out {} with no measured distance; the first is line {first}",
+            counted(failed.len(), "shot")
+        ));
+    }
+    if let Some(rule) =
+        code_rule.filter(|_| request.filter.is_some_and(|filter| filter.to_lowercase().contains("code")))
+    {
+        features.warn(format!("its codes are lines of their own, and each is taken to hold {rule}"));
+    }
     features.leave_out(others, "line", "of codes or set-ups");
     Ok(features)
 }
 
 pub fn parse(text: &str) -> Result<Points, String> {
-    let mut points =
-        Points { layer: Items::new("line", &["point", "code"]), unit: None, observations: 0, others: 0 };
-    for (line, id) in text.lines().zip(1..) {
+    let mut points = Points {
+        layer: Items::new("line", &["point", "code"]),
+        unit: None,
+        observations: 0,
+        others: 0,
+        failed: Vec::new(),
+        code_rule: None,
+    };
+    let mut blocks = Vec::new();
+    for (line, id) in lines(text).zip(1..) {
         let line = line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}');
         let length = if line.starts_with('*') { 24 } else { 16 };
         // A name may hold a space, so words go by their length.
@@ -103,16 +138,65 @@ pub fn parse(text: &str) -> Result<Points, String> {
             Ok(number as f64 / per_unit)
         };
         let at = [length_in(COORDINATES[0])?, length_in(COORDINATES[1])?, length_in(COORDINATES[2])?];
-        let name = |index| word(index).map_or("", |word| word[7..].trim_start_matches('0')).to_owned();
-        match (at[0].is_nan(), word(OBSERVATION)) {
-            (false, _) => points.layer.items.push(Item {
+        let data = |index| word(index).map(|word| word[7..].trim_start_matches('0').trim());
+        let name = |index| data(index).unwrap_or_default().to_owned();
+        // An instrument fills a word that it has no value for with zeros or dashes.
+        let is_measured = |index| data(index).map(|data| data.contains(|c| matches!(c, '1'..='9')));
+        // Without a distance, the place is written as 0 or as the station's. A keyed point has no angles.
+        let has_failed = match DISTANCES.into_iter().filter_map(is_measured).max() {
+            Some(true) => false,
+            Some(false) => at[..2] == [0.0; 2] || is_measured(ZENITH_ANGLE) == Some(true),
+            None => at == [0.0; 3] && word(OBSERVATION).is_some(),
+        };
+        if at[0].is_nan() && word(OBSERVATION).is_none() {
+            points.others += 1;
+            blocks.extend(data(CODE).map(|code| Block::Code(code.into())));
+            continue;
+        }
+        let is_point = !at[0].is_nan() && !has_failed;
+        blocks.push(Block::Measurement(is_point.then_some(points.layer.items.len())));
+        if is_point {
+            let code = Some(name(REMARK)).filter(|code| !code.is_empty()).unwrap_or_else(|| name(CODE));
+            points.layer.items.push(Item {
                 id,
                 shape: Shape::Point(at),
-                cells: vec![name(POINT_NAME), name(REMARK)],
-            }),
-            (true, Some(_)) => points.observations += 1,
-            (true, None) => points.others += 1,
+                cells: vec![name(POINT_NAME), code],
+            });
+        } else if at[0].is_nan() {
+            points.observations += 1;
+        } else {
+            points.failed.push(id);
         }
     }
+    points.code_rule = assign_codes(blocks, &mut points.layer.items);
     Ok(points)
+}
+
+/// Gives the free codes to the points that have none of their own, and returns the rule if it is in doubt.
+/// A setting of the instrument records codes before or after their shots. Only the file's ends show which.
+fn assign_codes(mut blocks: Vec<Block>, items: &mut [Item]) -> Option<&'static str> {
+    let codes_follow = matches!(blocks[..], [Block::Measurement(_), .., Block::Code(_)]);
+    if codes_follow {
+        blocks.reverse();
+    }
+    let (mut code, mut shots, mut is_carried) = (None, 0, false);
+    for block in blocks {
+        match block {
+            Block::Code(next) => (code, shots) = (Some(next), 0),
+            Block::Measurement(index) => {
+                shots += 1;
+                if let Some((index, code)) = index.zip(code.as_ref())
+                    && let [_, own] = &mut items[index].cells[..]
+                    && own.is_empty()
+                {
+                    own.clone_from(code);
+                    is_carried |= shots > 1;
+                }
+            }
+        }
+    }
+    match codes_follow {
+        true => Some("for the points before it, since the file ends in one"),
+        false => is_carried.then_some("for all the points up to the next"),
+    }
 }

@@ -8,6 +8,7 @@ use crate::io::features::Features;
 use crate::io::geometry::{Shape, Vertex, closed};
 use crate::io::request::{Request, Role};
 use crate::io::source::Source;
+use crate::io::text::lines;
 use crate::io::text::number::Numbers;
 
 pub fn read(
@@ -45,7 +46,7 @@ pub fn parse(text: &str) -> Result<Items, String> {
         let words = line.split([',', ' ', '\t', ';', '\u{1a}']).filter(|word| !word.is_empty());
         words.map(|word| word.trim_matches('"').into()).collect()
     };
-    let mut lines = text.lines().map(words).zip(1..).filter(|(words, _)| !words.is_empty());
+    let mut lines = lines(text).map(words).zip(1..).filter(|(words, _)| !words.is_empty());
     while let Some((header, id)) = lines.next() {
         let count: usize = header[0].parse().map_err(|_| {
             format!(

@@ -8,8 +8,10 @@ mod fixed_width;
 pub mod number;
 mod rows;
 mod sheet;
+mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use rows::Row;
+pub use rows::{Row, lines};
 pub use sheet::Sheet;
+pub use tables::{OtherTable, without_other_tables};

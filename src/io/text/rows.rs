@@ -6,6 +6,11 @@ use std::borrow::Cow;
 pub const ALIGNED: char = ' ';
 const COMMENTS: [&str; 4] = ["#", "//", "%", "!"];
 
+/// Unlike `str::lines`, this also ends a line at a lone carriage return, as some instruments do.
+pub fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r'))
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Row<'a> {
     /// Of its first line, from 1.

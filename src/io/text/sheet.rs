@@ -73,7 +73,7 @@ fn is_shape(cell: &str) -> bool {
 }
 
 /// How much of a row looks like data. A place takes at least 2.
-fn weight(row: &Row, delimiter: char) -> usize {
+pub fn weight(row: &Row, delimiter: char) -> usize {
     // Split at its decimal commas, "1,50 200,5" would seem to hold fifty thousand two hundred.
     let is_figure = |cell: &str| match parse(cell) {
         Some((value, _)) => !(value.is_nan() || (delimiter == ',' && cell.contains(' '))),
@@ -83,7 +83,7 @@ fn weight(row: &Row, delimiter: char) -> usize {
     numbers.count() + if row.cells.iter().any(|cell| is_shape(cell)) { 1 << 20 } else { 0 }
 }
 
-fn is_data(row: &Row, delimiter: char) -> bool {
+pub fn is_data(row: &Row, delimiter: char) -> bool {
     // A point's name may begin with a comment sign.
     let is_name = || row.cells[0].len() > 1 && !row.cells[0].contains(' ') && weight(row, delimiter) >= 3;
     weight(row, delimiter) >= 2 && (!row.marked || is_name())
@@ -107,7 +107,7 @@ fn commonest(values: impl Iterator<Item = usize>) -> usize {
     values.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }
 
-fn find_delimiter(text: &str, is_header: impl Fn(&[String]) -> bool) -> char {
+pub fn find_delimiter(text: &str, is_header: impl Fn(&[String]) -> bool) -> char {
     let trials = ['\t', ';', '|', '，', ALIGNED, ','].map(|delimiter| {
         let data: Vec<Row> =
             sample(text, delimiter).into_iter().filter(|row| is_data(row, delimiter)).collect();
@@ -119,7 +119,7 @@ fn find_delimiter(text: &str, is_header: impl Fn(&[String]) -> bool) -> char {
         return ALIGNED;
     }
     let commas_name_the_columns =
-        || commas.1 > 0 && sample(text, ',').iter().any(|row| is_header(&names_in(row, ',', text, 0)));
+        || commas.1 > 0 && sample(text, ',').iter().any(|row| is_header(&names_in(row, ',', 0)));
     // Spaces and commas also occur inside numbers and names, so any other delimiter comes first.
     let plain = trials[..4].iter().find(|trial| trial.1 > 0 && 2 * trial.1 >= most);
     plain.map_or(if aligned.2 > commas.2 && !commas_name_the_columns() { ALIGNED } else { ',' }, |trial| {
@@ -128,7 +128,7 @@ fn find_delimiter(text: &str, is_header: impl Fn(&[String]) -> bool) -> char {
 }
 
 /// A row's cells as names, without a comment sign, and with a unit joined to its aligned name.
-fn names_in(row: &Row, delimiter: char, text: &str, width: usize) -> Vec<String> {
+pub fn names_in(row: &Row, delimiter: char, width: usize) -> Vec<String> {
     let mut names: Vec<String> = Vec::new();
     for (i, cell) in row.cells.iter().enumerate() {
         let cell = if i == 0 { cell.trim_start_matches(['#', '/', '%', '!', ' ']) } else { cell };
@@ -142,8 +142,7 @@ fn names_in(row: &Row, delimiter: char, text: &str, width: usize) -> Vec<String>
     }
     if delimiter == ALIGNED && names.len() > width {
         // Names of several words stand further apart than their words do.
-        let line =
-            text.lines().nth(row.line - 1).unwrap_or_default().trim_start_matches('#').replace('\t', "  ");
+        let line = row.text.trim_start_matches('#').replace('\t', "  ");
         let wide: Vec<String> =
             line.split("  ").map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect();
         return if wide.len() >= width { wide } else { names };
@@ -167,7 +166,7 @@ impl<'a> Sheet<'a> {
         let is_full = |row: &Row| {
             is_data(row, delimiter) && (row.cells.len() >= width || weight(row, delimiter) >= numbers)
         };
-        let names_columns = |row: &Row| is_header(&names_in(row, delimiter, text, width));
+        let names_columns = |row: &Row| is_header(&names_in(row, delimiter, width));
         let pattern = |row: &Row| row.cells.iter().map(|cell| is_number(cell)).collect::<Vec<_>>();
         // Above a header, only a row that is built like those below it is data.
         let named = rows.iter().position(names_columns).unwrap_or(0);
@@ -182,7 +181,7 @@ impl<'a> Sheet<'a> {
                 "is empty, or has no rows with coordinates; give a table with a point on each row".into()
             );
         };
-        let titles = || rows[..first].iter().rev().map(|row| (row, names_in(row, delimiter, text, width)));
+        let titles = || rows[..first].iter().rev().map(|row| (row, names_in(row, delimiter, width)));
         let could_be =
             |(row, names): &(&Row, Vec<String>)| !row.marked && names.len() >= width && !is_number(&names[0]);
         let header = titles().find(|(_, names)| is_header(names)).or_else(|| titles().find(could_be));

@@ -4,6 +4,7 @@ mod crs;
 mod dems;
 mod drawings;
 mod inspect;
+mod instruments;
 mod landxml;
 mod lidar;
 mod mistakes;
