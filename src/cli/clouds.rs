@@ -9,7 +9,7 @@ use super::job::JobFlags;
 use crate::barriers::Boundary;
 use crate::error::{Failure, Result};
 use crate::gridding::{Blocks, Method, Settings, Sorted, Survey, WholeSurvey};
-use crate::io::{Cloud, Layers, Messages, Request, Role, Source};
+use crate::io::{Cloud, Expanded, Layers, Messages, Request, Role, Source};
 use crate::phrases::counted;
 use crate::types::{Progress, enclosing, grown};
 
@@ -33,7 +33,7 @@ pub struct Clouds<'a> {
 impl<'a> Clouds<'a> {
     /// There are none unless the points are a folder of tiles or many, and nothing asked for needs them all at once.
     pub fn open(flags: &JobFlags, settings: &Settings, console: &'a Console) -> Result<Option<Self>> {
-        let sources: Vec<Source> = flags.survey.points.iter().flat_map(Source::tiles).collect();
+        let expanded = Expanded::new(&flags.survey.points);
         let needs_all = settings.blunders
             || settings.hull
             || settings.exact
@@ -43,7 +43,7 @@ impl<'a> Clouds<'a> {
             || flags.has_attributes()
             || matches!(settings.method, Method::Classic(_))
             || flags.survey.inputs().any(|input| matches!(input.1, Role::Streams | Role::Water));
-        if needs_all || !sources.iter().all(Source::is_cloud) {
+        if needs_all || !expanded.sources.iter().all(Source::is_cloud) {
             return Ok(None);
         }
         let tile = |source: Source| {
@@ -53,8 +53,8 @@ impl<'a> Clouds<'a> {
                 .map_err(|problem| Failure::file(&source, problem))?;
             Ok(Tile { count: cloud.count(), extent: cloud.extent(), source })
         };
-        let mut tiles = sources.into_iter().map(tile).collect::<Result<Vec<_>>>()?;
-        tiles.retain(|tile| tile.count > 0);
+        let tiles = expanded.sources.iter().cloned().map(tile).collect::<Result<Vec<_>>>()?;
+        let (tiles, empty): (Vec<Tile>, Vec<Tile>) = tiles.into_iter().partition(|tile| tile.count > 0);
         let (count, is_folder) = (
             tiles.iter().map(|tile| tile.count).sum::<u64>(),
             !flags.survey.points.iter().all(Source::is_cloud),
@@ -78,6 +78,10 @@ impl<'a> Clouds<'a> {
                 return Ok(None);
             }
         }
+        expanded.report(console);
+        empty
+            .iter()
+            .for_each(|tile| console.note(&format!("{}: left out, as it has no points", tile.source)));
         let hull =
             LineString::from_iter(tiles.iter().flat_map(|tile| tile.extent.to_polygon().into_inner().0))
                 .convex_hull()

@@ -102,6 +102,10 @@ pub struct Request<'a> {
     pub is_targets: bool,
     /// Of a point cloud only the header is wanted, as two corners.
     pub is_outline: bool,
+    /// A point cloud is one of several, and so may have no point to give.
+    pub is_one_of_several: bool,
+    /// Each feature stands alone, so a closed line within another is no hole in it.
+    pub is_parcels: bool,
     /// Features outside this area may be left out. It is in the CRS given, or else the source's own.
     pub within: Option<(Rect, Option<&'a Crs>)>,
     /// Receives the names of the file's layers, even if none can be read.

@@ -55,19 +55,6 @@ impl Source {
         matches!(extension(&self.path).as_str(), "las" | "laz")
     }
 
-    /// The LAS and LAZ files in it, by name, if it is a folder that has any. Else itself.
-    pub fn tiles(&self) -> Vec<Self> {
-        let entries = std::fs::read_dir(&self.path).into_iter().flatten().flatten();
-        // A Mac adds a hidden twin of each file.
-        let visible = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
-        let mut tiles: Vec<Self> = visible
-            .map(|entry| Self::of_path(entry.path().display().to_string()))
-            .filter(Self::is_cloud)
-            .collect();
-        tiles.sort_by(|a, b| a.path.cmp(&b.path));
-        if tiles.is_empty() { vec![self.clone()] } else { tiles }
-    }
-
     /// GDAL also takes a table of x, y and z for a raster, if it is regular enough.
     pub fn is_raster(&self) -> bool {
         self.open_raster()

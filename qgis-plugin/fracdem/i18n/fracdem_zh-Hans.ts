@@ -1145,8 +1145,8 @@ Trying again with the layers as QGIS reads them.</source>
   <translation>每个块每边的像元数，块会被映射到自身的各像元上。默认：4。</translation>
 </message>
 <message>
-  <source>The classes to take from a LAS or LAZ file. By default: 2, the ground, if it is classified.</source>
-  <translation>从 LAS 或 LAZ 文件中取用的分类。默认：若已分类，则取 2（地面点）。</translation>
+  <source>The classes to take from a LAS or LAZ file. By default: the ground and its model key points, if it is classified.</source>
+  <translation>从 LAS 或 LAZ 文件中取用的分类。默认：若已分类，则取地面点及其模型关键点。</translation>
 </message>
 <message>
   <source>The coordinate system of the output, which every input is moved into. By default: the first input's.</source>

@@ -6,7 +6,7 @@ use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::SurveyFlags;
 use crate::cli::stop::Stop;
 use crate::error::{Failure, Result};
-use crate::io::{Crs, Messages, Role, Source, Summary};
+use crate::io::{Crs, Expanded, Messages, Request, Role, Source, Summary};
 use crate::phrases::rounded;
 use crate::types::Raster;
 
@@ -31,12 +31,12 @@ impl Messages for Unheard {
 
 impl Flags {
     /// A file's summary in the first of some roles that it suits, or its layers and the first role's failure.
-    fn summary(&self, source: &Source, roles: &[Role]) -> Result<Summary, (Vec<String>, Failure)> {
+    fn summary(&self, source: &Source, requests: &[Request]) -> Result<Summary, (Vec<String>, Failure)> {
         let mut first = None;
-        for &role in roles {
+        for &request in requests {
             let layers =
                 self.survey.reading.layers(None, &Unheard).map_err(|failure| (Vec::new(), failure))?;
-            match layers.summarise(source, self.survey.request(role)) {
+            match layers.summarise(source, request) {
                 Ok(summary) => return Ok(summary),
                 Err(failure) => _ = first.get_or_insert(failure),
             }
@@ -44,10 +44,10 @@ impl Flags {
         Err(first.unwrap_or((Vec::new(), Failure::Cancelled)))
     }
 
-    fn entries(&self, source: &Source, roles: &[Role], console: &Console) -> Result<Vec<Value>> {
-        let (layers, failure) = match self.summary(source, roles) {
+    fn entries(&self, source: &Source, requests: &[Request], console: &Console) -> Result<Vec<Value>> {
+        let (layers, failure) = match self.summary(source, requests) {
             Ok(summary) => return Ok(vec![json!(summary)]),
-            Err(_) if roles.len() > 1 && source.is_raster() => {
+            Err(_) if requests.len() > 1 && source.is_raster() => {
                 return Ok(vec![self.raster(source, console)?]);
             }
             Err(failed) => failed,
@@ -55,7 +55,7 @@ impl Flags {
         // A file with several layers that fit is shown layer by layer.
         let named = |name: &String| Source { layer: Some(name.clone()), ..source.clone() };
         let each = layers.iter().filter(|_| source.layer.is_none()).map(named).map(|layer| {
-            match self.summary(&layer, roles) {
+            match self.summary(&layer, requests) {
                 Ok(summary) => json!(summary),
                 Err((_, failure)) => {
                     json!({ "source": layer.to_string(), "problem": Stop::from(failure).to_string() })
@@ -91,8 +91,13 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let mut entries = Vec::new();
     for (source, role) in flags.survey.inputs() {
         let roles = if role == Role::Samples { &[role, Role::Contours, Role::Barriers][..] } else { &[role] };
-        for source in source.tiles() {
-            entries.extend(flags.entries(&source, roles, console)?);
+        let expanded = Expanded::new([source]);
+        expanded.report(console);
+        let is_one_of_several = expanded.has_several_clouds();
+        let requests: Vec<Request> =
+            roles.iter().map(|&role| Request { is_one_of_several, ..flags.survey.request(role) }).collect();
+        for source in &expanded.sources {
+            entries.extend(flags.entries(source, &requests, console)?);
         }
     }
     let text = entries.iter().map(described).collect::<Vec<_>>().join("\n\n");

@@ -4,7 +4,7 @@ use geo::Intersects;
 
 use crate::cli::console::Console;
 use crate::error::{Failure, Result};
-use crate::io::{Features, Layers, Listing, Messages, Request, Role, Source, check_count};
+use crate::io::{Expanded, Features, Layers, Listing, Messages, Request, Role, Source, check_count};
 use crate::phrases::counted;
 use crate::types::Sample;
 
@@ -32,7 +32,7 @@ pub struct PointFlags {
     /// The points' X is the northing, as is usual in China
     #[arg(long)]
     swap_xy: bool,
-    /// The classes to take from a LAS or LAZ file [default: 2, the ground, if it is classified]
+    /// The classes to take from a LAS or LAZ file [default: the ground and its model key points, if it is classified]
     #[arg(long, value_name = "N,…", value_delimiter = ',')]
     classes: Vec<u8>,
 }
@@ -144,8 +144,18 @@ impl PointFlags {
         console: &Console,
     ) -> Result<(Vec<Sample>, Origins)> {
         let (mut samples, mut origins) = (Vec::new(), Origins::default());
-        for source in &sources.iter().flat_map(Source::tiles).collect::<Vec<_>>() {
-            let features = layers.read(source, self.request())?;
+        let expanded = Expanded::new(sources);
+        expanded.report(console);
+        let clouds = || expanded.sources.iter().filter(|source| source.is_cloud());
+        let mut unusable = 0;
+        for source in &expanded.sources {
+            // If every other cloud was left out, the last one's lack is an error.
+            let is_one_of_several = source.is_cloud() && clouds().nth(unusable + 1).is_some();
+            let features = layers.read(source, Request { is_one_of_several, ..self.request() })?;
+            if is_one_of_several && features.parts.is_empty() {
+                unusable += 1;
+                continue;
+            }
             let with_earlier = (samples.len() + features.parts.len()) as u64;
             check_count(with_earlier, "points with the files before it")
                 .map_err(|problem| Failure::file(source, problem))?;

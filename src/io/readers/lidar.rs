@@ -4,16 +4,19 @@ use geo_types::Rect;
 use las::{Header, Reader};
 
 use super::geo_keys::GeoKeys;
+use super::las_version;
 use crate::error::Result;
 use crate::io::crs::Crs;
 use crate::io::diagnostics::{damaged, take_failure, without_panics};
-use crate::io::features::{Features, Part};
+use crate::io::features::{Features, LeftOut, Part};
 use crate::io::geometry::{Shape, Vertex};
 use crate::io::limits::{check_count, check_count_in_file};
 use crate::io::request::{Request, Role};
 use crate::io::source::Source;
 
 const GROUND: u8 = 2;
+/// Model key points, which are picked out of the ground. Point formats from 6 on have a flag for them instead.
+const KEY_POINTS: u8 = 8;
 const OVERLAP: u8 = 12;
 /// Never classified, processed but left unclassified, and set aside where strips overlap.
 const UNCLASSIFIED: [u8; 3] = [0, 1, OVERLAP];
@@ -58,7 +61,12 @@ pub fn read(source: &Source, request: &Request) -> Result<Features, String> {
         Ok(())
     })?;
     if features.parts.is_empty() || classes.lacks_ground() {
-        return Err(classes.lack());
+        if !request.is_one_of_several {
+            return Err(classes.lack());
+        }
+        let left_out =
+            LeftOut { count: features.count, what: format!("the whole tile, as it {}", classes.lack()) };
+        return Ok(Features { parts: Vec::new(), left_out: vec![left_out], ..features });
     }
     features.warnings.extend(classes.warning());
     features.leave_out(
@@ -83,29 +91,40 @@ pub struct Classes {
     present: Vec<u8>,
     /// Whether none was asked for.
     by_default: bool,
+    has_ground: bool,
+    /// Whether it has class 8 in a point format that gives it no meaning.
+    has_reserved_class: bool,
 }
 
 impl Classes {
     pub fn lacks_ground(&self) -> bool {
         let is_classified =
             self.present.iter().any(|class| !UNCLASSIFIED.contains(class) && !NOISE.contains(class));
-        self.by_default && is_classified && !self.present.contains(&GROUND)
+        self.by_default && is_classified && !self.has_ground
     }
 
     pub fn lack(&self) -> String {
+        if self.present.is_empty() {
+            return "has no points; give a file that does".into();
+        }
         let wanted = if self.by_default { "ground returns" } else { "points of those classes" };
         format!("has no {wanted}; give --classes some of its own: {:?}", self.present)
     }
 
     pub fn warning(&self) -> Option<String> {
-        (self.by_default && !self.present.contains(&GROUND))
-            .then(|| "is not classified, so the surface includes any trees and roofs".into())
+        let warning = match self {
+            Self { by_default: false, .. } => None,
+            Self { has_ground: false, .. } => Some("is not classified, so the surface includes any trees and roofs"),
+            _ => self.has_reserved_class.then_some("left out class 8, which its point format reserves; if those are the ground's model key points, give --classes 2,8"),
+        };
+        warning.map(String::from)
     }
 }
 
 impl Cloud {
     pub fn open(source: &Source) -> Result<Self, String> {
-        let cloud = without_panics(|| Reader::from_path(&source.path).map(Self).map_err(unreadable))?;
+        let file = las_version::open(&source.path)?;
+        let cloud = without_panics(|| Reader::new(file).map(Self).map_err(unreadable))?;
         check_count_in_file(cloud.count(), "points").map(|()| cloud)
     }
 
@@ -127,6 +146,7 @@ impl Cloud {
     ) -> Result<Classes, String> {
         let (stated, is_extended) = (self.count(), self.0.header().point_format().is_extended);
         let (mut count, mut present, mut points) = (0, [false; 256], Vec::new());
+        let mut has_ground = false;
         while count < stated {
             let batch = without_panics(|| self.0.read_points(BATCH).map_err(unreadable))?;
             if batch.is_empty() {
@@ -143,15 +163,14 @@ impl Cloud {
                     }
                     (true, flags) => (record[16], flags & 4 != 0),
                 };
-                if !std::mem::replace(&mut present[usize::from(class)], true)
-                    && class == GROUND
-                    && classes.is_empty()
-                {
+                present[usize::from(class)] = true;
+                let is_ground = class == GROUND || (class == KEY_POINTS && !is_extended);
+                if is_ground && !std::mem::replace(&mut has_ground, true) && classes.is_empty() {
                     starts_over = true;
                     points.clear();
                 }
                 let is_wanted = match classes {
-                    [] => class == GROUND || (!present[usize::from(GROUND)] && UNCLASSIFIED.contains(&class)),
+                    [] => is_ground || (!has_ground && UNCLASSIFIED.contains(&class)),
                     classes => classes.contains(&class),
                 };
                 if is_wanted && !is_withheld {
@@ -171,6 +190,8 @@ impl Cloud {
         Ok(Classes {
             present: (0..=255).filter(|&class| present[usize::from(class)]).collect(),
             by_default: classes.is_empty(),
+            has_ground,
+            has_reserved_class: is_extended && present[usize::from(KEY_POINTS)],
         })
     }
 }

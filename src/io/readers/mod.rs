@@ -11,6 +11,7 @@ mod gpx;
 mod gsi;
 mod items;
 mod landxml;
+mod las_version;
 mod lidar;
 mod shapefile;
 mod shapefile_points;

@@ -206,3 +206,90 @@ fn points_that_cannot_fit_in_memory_are_refused_with_the_remedy() {
             && folder.names() == ["p.xyz"]
     );
 }
+
+/// Twenty points of each class, in a square of 100 whose west edge is at `west`.
+fn tile(folder: &Folder, name: &str, mut builder: Builder, west: f64, classes: &[u8]) {
+    std::fs::create_dir_all(folder.path(name).parent().unwrap()).unwrap();
+    builder.point_format = las::point::Format::new(if builder.version.minor == 4 { 6 } else { 1 }).unwrap();
+    let mut writer = Writer::from_path(folder.path(name), builder.into_header().unwrap()).unwrap();
+    for (i, (x, y)) in crate::support::scatter(20 * classes.len(), 100.0, 1).into_iter().enumerate() {
+        let classification = Classification::new(classes[i / 20]).unwrap();
+        let point =
+            Point { x: west + x, y, z: y / 10.0, classification, gps_time: Some(0.0), ..Point::default() };
+        writer.write_point(point).unwrap();
+    }
+    writer.close().unwrap();
+}
+
+#[test]
+fn version_1_5_is_read_and_a_later_one_is_named() {
+    let folder = Folder::new();
+    for name in ["p.las", "p.laz"] {
+        // The header of 1.5 ends in two times and their offset.
+        let mut builder = Builder::from((1, 4));
+        builder.padding = vec![0; 18];
+        tile(&folder, name, builder, 0.0, &[2, 5]);
+        let (expected, mut bytes) = (folder.seen(name), folder.bytes(name));
+        assert_eq!((&expected["count"], &bytes[94..96]), (&20.into(), &393u16.to_le_bytes()[..]));
+        bytes[25] = 5;
+        folder.write(name, &bytes);
+        assert_eq!(folder.seen(name), expected);
+        bytes[25] = 6;
+        folder.write(name, &bytes);
+        folder.refuses(name, &[name, "LAS 1.6", "export it as LAS 1.4"]);
+    }
+}
+
+#[test]
+fn model_key_points_are_ground_where_the_point_format_has_that_class() {
+    let folder = Folder::new();
+    for (classes, flags, count) in [(&[1, 8, 2][..], "", 40), (&[8, 5], "", 20), (&[8, 2], "--classes 2", 20)]
+    {
+        tile(&folder, "p.las", Builder::from((1, 2)), 0.0, classes);
+        let seen = folder.seen(&format!("p.las {flags}"));
+        assert_eq!((&seen["count"], &seen["warnings"]), (&count.into(), &serde_json::json!([])));
+    }
+    tile(&folder, "p.las", Builder::from((1, 4)), 0.0, &[8, 2]);
+    let made = folder.quick("p.las");
+    assert!(made.json["samples"]["used"] == 20 && made.warns("--classes 2,8"));
+}
+
+#[test]
+fn subfolders_are_searched_and_copies_of_a_tile_are_warned_of() {
+    let folder = Folder::new();
+    for (name, west) in [("t/east/a.las", 100.0), ("t/west/deep/a.laz", 0.0), ("t/.trash/b.las", 0.0)] {
+        tile(&folder, name, Builder::from((1, 2)), west, &[2]);
+    }
+    for flags in ["", "--hull"] {
+        let line = format!("grid t --cell-size 10 {flags}");
+        let made = folder.make(&line);
+        assert!(made.json["samples"]["used"] == 40 && !made.warns("one name"));
+        let said = folder.output(&format!("{line} -o out.tif --overwrite")).stderr;
+        assert_eq!(String::from_utf8_lossy(&said).matches("2 tiles from subfolders: east, west").count(), 1);
+    }
+    tile(&folder, "t/a.las", Builder::from((1, 2)), 0.0, &[2]);
+    assert!(folder.make("grid t --cell-size 10").warns("one name and overlap"));
+}
+
+#[test]
+fn a_tile_of_water_or_of_nothing_is_left_out_however_the_folder_is_read() {
+    let folder = Folder::new();
+    for (name, west, classes) in
+        [("t/bay.las", 100.0, &[9][..]), ("t/land.las", 0.0, &[2]), ("t/void.laz", 0.0, &[])]
+    {
+        tile(&folder, name, Builder::from((1, 2)), west, classes);
+    }
+    for flags in ["", "--hull", "--report r.html"] {
+        let output = folder.output(&format!("grid t --cell-size 10 {flags} -o out.tif --overwrite"));
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.success()
+                && said.contains("bay.las: left out")
+                && said.contains("void.laz: left out"),
+            "{said}"
+        );
+    }
+    assert_eq!(folder.seen("t")["left_out"][0]["count"], 20);
+    folder.remove("t/land.las");
+    folder.refuses("t --hull", &["bay.las: left out", "no ground returns", "void.laz: has no points"]);
+}
