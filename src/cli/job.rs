@@ -166,6 +166,7 @@ impl JobFlags {
         let check_attributes =
             attributes_like(&survey.attributes, &checks.1.listings, (&layers, order), own_dates, console)?;
         let grid = like.map_or_else(|| self.layout.grid(&survey, &checks.0, console), Ok)?;
+        self.layout.check_overlap(&grid, &survey, &self.survey.names(), console);
         let outline = survey.boundary.as_ref().map_or(&[][..], Boundary::outline);
         self.survey.barriers.close_gaps(&mut survey.barriers, outline, &grid, console);
 

@@ -149,7 +149,10 @@ impl<'a> Layers<'a> {
 
     pub fn parcels(&mut self, source: &Source, keep_table: bool) -> Result<(Vec<MultiPolygon>, Table)> {
         Ok(self
-            .read(source, Request { role: Role::Polygons, keep_table, ..Request::default() })?
+            .read(
+                source,
+                Request { role: Role::Polygons, keep_table, is_parcels: true, ..Request::default() },
+            )?
             .into_parcels())
     }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .. import styles
-from ..options import POLYGONS, Option, advanced, choice, count, features, raster, table_output
+from ..options import Option, advanced, choice, count, features, raster, table_output
 from ..translation import tr
 from . import shared
 from .command import Command
@@ -29,7 +29,7 @@ class Area(Command):
         rules = {"exact": tr("Clip cells exactly"), "nodes": tr("Count nodes, as published")}
         return [
             raster("INPUT", "DEM"),
-            features("ZONES", tr("Polygons (empty: the whole DEM)"), [POLYGONS]),
+            features("ZONES", tr("Polygons (empty: the whole DEM)"), shared.OUTLINES),
             *advanced(
                 choice("RULE", tr("At a polygon's edge"), rules),
                 count("MIN_NODES", tr("Nodes inside for a square to count half"), 1),
@@ -70,7 +70,7 @@ class Zones(Command):
     def options(self) -> list[Option]:
         return [
             raster("INPUT", tr("Grid")),
-            features("ZONES", tr("Parcels"), [POLYGONS], optional=False),
+            features("ZONES", tr("Parcels"), shared.OUTLINES, optional=False),
             *advanced(shared.band()),
             table_output("OUTPUT", tr("Parcel values"), optional=False),
         ]

@@ -31,6 +31,8 @@ from ..options import (
 from ..translation import tr
 
 SAMPLES = [POINTS, POLYGONS]
+# Closed lines serve as polygons.
+OUTLINES = [POLYGONS, LINES]
 
 
 def barriers() -> Option:
@@ -89,9 +91,9 @@ def decisions() -> list[Option]:
         barriers(),
         features("BREAKLINES", tr("Breaklines (3D lines that crease the surface)"), [LINES, POLYGONS]),
         features("STREAMS", tr("Streams (lines along valley floors)"), [LINES]),
-        features("WATER", tr("Lakes (level water)"), [POLYGONS]),
-        features("BOUNDARY", tr("Boundary (no data outside)"), [POLYGONS]),
-        features("MASK", tr("Mask (no data inside, such as rivers and lakes)"), [POLYGONS]),
+        features("WATER", tr("Lakes (level water)"), OUTLINES),
+        features("BOUNDARY", tr("Boundary (no data outside)"), OUTLINES),
+        features("MASK", tr("Mask (no data inside, such as rivers and lakes)"), OUTLINES),
         switch("EXACT", tr("Pass exactly through the samples")),
         switch("ROBUST", tr("Weigh down suspected blunders")),
     ]

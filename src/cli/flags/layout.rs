@@ -1,15 +1,17 @@
 //! The flags that lay out a raster's cells.
 
+use geo::Intersects;
 use geo_types::Rect;
 
 use super::numbers::{finite, positive};
 use super::reading::ReadFlags;
+use crate::barriers::Boundary;
 use crate::cli::console::Console;
 use crate::error::{Failure, Result};
 use crate::gridding::{Layout, Survey};
 use crate::io::{Crs, Dem, Layers, Messages, Source};
-use crate::phrases::rounded;
-use crate::types::{Grid, Ground, Sample};
+use crate::phrases::{place, rounded};
+use crate::types::{Grid, Ground, Sample, swapped};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Raster")]
@@ -50,6 +52,33 @@ impl LayoutFlags {
                 "--extent takes XMIN YMIN XMAX YMAX, each minimum below its maximum".into(),
             )),
         }
+    }
+
+    /// Warns of cells that miss the values, or the boundary. A tile beside a survey may be meant to.
+    pub fn check_overlap(&self, grid: &Grid, survey: &Survey, names: &str, console: &Console) {
+        let flag = match &self.like {
+            Some(raster) => format!("--like {raster}"),
+            None if self.extent.is_some() => "--extent".into(),
+            None => return,
+        };
+        let cells = grid.extent();
+        let misses = |area: &Rect| !area.intersects(&cells);
+        let boundary = survey.boundary.as_ref().and_then(Boundary::extent);
+        let (what, area, result) =
+            match (boundary.filter(misses), survey.size().map(|size| size.0).filter(misses)) {
+                (Some(area), _) => ("the boundary", area, "NoData"),
+                (None, Some(area)) => (names, area, "extrapolated"),
+                (None, None) => return,
+            };
+        let remedy = match swapped(area).intersects(&cells) {
+            true => "they would overlap with x and y swapped, so check the order of both",
+            false => "check the CRS of both",
+        };
+        console.warn(&format!(
+            "{flag} does not overlap {what}, which lies from {} to {}, so every cell is {result}; {remedy}",
+            place(area.min()),
+            place(area.max())
+        ));
     }
 
     /// By default the cells cover the `checks` too.

@@ -1,8 +1,13 @@
 //! Which of a file's layers to read.
 
 use crate::error::Result;
-use crate::io::request::Request;
+use crate::io::request::{Request, Role};
 use crate::io::source::Source;
+
+/// The role to judge a file's layers by. Lines, which may be closed, stand in only where it has no polygons.
+pub fn role_to_fit(role: Role, has_layer_for: impl Fn(Role) -> bool) -> Role {
+    if role.wants_polygons() && !has_layer_for(role) { Role::Barriers } else { role }
+}
 
 /// Of some layers, each with its name and whether it fits the role: the one that was named, else
 /// the only one, else the only one that fits.

@@ -1,9 +1,14 @@
 //! Turns the rows of any table or layer into features. Every format shares these rules.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
+
+use gdal::vector::ToGdal;
+use geo_types::MultiPolygon;
 
 use super::columns;
 use super::columns::Column;
+use super::rings::{cut_out_islands, nested, take_rings};
 use crate::error::Result;
 use crate::io::crs::Crs;
 use crate::io::features::{Features, Part};
@@ -14,6 +19,7 @@ use crate::io::source::Source;
 use crate::io::table::{Record, Table};
 use crate::io::text::dms;
 use crate::io::text::number::Numbers;
+use crate::phrases::counted;
 
 /// No map has coordinates this large, and their squares would overflow.
 const MAX_COORDINATE: f64 = 1e12;
@@ -46,6 +52,9 @@ pub struct Collector<'a> {
     unreadable: Option<String>,
     shapes: Vec<Shape>,
     vertices: usize,
+    /// Where polygons are wanted: the parts that were closed lines, and the ids of the features with open ones.
+    of_lines: Vec<usize>,
+    with_open_lines: Vec<i64>,
     features: Features,
 }
 
@@ -83,6 +92,8 @@ impl<'a> Collector<'a> {
             unreadable: None,
             shapes: Vec::new(),
             vertices: 0,
+            of_lines: Vec::new(),
+            with_open_lines: Vec::new(),
             features,
         })
     }
@@ -125,6 +136,19 @@ impl<'a> Collector<'a> {
         })
     }
 
+    /// Puts a feature's closed lines last among its shapes, as polygons. Returns whether it has any.
+    fn enclose_lines(&mut self, id: i64) -> bool {
+        let rings = take_rings(&mut self.shapes);
+        if self.shapes.iter().any(|shape| matches!(shape, Shape::Line(_))) {
+            self.with_open_lines.push(id);
+        }
+        let has_rings = !rings.is_empty();
+        if has_rings {
+            self.shapes.push(Shape::Area(nested(rings).into_iter().map(|(_, polygon)| polygon).collect()));
+        }
+        has_rings
+    }
+
     pub fn add<E: Entry>(&mut self, entry: &E) -> Result<(), String> {
         let (id, row) = (entry.id(), self.features.count);
         (self.features.noun, self.features.count) = (entry.noun(), row + 1);
@@ -141,11 +165,20 @@ impl<'a> Collector<'a> {
             None => entry.add_shapes(&mut self.shapes)?,
         }
         let role = self.request.role;
+        let has_rings = role.wants_polygons() && self.enclose_lines(id);
         self.shapes.retain(|shape| {
             role.takes(shape) && shape.vertices().all(|vertex| vertex[0].is_finite() && vertex[1].is_finite())
         });
+        if has_rings {
+            self.of_lines.push(self.features.parts.len() + self.shapes.len() - 1);
+        }
         if self.request.keep_table {
-            self.features.table.records.push(entry.record());
+            let mut record = entry.record();
+            if has_rings {
+                let polygons = MultiPolygon(self.shapes.iter().flat_map(Shape::polygons).collect());
+                record.shape = polygons.to_gdal().and_then(|shape| shape.wkb()).ok();
+            }
+            self.features.table.records.push(record);
         }
         if self.shapes.is_empty() {
             self.features.skipped.push(id);
@@ -198,6 +231,27 @@ impl<'a> Collector<'a> {
 
     pub fn finish(self, crs: Option<Crs>) -> Result<Features, String> {
         let Self { request, columns, mut features, .. } = self;
+        let noun = features.noun;
+        if let Some(first) = self.with_open_lines.first().filter(|_| features.parts.is_empty()) {
+            return Err(format!(
+                "holds no polygons, and its lines are not closed, the first being {noun} {first}; close them, or if several form a ring, join them with Polygonize in QGIS"
+            ));
+        }
+        let skipped: HashSet<i64> =
+            features.skipped.iter().copied().filter(|_| request.role.wants_polygons()).collect();
+        if let Some(first) = self.with_open_lines.iter().find(|id| !skipped.contains(id)) {
+            features.warn(format!(
+                "left out the lines that are not closed, the first in {noun} {first}; close them"
+            ));
+        }
+        if !request.is_parcels
+            && let count @ 1.. = cut_out_islands(&mut features.parts, &self.of_lines)
+        {
+            features.warn(format!(
+                "took {} within others for holes, as islands are; if they are not, leave them out",
+                counted(count, "closed line")
+            ));
+        }
         match (features.count, request.filter) {
             _ if features.parts.is_empty() && request.within.is_some() => {
                 return Ok(Features { crs, ..features });

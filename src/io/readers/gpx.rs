@@ -1,6 +1,6 @@
 //! Reads GPX. Its layers and fields have the names that GDAL gives them.
 
-use super::choice::choose_layer;
+use super::choice::{choose_layer, role_to_fit};
 use super::items::Items;
 use super::whole_text::read_whole;
 use super::xml::{Element, walk_xml};
@@ -27,8 +27,9 @@ pub fn read(
         .into_iter()
         .zip(parse(&read_whole(path, request)?)?)
         .filter(|(_, layer)| !layer.items.is_empty());
-    let candidates =
-        layers.map(|(name, layer)| (name.to_owned(), request.role.takes(&layer.items[0].shape), layer));
+    // GPX has no polygons.
+    let role = role_to_fit(request.role, |_| false);
+    let candidates = layers.map(|(name, layer)| (name.to_owned(), role.takes(&layer.items[0].shape), layer));
     let layer = choose_layer(candidates.collect(), source, request)?;
     let features = layer.read(source, Crs::parse("EPSG:4326").ok(), request, numbers)?;
     let is_elevation = features.field.as_deref().is_none_or(|field| field == "ele");

@@ -13,6 +13,7 @@ mod items;
 mod landxml;
 mod las_version;
 mod lidar;
+mod rings;
 mod shapefile;
 mod shapefile_points;
 mod surfer;

@@ -18,7 +18,7 @@ pub fn read(
     numbers: &mut Numbers,
 ) -> Result<Features, String> {
     let mut layer = parse(&read_whole(path, request)?)?;
-    let wants_areas = matches!(request.role, Role::Polygons | Role::Masks | Role::Water);
+    let wants_areas = request.role.wants_polygons();
     for item in &mut layer.items {
         match &item.shape {
             Shape::Line(ring) if wants_areas && ring.len() > 2 => {

@@ -9,7 +9,7 @@ use gdal::vector::{
 };
 use gdal::{Dataset, Metadata};
 
-use super::choice::choose_layer;
+use super::choice::{choose_layer, role_to_fit};
 use super::collector::{Cell, Collector, Entry};
 use super::columns::Column;
 use super::condition::{encoded, set_filter};
@@ -35,11 +35,13 @@ pub fn read(
     numbers: &mut Numbers,
 ) -> Result<Features, String> {
     let opened = paths.iter().map(|path| Opened::new(path, request)).collect::<Result<Vec<_>, _>>()?;
-    let layers = opened.iter().flat_map(|file| file.dataset.layers().map(move |layer| (file, layer)));
-    let candidates = layers.map(|(file, layer)| {
+    let layers = || opened.iter().flat_map(|file| file.dataset.layers().map(move |layer| (file, layer)));
+    let role =
+        role_to_fit(request.role, |role| layers().any(|(_, layer)| fits(layer.defn().geometry_type(), role)));
+    let candidates = layers().map(|(file, layer)| {
         (
             file.name.clone().unwrap_or_else(|| layer.name()),
-            fits(layer.defn().geometry_type(), request.role),
+            fits(layer.defn().geometry_type(), role),
             (file, layer),
         )
     });

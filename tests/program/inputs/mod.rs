@@ -8,6 +8,7 @@ mod instruments;
 mod landxml;
 mod lidar;
 mod mistakes;
+mod outlines;
 mod safety;
 mod text;
 mod trade;
