@@ -40,6 +40,7 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 ANY_SHAPES = QgsProcessing.SourceType.TypeVectorAnyGeometry
+GEOTIFF_EXTENSIONS = ("tif", "tiff")
 
 
 @dataclass
@@ -234,17 +235,27 @@ def text(name: str, label: str) -> Option:
     return Option(parameter, lambda call: call.add(name, call.get("String", name)))
 
 
+class GeoTiffDestination(QgsProcessingParameterRasterDestination):
+    """A GeoTIFF, whatever the user's default format and however this QGIS asks the provider."""
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return list(GEOTIFF_EXTENSIONS)
+
+    def defaultFileExtension(self) -> str:
+        return GEOTIFF_EXTENSIONS[0]
+
+
 def raster_output(name: str, label: str, optional: bool = False) -> Option:
     def apply(call: Call) -> None:
         path = call.get("OutputLayer", name)
-        if Path(path).suffix.lower() not in (".tif", ".tiff"):
+        if Path(path).suffix.lower()[1:] not in GEOTIFF_EXTENSIONS:
             raise QgsProcessingException(
                 tr("{path}: fracdem writes GeoTIFF. End the name in .tif.").format(path=path)
             )
         call.files[name] = path
         call.add(name, path)
 
-    return Option(QgsProcessingParameterRasterDestination(name, label, None, optional, not optional), apply)
+    return Option(GeoTiffDestination(name, label, None, optional, not optional), apply)
 
 
 def file_output(name: str, label: str, kinds: str, by_default: bool = False) -> Option:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import qgis.core
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms import ALGORITHMS
 from .locate import SETTING
+from .options import GEOTIFF_EXTENSIONS
 from .shipped import PACKAGE, plugin_version
 from .translation import tr
 
@@ -54,4 +56,9 @@ class Provider(QgsProcessingProvider):
             self.addAlgorithm(algorithm())
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
+        return list(GEOTIFF_EXTENSIONS)
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[object]:
+        """QGIS 4 asks this instead. Its source has had the pairs both as tuples and as a class."""
+        pair = getattr(qgis.core, "QgsProcessingFormatExtensionPair", lambda *both: both)
+        return [pair("GTiff", extension) for extension in GEOTIFF_EXTENSIONS]

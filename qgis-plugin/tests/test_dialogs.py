@@ -11,10 +11,11 @@ import pytest
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingParameterDefinition
 from qgis.gui import QgsGui, QgsProcessingGui, QgsProcessingParameterWidgetContext
 from qgis.PyQt.QtCore import QUrl
-from support import ROOT, TEMPORARY, algorithms, run, two_sides
+from support import ROOT, TEMPORARY, algorithms, grid, levels, memory_layer, run, two_sides
 
 from fracdem.help import TEXTS
 from fracdem.menu import Menu
+from fracdem.options import LINES
 
 
 def test_the_help_is_the_programs_and_each_command_has_an_algorithm():
@@ -91,3 +92,26 @@ def test_the_menu_loads_an_example_that_is_ready_to_run(entry, count, plugin, pr
     assert run("grid", **opened[1][1], CELL_SIZE=500, OUTPUT=TEMPORARY)["SAMPLES_USED"] == count
     menu.remove()
     assert iface.removePluginRasterMenu.call_count == len(actions)
+
+
+def test_rasters_are_geotiff_however_qgis_asks(plugin, monkeypatch) -> None:
+    pairs = plugin.provider.supportedOutputRasterLayerFormatAndExtensions()
+    assert pairs == [("GTiff", "tif"), ("GTiff", "tiff")]
+    # Where QGIS does not ask this of a provider, it offers every format.
+    monkeypatch.setattr(plugin.provider, "supportedOutputRasterLayerExtensions", lambda: ["gpkg", "png"])
+    output = plugin.provider.algorithm("grid").parameterDefinition("OUTPUT")
+    assert output.supportedOutputRasterLayerExtensions() == ["tif", "tiff"]
+    assert output.generateTemporaryDestination().endswith(".tif")
+
+
+def test_closed_lines_are_offered_and_taken_as_outlines(plugin) -> None:
+    for algorithm in algorithms():
+        for name in ("BOUNDARY", "MASK", "WATER", "ZONES"):
+            parameter = algorithm.parameterDefinition(name)
+            assert parameter is None or LINES in parameter.dataTypes(), (algorithm.name(), name)
+    ring = "LINESTRING (499990 3999990, 500040 3999990, 500040 4000110, 499990 4000110, 499990 3999990)"
+    shore = memory_layer("LineString?crs=EPSG:32616", [(ring,)])
+    result = grid(INPUT=two_sides(), BOUNDARY=shore)
+    assert levels(result) == {100}
+    areas = run("area", INPUT=result["OUTPUT"], ZONES=shore, OUTPUT=TEMPORARY)["OUTPUT"]
+    assert areas.featureCount() == 1
