@@ -15,33 +15,35 @@ env:
 
 jobs:
   linux:
-    # The program needs at least the glibc that it was built on, so this is an older runner.
-    runs-on: ubuntu-22.04
+    runs-on: ubuntu-24.04
+    # The glibc that the program needs follows the one it is built on, so it is built on Debian 12.
+    container: rust:1-bookworm
     steps:
-      - uses: actions/checkout@v4
-      - uses: mamba-org/setup-micromamba@v2
-      - run: rustup update stable
+      - uses: actions/checkout@v7
+      # The checkout belongs to the runner's user, and the container runs as root.
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - uses: mamba-org/setup-micromamba@v3
       - run: scripts/package
       - run: scripts/check-package
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: linux, path: dist }
 
   windows:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
       - run: scripts/package windows
       - run: scripts/check-package windows
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: windows, path: dist/*win* }
 
   on-real-windows:
     needs: windows
     runs-on: windows-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v7
+      - uses: actions/download-artifact@v8
         with: { name: windows, path: dist }
       - run: pip install --no-index --find-links dist fracdem
       - run: fracdem grid data\terrain\points.shp --barriers data\terrain\fault.shp --crs EPSG:32617 -o dem.tif
@@ -49,8 +51,8 @@ jobs:
   macos:
     runs-on: macos-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
         with: { python-version: "3.12" }
       - run: rustup update stable
       # For lrelease, which compiles the translation.
@@ -58,7 +60,7 @@ jobs:
       - run: scripts/package
       - run: pip install --no-index --find-links dist fracdem
       - run: fracdem grid data/terrain/points.shp --barriers data/terrain/fault.shp --crs EPSG:32617 -o dem.tif
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: macos, path: dist/*macos* }
 
   draft:
@@ -67,7 +69,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { path: dist, merge-multiple: true }
       - run: gh release create "$GITHUB_REF_NAME" dist/* --draft --generate-notes --repo "$GITHUB_REPOSITORY"
         env:
