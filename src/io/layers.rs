@@ -149,7 +149,10 @@ impl<'a> Layers<'a> {
 
     pub fn parcels(&mut self, source: &Source, keep_table: bool) -> Result<(Vec<MultiPolygon>, Table)> {
         Ok(self
-            .read(source, Request { role: Role::Polygons, keep_table, ..Request::default() })?
+            .read(
+                source,
+                Request { role: Role::Polygons, keep_table, is_parcels: true, ..Request::default() },
+            )?
             .into_parcels())
     }
 
@@ -195,7 +198,8 @@ impl<'a> Layers<'a> {
     pub fn read(&mut self, source: &Source, request: Request) -> Result<Features> {
         let (role, is_tile) = (request.role, request.is_outline);
         let mut features = self.read_alone(source, request)?;
-        features.warnings.splice(..0, features.skips(role).map(|skips| format!("skipped {}", skips.what)));
+        let skips = features.skips(role).into_iter().map(|skips| format!("skipped {}", skips.what));
+        features.warnings.splice(..0, skips);
         self.move_into_crs(&mut features, role)?;
         self.check_overlap(&mut features, role, is_tile);
         if role.has_values() {
