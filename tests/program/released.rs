@@ -3,7 +3,7 @@
 use gdal::{Dataset, Metadata};
 use serde_json::Value;
 
-use crate::support::Folder;
+use crate::support::{Folder, assert_near};
 
 fn releases() -> impl Iterator<Item = Value> {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released")).unwrap();
@@ -98,6 +98,24 @@ fn a_stored_model_and_stored_factors_give_the_cells_that_they_gave() {
 #[test]
 fn a_stored_model_of_a_picked_survey_gives_the_cells_that_it_gave() {
     assert!(change_on_repeating("raster-1-picked.tif") < 0.03);
+}
+
+#[test]
+fn a_stored_model_of_lines_sections_or_contours_gives_the_cells_that_it_gave() {
+    for kind in ["lines", "sections", "contours"] {
+        assert_near(change_on_repeating(&format!("raster-1-{kind}.tif")), 0.0, 0.03);
+    }
+}
+
+#[test]
+fn a_stored_model_with_a_stream_and_a_lake_gives_the_cells_that_it_gave() {
+    assert_near(change_on_repeating("raster-1-streams.tif"), 0.0, 0.03);
+}
+
+#[test]
+fn a_stored_model_of_logarithms_gives_the_cells_that_it_gave() {
+    // Fitting the plain values with these parameters would move a cell by 0.08.
+    assert_near(change_on_repeating("raster-1-log-model.tif"), 0.0, 0.03);
 }
 
 #[test]
