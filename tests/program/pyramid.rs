@@ -193,14 +193,17 @@ fn awkward_samples_give_a_sane_surface() {
     let hill = |x: f64, y: f64| 50.0 + 10.0 * (x / 20.0).sin() * (y / 25.0).cos();
     let cluster =
         |(x, y): Point, seed| scatter(300, 0.8, seed).into_iter().map(move |(dx, dy)| (x + dx, y + dy));
-    let layouts: [(&str, Vec<Point>); 7] = [
-        ("one", vec![(40.0, 40.0)]),
-        ("two", vec![(20.0, 40.0), (70.0, 45.0)]),
-        ("collinear", (0..30).map(|i| (f64::from(i) * 3.0, f64::from(i) * 2.0 + 10.0)).collect()),
-        ("along an axis", (0..30).map(|i| (f64::from(i) * 3.0, 50.0)).collect()),
-        ("repeated", [scatter(20, 100.0, 1), scatter(20, 100.0, 1), vec![(5.0, 5.0); 50]].concat()),
+    // Each has the most that a cell may pass the values by, as a share of their range. That is large only
+    // where most of the raster is extrapolated.
+    let layouts: [(&str, f64, Vec<Point>); 7] = [
+        ("one", 0.0, vec![(40.0, 40.0)]),
+        ("two", 0.1, vec![(20.0, 40.0), (70.0, 45.0)]),
+        ("collinear", 0.6, (0..30).map(|i| (f64::from(i) * 3.0, f64::from(i) * 2.0 + 10.0)).collect()),
+        ("along an axis", 0.2, (0..30).map(|i| (f64::from(i) * 3.0, 50.0)).collect()),
+        ("repeated", 0.14, [scatter(20, 100.0, 1), scatter(20, 100.0, 1), vec![(5.0, 5.0); 50]].concat()),
         (
             "clusters",
+            0.4,
             cluster((10.0, 10.0), 1)
                 .chain(cluster((80.0, 30.0), 2))
                 .chain(cluster((40.0, 90.0), 3))
@@ -208,30 +211,35 @@ fn awkward_samples_give_a_sane_surface() {
         ),
         (
             "survey lines",
+            0.05,
             (0..2000).map(|i| (f64::from(i % 400) / 4.0, f64::from(i / 400) * 22.0 + 5.0)).collect(),
         ),
     ];
-    for (name, places) in layouts {
+    for (name, most_overshoot, places) in layouts {
         for noise in [0.0, 0.5] {
-            let random = std::cell::RefCell::new(random(5));
-            folder.points("p.csv", &places, |x, y| {
-                hill(x, y) + noise * random.borrow_mut().sample::<f64, _>(StandardNormal)
-            });
+            let (case, mut random) = (format!("{name} with noise {noise}"), random(5));
+            let (mut rows, mut low, mut high) = (String::from("x,y,z\n"), f64::INFINITY, f64::NEG_INFINITY);
+            for &(x, y) in &places {
+                let z = hill(x, y) + noise * random.sample::<f64, _>(StandardNormal);
+                rows += &format!("{x},{y},{z}\n");
+                (low, high) = (low.min(z), high.max(z));
+            }
+            folder.write("p.csv", rows);
             let made = folder.make(&format!("grid p.csv {RASTER}"));
             assert!(
-                made.cells.iter().all(|z| (20.0..80.0).contains(z)),
-                "{name} with noise {noise}: {}",
-                made.worst_error(hill)
-            );
-            assert!(
                 places.iter().all(|&(x, y)| (made.at(x, y) - hill(x, y)).abs() < 0.5 + 4.0 * noise),
-                "{name} with noise {noise}"
+                "{case}"
             );
-            let warnings = made.json["warnings"].as_array().unwrap();
-            assert!(
-                warnings.iter().all(|text| text.to_string().contains("overshoots")),
-                "{name}: {warnings:?}"
-            );
+            let is_within = |share: f64| {
+                let margin = share * (high - low) + 1e-4;
+                made.cells.iter().all(|z| (low - margin..=high + margin).contains(z))
+            };
+            assert!(is_within(most_overshoot), "{case}: {} to {}", made.json["min"], made.json["max"]);
+
+            // The warning is due at 15% of the range, and no other is.
+            let (warnings, warns) = (made.json["warnings"].as_array().unwrap(), made.warns("overshoots"));
+            assert!(if warns { !is_within(0.145) } else { is_within(0.155) }, "{case}: {warnings:?}");
+            assert_eq!(warnings.len(), usize::from(warns), "{case}: {warnings:?}");
         }
     }
 }

@@ -6,8 +6,13 @@ use crate::support::{Folder, Point, Tiff, assert_near, fractal, line, number, ra
 
 const RASTER: &str = "--extent 0 0 200 200 --cell-size 1";
 
+/// Over the cells where `truth` is not NaN, all of which must have a value.
+#[track_caller]
 fn rmse(made: &Tiff, truth: impl Fn(f64, f64) -> f64) -> f64 {
-    let errors: Vec<f64> = made.nodes().map(|(x, y, z)| z - truth(x, y)).filter(|e| !e.is_nan()).collect();
+    let scored = made.nodes().filter(|&(x, y, _)| !truth(x, y).is_nan());
+    let errors: Vec<f64> = scored.map(|(x, y, z)| z - truth(x, y)).collect();
+    let missing = errors.iter().filter(|e| e.is_nan()).count();
+    assert!(missing == 0 && !errors.is_empty(), "{missing} of {} cells are NoData", errors.len());
     (errors.iter().map(|e| e * e).sum::<f64>() / errors.len() as f64).sqrt()
 }
 
@@ -51,7 +56,9 @@ fn sections_of_a_bending_bank_are_joined_like_point_to_like_point() {
         [136.0, 142.0, 146.0, 150.0, 154.0, 158.0, 164.0].map(|radius| (radius * cos, radius * sin))
     };
     folder.points("p.csv", &(0..13).flat_map(section).collect::<Vec<_>>(), height);
-    let on_road = |x: f64, y: f64| if (x.hypot(y) - 150.0).abs() < 12.0 { height(x, y) } else { f64::NAN };
+    // The hull ends at the last section.
+    let is_surveyed = |x: f64, y: f64| (x.hypot(y) - 150.0).abs() < 12.0 && y.atan2(x) < 12.0 * 0.13;
+    let on_road = |x: f64, y: f64| if is_surveyed(x, y) { height(x, y) } else { f64::NAN };
     let [own, tin] =
         ["", "--method tin"].map(|flag| folder.make(&format!("grid p.csv {flag} --hull {RASTER}")));
     assert_eq!(own.json["parameters"]["survey"], "sections");

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::support::{Folder, assert_near, line, number, random, scatter};
+use crate::support::{Folder, Tiff, assert_near, line, number, random, scatter};
 
 const TIN: &str = "--method tin --extent 0 0 100 100 --cell-size 1";
 const CORNERS: [(f64, f64); 4] = [(0.0, 0.0), (100.0, 0.0), (0.0, 100.0), (100.0, 100.0)];
@@ -39,22 +39,48 @@ fn a_breakline_is_an_edge_and_a_barrier_a_step() {
     );
 }
 
+/// Samples from 0 to 8, barriers and breaklines, all on a lattice so coarse that they often coincide.
+fn write_tangled_survey(folder: &Folder, seed: u64) {
+    let mut random = random(seed);
+    let mut place =
+        || (f64::from(random.random_range(0..=10)) * 10.0, f64::from(random.random_range(0..=10)) * 10.0);
+    let places: Vec<_> = (0..30).map(|_| place()).chain(CORNERS).collect();
+    folder.points("p.csv", &places, |x, y| (x * 7.0 + y * 3.0) % 9.0);
+    folder.shapes("b.csv", &(0..4).map(|_| line(&[place(), place(), place()])).collect::<Vec<_>>());
+    let crease = |[a, b]: [(f64, f64); 2]| format!("LINESTRING Z ({} {} 2, {} {} 7)", a.0, a.1, b.0, b.1);
+    folder.shapes("k.csv", &(0..8).map(|_| crease([place(), place()])).collect::<Vec<_>>());
+}
+
+/// The number of cells that pass that survey's values by more than their range.
+fn wild_cells(made: &Tiff) -> usize {
+    made.cells.iter().filter(|&&z| (z - 4.0).abs() > 12.0).count()
+}
+
 #[test]
-fn lines_that_cross_touch_and_repeat_give_values_within_the_datas() {
+fn lines_that_cross_touch_and_repeat_give_a_value_in_every_zone_that_has_one() {
     let folder = Folder::new();
     for seed in 0..12 {
-        let mut random = random(seed);
-        let mut place =
-            || (f64::from(random.random_range(0..=10)) * 10.0, f64::from(random.random_range(0..=10)) * 10.0);
-        let places: Vec<_> = (0..30).map(|_| place()).chain(CORNERS).collect();
-        folder.points("p.csv", &places, |x, y| (x * 7.0 + y * 3.0) % 9.0);
-        folder.shapes("b.csv", &(0..4).map(|_| line(&[place(), place(), place()])).collect::<Vec<_>>());
-        let crease = |[a, b]: [(f64, f64); 2]| format!("LINESTRING Z ({} {} 2, {} {} 7)", a.0, a.1, b.0, b.1);
-        folder.shapes("k.csv", &(0..8).map(|_| crease([place(), place()])).collect::<Vec<_>>());
+        write_tangled_survey(&folder, seed);
         let made = folder.make(&format!("grid p.csv --breaklines k.csv {TIN}"));
         assert!(made.cells.iter().all(|z| (-1e-4..8.001).contains(z)), "{seed}");
-        let cut = folder.make(&format!("grid p.csv --breaklines k.csv --barriers b.csv {TIN}"));
-        assert!(cut.cells.iter().filter(|z| (-8.0..16.0).contains(*z)).count() > 8000, "{seed}");
+
+        // The classic method finds the zones from cells, and not from triangles.
+        let cut = format!("grid p.csv --breaklines k.csv --barriers b.csv {TIN}");
+        let [tin, classic] = [&cut, &cut.replace("tin", "classic")].map(|words| folder.make(words));
+        assert!(tin.cells.mapv(f64::is_nan) == classic.cells.mapv(f64::is_nan), "{seed}");
+        let wild = wild_cells(&tin);
+        assert!(wild == 0 || (wild < 200 && tin.warns("overshoots")), "{seed}: {wild} cells");
+    }
+}
+
+#[test]
+#[ignore = "a slope that is carried on to a barrier has no limit, and reaches -46 from values of 0 to 8"]
+fn heights_at_barriers_pass_the_values_by_less_than_their_range() {
+    let folder = Folder::new();
+    for seed in 0..12 {
+        write_tangled_survey(&folder, seed);
+        let made = folder.make(&format!("grid p.csv --breaklines k.csv --barriers b.csv {TIN}"));
+        assert_eq!(wild_cells(&made), 0, "{seed}: {} to {}", made.json["min"], made.json["max"]);
     }
 }
 
