@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::support::{Folder, Tiff, assert_near, line, number, random, scatter};
+use crate::support::{Folder, assert_near, line, number, random, scatter};
 
 const TIN: &str = "--method tin --extent 0 0 100 100 --cell-size 1";
 const CORNERS: [(f64, f64); 4] = [(0.0, 0.0), (100.0, 0.0), (0.0, 100.0), (100.0, 100.0)];
@@ -51,11 +51,6 @@ fn write_tangled_survey(folder: &Folder, seed: u64) {
     folder.shapes("k.csv", &(0..8).map(|_| crease([place(), place()])).collect::<Vec<_>>());
 }
 
-/// The number of cells that pass that survey's values by more than their range.
-fn wild_cells(made: &Tiff) -> usize {
-    made.cells.iter().filter(|&&z| (z - 4.0).abs() > 12.0).count()
-}
-
 #[test]
 fn lines_that_cross_touch_and_repeat_give_a_value_in_every_zone_that_has_one() {
     let folder = Folder::new();
@@ -68,19 +63,7 @@ fn lines_that_cross_touch_and_repeat_give_a_value_in_every_zone_that_has_one() {
         let cut = format!("grid p.csv --breaklines k.csv --barriers b.csv {TIN}");
         let [tin, classic] = [&cut, &cut.replace("tin", "classic")].map(|words| folder.make(words));
         assert!(tin.cells.mapv(f64::is_nan) == classic.cells.mapv(f64::is_nan), "{seed}");
-        let wild = wild_cells(&tin);
-        assert!(wild == 0 || (wild < 200 && tin.warns("overshoots")), "{seed}: {wild} cells");
-    }
-}
-
-#[test]
-#[ignore = "a slope that is carried on to a barrier has no limit, and reaches -46 from values of 0 to 8"]
-fn heights_at_barriers_pass_the_values_by_less_than_their_range() {
-    let folder = Folder::new();
-    for seed in 0..12 {
-        write_tangled_survey(&folder, seed);
-        let made = folder.make(&format!("grid p.csv --breaklines k.csv --barriers b.csv {TIN}"));
-        assert_eq!(wild_cells(&made), 0, "{seed}: {} to {}", made.json["min"], made.json["max"]);
+        assert!(tin.cells.iter().all(|z| z.is_nan() || (-2.001..10.001).contains(z)), "{seed}");
     }
 }
 

@@ -18,6 +18,8 @@ use crate::types::{Sample, cross, dot, length, share_along};
 
 /// A slope is carried on for at most so many spacings of the samples.
 const FARTHEST: f64 = 3.0;
+/// Nor does it pass the values by more than this share of their range, as one between two close values would.
+const OVERSHOOT: f64 = 0.25;
 /// So many edges are tried as the start of that slope.
 const EDGES_TRIED: usize = 8;
 
@@ -56,6 +58,9 @@ pub fn corner_heights(
     let sources = spread(mesh, |triangle| Some((triangle, known_corner(triangle)?)));
     let own_slope = |triangle: usize, corner: usize| slopes[side_of(triangle, corner)];
     let near_slopes = spread(mesh, |triangle| (0..3).find_map(|corner| own_slope(triangle, corner)));
+    let known = heights.as_flattened().iter();
+    let [low, high] = known.fold([f64::MAX, f64::MIN], |[low, high], &own| [low.min(own), high.max(own)]);
+    let [least, most] = [low - OVERSHOOT * (high - low), high + OVERSHOOT * (high - low)];
     let rim = Rim::new(mesh, &heights, &on_barriers, survey)?;
     for (triangle, source) in sources.into_iter().enumerate() {
         let Some((source, corner)) = source else { continue };
@@ -68,7 +73,7 @@ pub fn corner_heights(
             let distance = length(mesh.on_ground(at - start.at)).max(1e-9 * spacing);
             let rise = dot(slope, at - start.at) * (FARTHEST * spacing / distance).min(1.0);
             let (sum, weight) = (&mut sums[side_of(triangle, own)], distance.powi(-2));
-            *sum = (sum.0 + weight * (start.value + rise), sum.1 + weight);
+            *sum = (sum.0 + weight * (start.value + rise).clamp(least, most), sum.1 + weight);
         }
     }
     fill_in(&mut heights, &sides, &sums);
