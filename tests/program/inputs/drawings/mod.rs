@@ -1,5 +1,10 @@
 //! DXF drawings. These are as Release 12 writes them, with no word of an entity's class.
 
+mod encodings;
+mod heights;
+mod layers;
+mod surfaces;
+
 use serde_json::json;
 
 use super::rows;
@@ -8,6 +13,29 @@ use crate::support::Folder;
 fn drawing(folder: &Folder, entities: &str) {
     folder.write("d.dxf", format!("0\nSECTION\n2\nENTITIES\n{entities}0\nENDSEC\n0\nEOF\n"));
 }
+
+/// Groups from words that are set apart by blanks, where `~` stands for a blank within one.
+fn groups(words: &str) -> String {
+    words.split_whitespace().map(|word| word.replace('~', " ") + "\n").collect()
+}
+
+/// With another section before the entities.
+fn drawing_with(folder: &Folder, section: &str, entities: &str) {
+    let whole = format!("0 SECTION 2 {section} 0 ENDSEC 0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF");
+    folder.write("d.dxf", groups(&whole));
+}
+
+/// Checks how many features are read, the range of their values, and what is said of the rest.
+#[track_caller]
+fn assert_read(folder: &Folder, words: &str, count: usize, range: [f64; 2], remarks: &[&str]) {
+    let seen = folder.seen(words);
+    assert_eq!((&seen["count"], &seen["value"]), (&json!(count), &json!(range)), "{words}: {seen}");
+    let said = format!("{} {}", seen["left_out"], seen["warnings"]);
+    assert!(remarks.iter().all(|remark| said.contains(remark)), "{words}: {said}");
+}
+
+/// Of the survey's heights.
+const RANGE: [f64; 2] = [998.375, 1031.25];
 
 fn points(layer: &str, height: &str) -> String {
     rows(&format!("0\nPOINT\n8\n{layer}\n10\n{{e}}\n20\n{{n}}\n30\n{height}\n"))
@@ -74,4 +102,32 @@ fn a_drawing_cut_short_is_refused() {
     let folder = Folder::new();
     folder.write("d.dxf", format!("0\nSECTION\n2\nENTITIES\n{}", points("SPOT", "{z}")));
     folder.refuses("d.dxf", &["d.dxf", "damaged"]);
+}
+
+#[test]
+fn contours_may_be_2d_polylines_or_splines_and_symbols_are_none() {
+    let folder = Folder::new();
+    let polyline =
+        "0 POLYLINE 8 C 66 1 10 0 20 0 30 12 0 VERTEX 10 0 20 0 30 0 0 VERTEX 10 0 20 50 30 0 0 SEQEND";
+    let spline = "0 SPLINE 8 C 71 3 74 3 11 9 21 0 31 14 11 12 21 20 31 14 11 9 21 50 31 14";
+    let manholes = "0 INSERT 8 MH 2 MH 10 5 20 5 30 40 ".repeat(3);
+    drawing_with(
+        &folder,
+        "BLOCKS 0 BLOCK 2 MH 0 CIRCLE 40 1 0 ENDBLK",
+        &format!("{polyline} {spline} {manholes}"),
+    );
+    assert_read(&folder, "--contours d.dxf", 2, [12.0, 14.0], &["3 symbols on MH"]);
+    assert_read(&folder, "--contours d.dxf|layername=C,MH", 5, [12.0, 40.0], &[]);
+}
+
+#[test]
+fn what_cannot_be_read_is_named() {
+    let folder = Folder::new();
+    let others = "0 AECC_TIN_SURFACE 8 EG 0 3DSOLID 8 HOUSE 0 SPLINE 8 HOUSE 0 INSERT 8 HOUSE 2 BASE 30 7";
+    let external = "BLOCKS 0 BLOCK 2 BASE 70 4 1 base.dwg 0 ENDBLK";
+    drawing_with(&folder, external, &(points("SPOT", "{z}") + others));
+    assert_read(&folder, "d.dxf", 6, RANGE, &["1 object on EG", "(3DSOLID, SPLINE, XREF) on HOUSE"]);
+    folder.refuses("d.dxf|layername=EG", &["Civil 3D", "LandXML"]);
+    drawing(&folder, &points("SPOT", "{z}").replace("1003", "1OO3"));
+    folder.refuses("d.dxf", &["d.dxf", "line 44 has '1OO3'"]);
 }
