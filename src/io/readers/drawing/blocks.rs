@@ -197,7 +197,9 @@ impl Expander<'_> {
         for entity in entities.iter().filter(is_wanted) {
             let block = entity.insert().map(|insert| (insert, self.summary(insert)));
             if let Some((insert, summary)) = block.filter(|(_, summary)| summary.could_be_survey()) {
-                places.entry(key(insert)).or_default().push(insert.placement.origin);
+                let at = insert.placement.origin;
+                places.entry(key(insert)).or_default().push(at);
+                points.extend((entity.is_raised() && at[..2] != [0.0; 2]).then_some(at));
                 if summary.extent.has_relief() {
                     largest_block = largest_block.max(summary.span(insert));
                 }

@@ -127,6 +127,7 @@ impl<R: BufRead> Parser<R> {
 
     fn add_entity(&mut self, entities: &mut Vec<Entity>) -> Result<(), String> {
         let entity = self.empty_entity();
+        let mut has_z = entity.has_z;
         let name = |problem: String| {
             let Properties { entity_type, layer, .. } = &*entity.properties;
             let handle = if entity.handle.is_empty() { String::new() } else { format!(" {}", entity.handle) };
@@ -139,6 +140,7 @@ impl<R: BufRead> Parser<R> {
             let mut polyline = Polyline::new(&self.record);
             while self.next_is("VERTEX")? {
                 unreadable = unreadable.or(self.record.unreadable.take());
+                has_z |= self.record.has_z();
                 polyline.add_vertex(&self.record);
             }
             contents = vec![polyline.finish().map_err(name)?];
@@ -163,7 +165,7 @@ impl<R: BufRead> Parser<R> {
             let is_used = content.vertices().next().is_some();
             unreadable.take().filter(|_| is_used).map_or(Ok(()), Err)?;
             self.vertices += content.vertices().count();
-            entities.push(Entity { content, ..entity.clone() });
+            entities.push(Entity { content, has_z, ..entity.clone() });
         }
         check_vertices(self.vertices)
     }
@@ -201,8 +203,7 @@ impl<R: BufRead> Parser<R> {
             nesting: None,
             is_on_paper: record.integer(67) == 1,
             is_invisible: record.integer(60) == 1,
-            has_z: record.name == "POLYLINE"
-                || record.groups.iter().any(|group| matches!(group.code, 30..=33 | 38)),
+            has_z: record.has_z(),
             content: Content::Unread,
         }
     }

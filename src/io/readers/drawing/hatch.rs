@@ -23,7 +23,7 @@ pub fn polygons(groups: &[Group]) -> Vec<Vec<Vec<Vertex>>> {
         let is_hole = |&i: &usize| around[i].len() == around[outer].len() + 1 && around[i].contains(&outer);
         std::iter::once(outer).chain((0..rings.len()).filter(is_hole)).map(|i| rings[i].clone()).collect()
     };
-    (0..rings.len()).filter(|&i| around[i].len() % 2 == 0).map(polygon).collect()
+    (0..rings.len()).filter(|&i| around[i].len().is_multiple_of(2)).map(polygon).collect()
 }
 
 fn ring(path: &[Group]) -> Option<Vec<Vertex>> {

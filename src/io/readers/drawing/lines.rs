@@ -44,6 +44,10 @@ pub fn choose(selection: &mut Selection, request: &Request, choice: &LayerChoice
     if request.field.is_none() {
         selection.drop_those_in_plan();
     }
+    if request.role == Role::Contours && selection.has(Entity::is_raised) {
+        // CAD writes no elevation for the contour at 0.
+        selection.entities.iter_mut().for_each(|entity| entity.has_z = true);
+    }
     if selection.has(Entity::is_line) {
         selection.drop("face", "on {layers}", Entity::has_faces);
     }

@@ -70,6 +70,10 @@ impl Record {
         [x, y, self.number(code + 20).or_else(|| self.number(38)).unwrap_or(0.0)]
     }
 
+    pub fn has_z(&self) -> bool {
+        self.groups.iter().any(|group| matches!(group.code, 30..=33 | 38))
+    }
+
     pub fn texts(&self) -> impl Iterator<Item = (u16, &[u8])> {
         self.texts.iter().map(|(code, range)| (*code, &self.bytes[range.clone()]))
     }

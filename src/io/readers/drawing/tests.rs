@@ -109,6 +109,14 @@ fn each_kind_of_mesh_gives_its_faces() {
 }
 
 #[test]
+fn vertex_numbers_that_overflow_16_bits_are_not_taken_for_hidden_edges() {
+    let listed: String = (1..=40_000).map(|i| format!("0 VERTEX 70 192 10 {i} 20 {} 30 1 ", i % 2)).collect();
+    let face = format!("0 VERTEX 70 128 71 1 72 2 73 {}", 40_000_u16.cast_signed());
+    let read = samples("", &format!("0 POLYLINE 70 64 {listed} {face} 0 SEQEND"));
+    assert_eq!(vertices(&read)[2], [40_000.0, 0.0, 1.0]);
+}
+
+#[test]
 fn a_mesh_that_lacks_a_vertex_is_named() {
     let [polyface, rows, listed] = meshes();
     for mesh in
@@ -141,8 +149,11 @@ fn the_faces_of_trees_among_points_are_no_surface() {
     let block = format!("0 BLOCK 2 TREE {} 0 ENDBLK", tree([0.0; 3]));
     let inserted = spots.map(|spot| format!("0 INSERT 2 TREE {}", at(10, spot))).concat();
     let exploded = spots.map(|spot| format!("0 POINT {} {}", at(10, spot), tree(spot))).concat();
-    for entities in [inserted, exploded] {
-        let read = samples(&block, &entities);
+    // Each insertion of a dynamic block may have a block of its own.
+    let own_blocks = [0, 1, 2, 3].map(|i| block.replace("2 TREE", &format!("2 *U{i}"))).join(" ");
+    let dynamic = [0, 1, 2, 3].map(|i| format!("0 INSERT 2 *U{i} {}", at(10, spots[i]))).concat();
+    for (blocks, entities) in [(&block, inserted), (&block, exploded), (&own_blocks, dynamic)] {
+        let read = samples(blocks, &entities);
         assert_eq!((vertices(&read), read.faces.len()), (spots.into(), 0));
         assert!(read.left_out[0].what.starts_with("4 faces"), "{}", read.left_out[0].what);
     }
@@ -156,6 +167,14 @@ fn a_mirrored_polyline_is_brought_out_of_its_ocs() {
     for entity in [old, "0 LWPOLYLINE 38 -7 10 1 20 2 10 3 20 4 230 -1"] {
         assert_eq!(line(entity), [[-1.0, 2.0, 7.0], [-3.0, 4.0, 7.0]]);
     }
+}
+
+#[test]
+fn the_contour_at_the_datum_has_no_elevation_written() {
+    let contours = "0 LWPOLYLINE 10 0 20 0 10 9 20 0 0 LWPOLYLINE 38 -2 10 0 20 5 10 9 20 5 \
+        0 LWPOLYLINE 38 2 10 0 20 -5 10 9 20 -5";
+    let read = read("", contours, Request { role: Role::Contours, ..Request::default() }).unwrap();
+    assert_eq!(vertices(&read)[..2], [[0.0, 0.0, 0.0], [9.0, 0.0, 0.0]]);
 }
 
 #[test]
@@ -217,13 +236,14 @@ proptest! {
         let whole = format!(
             "{} {HATCH} {} 0 INSERT 2 B 10 1 20 2 41 2 50 9 70 2 44 1 0 ATTRIB 2 ELEV 1 5.5 0 SEQEND 0 POINT 10 1 20 1 30 1 \
              0 SPLINE 71 1 40 0 40 0 40 1 40 1 10 0 20 0 10 1 20 1 0 SPLINE 70 1 11 0 21 0 11 1 21 1 11 2 21 0 \
-             0 LWPOLYLINE 70 1 10 0 20 0 42 1 10 5 20 5 230 1 0 TEXT 10 1 20 1 40 1 1 7 0 MTEXT 10 1 20 2 1 7.5",
+             0 LWPOLYLINE 38 3 70 1 10 0 20 0 42 1 10 5 20 5 230 1 0 TEXT 10 1 20 1 40 1 1 7 0 MTEXT 10 1 20 2 1 7.5",
             meshes().join(" "),
             face("A", &SQUARE)
         );
         let mut words: Vec<&str> = whole.split_whitespace().collect();
         edits.into_iter().for_each(|(at, word)| *at.get_mut(&mut words) = word);
         let block = format!("0 BLOCK 2 B {} 0 ENDBLK", face("0", &SQUARE));
+        read(&block, &whole, Request { role, ..Request::default() }).unwrap();
         if let Ok(read) = read(&block, &words.join(" "), Request { role, field, ..Request::default() }) {
             prop_assert!(read.faces.as_flattened().iter().all(|&row| (row as usize) < read.count));
         }
