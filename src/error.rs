@@ -19,7 +19,25 @@ pub enum Failure {
         cause: String,
         remedy: Remedy,
     },
+    /// Another failure, which this item of the input caused.
+    About(Item, Box<Failure>),
     Cancelled,
+}
+
+/// A part of the input, with its index among those of its kind, in the order that they were given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each is named for the call that adds it")]
+pub enum Item {
+    Sample(usize),
+    Breakline(usize),
+    Contour(usize),
+    Barrier(usize),
+    Stream(usize),
+    Water(usize),
+    Boundary(usize),
+    Mask(usize),
+    Faces(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +47,10 @@ pub enum Remedy {
     MatchModelsScale,
     OrderLimits,
     WidenLimits,
-    DropErrorModel,
+    DropRobust,
+    DropParameters,
+    DropAccuracies,
+    CheckBoundary,
     GiveRoughness,
     ShrinkBlocks,
     GiveCheckPoints,
@@ -45,7 +66,15 @@ impl Remedy {
     }
 
     fn is_about_settings(self) -> bool {
-        matches!(self, Self::OrderLimits | Self::DropErrorModel | Self::FewerLevels | Self::MoveWindow)
+        matches!(
+            self,
+            Self::OrderLimits
+                | Self::DropRobust
+                | Self::DropParameters
+                | Self::DropAccuracies
+                | Self::FewerLevels
+                | Self::MoveWindow
+        )
     }
 }
 
@@ -53,6 +82,10 @@ impl Failure {
     /// A saved solution that does not fit the barriers, although their checksum is the same.
     pub fn unfit_model() -> Self {
         Remedy::SaveModel.after("does not fit the solution in the saved model")
+    }
+
+    pub fn about(item: Item, failure: Self) -> Self {
+        Self::About(item, failure.into())
     }
 
     pub fn file(path: impl std::fmt::Display, problem: impl Into<String>) -> Self {
@@ -66,12 +99,16 @@ impl Failure {
             Self::Remediable { path: None, cause, remedy } if !remedy.is_about_settings() => {
                 Self::Remediable { path: Some(path.to_string()), cause, remedy }
             }
+            Self::About(item, failure) => Self::about(item, failure.in_file(path)),
             other => other,
         }
     }
 
     /// The same failure with its remedy spelt out.
     pub fn worded(self, wording: impl Fn(Remedy) -> &'static str) -> Self {
+        if let Self::About(_, failure) = self {
+            return failure.worded(wording);
+        }
         let Self::Remediable { path, cause, remedy } = self else { return self };
         let problem = format!("{cause}; {}", wording(remedy));
         match path {
@@ -79,5 +116,22 @@ impl Failure {
             None if remedy.is_about_settings() => Self::Setting(problem),
             None => Self::Data(problem),
         }
+    }
+}
+
+impl std::fmt::Display for Item {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (noun, index) = match *self {
+            Self::Sample(index) => ("sample", index),
+            Self::Breakline(index) => ("breakline", index),
+            Self::Contour(index) => ("contour", index),
+            Self::Barrier(index) => ("barrier", index),
+            Self::Stream(index) => ("stream", index),
+            Self::Water(index) => ("lake", index),
+            Self::Boundary(index) => ("boundary polygon", index),
+            Self::Mask(index) => ("mask", index),
+            Self::Faces(index) => ("surface", index),
+        };
+        write!(out, "{noun} {index}")
     }
 }

@@ -17,19 +17,19 @@
 //! | To | Use |
 //! |---|---|
 //! | Describe a survey and how to fit it | [`Gridder`] |
-//! | Get values, deviations, grids and errors from one fit | [`Model`] |
+//! | Get values, standard errors, grids and residuals from one fit | [`Model`] |
+//! | Learn what a fit left out or doubts | [`Diagnostic`] |
+//! | Grid more points than memory holds | [`Blocks`] |
 //! | Value parcels from their attributes and dates | [`Lot`] |
 //! | Hold a DEM, and measure its area and roughness | [`Surface`] |
 //! | Add fractal detail to a DEM | [`Refiner`] |
 //! | Fit a fractal interpolation surface | [`IfsFit`] |
 //!
-//! Coordinates are plane, and rasters are held in memory. The `fracdem` program reads files, knows
+//! Coordinates are plane or in [degrees](Gridder::degrees), and rasters are held in memory. The `fracdem` program reads files, knows
 //! coordinate systems and streams larger rasters. It is the default feature `program`, and with
 //! `default-features = false` the crate needs neither it nor GDAL.
 
 #![deny(missing_docs)]
-// Some of the core, such as the window cache, has only the program for a user.
-#![cfg_attr(not(feature = "program"), allow(dead_code, unused_imports))]
 
 mod api;
 mod barriers;
@@ -53,13 +53,19 @@ mod sums;
 mod survey;
 mod types;
 mod uncertainty;
+#[cfg(feature = "program")]
 mod window_cache;
 
-pub use api::{Error, Factor, Gridder, IfsFit, Lot, Model, Prediction, Refinement, Refiner, Surface};
+pub use api::{
+    Blocks, Blunder, Error, Estimate, Factor, Gridder, IfsFit, Lot, Model, Mosaic, Parameter, Prediction,
+    Refinement, Refiner, Residual, Surface, Validation,
+};
 #[cfg(feature = "program")]
 #[doc(hidden)]
 pub use cli::run_program;
+pub use error::Item;
 pub use fractal::{PowerLaw, Roughness};
-pub use gridding::SurveyKind;
+pub use gridding::{Diagnostic, SurveyKind};
+pub use kriging::Parameters;
 pub use measure::{Accuracy, Area, Grade, RatioStudy};
 pub use {geo_types, ndarray};

@@ -2,10 +2,10 @@
 
 use geo_types::{Coord, LineString, Polygon, Rect};
 
-use crate::error::{Failure, Result};
+use crate::error::{Failure, Item, Result};
 use crate::gridding::Layout;
-use crate::survey::Faces;
-use crate::types::{Ground, Sample};
+use crate::survey::{Survey, Triangulation};
+use crate::types::Sample;
 
 /// The most cells that are returned in memory, at eight bytes each. The program streams larger rasters.
 const MAX_CELLS: usize = 1 << 30;
@@ -34,20 +34,50 @@ pub fn check_samples<'a>(samples: impl Iterator<Item = &'a Sample> + Clone) -> R
     check_places(samples.map(|sample| sample.at))
 }
 
-pub fn checked_faces(vertices: &[Sample], faces: &[[usize; 3]], ground: Ground) -> Result<Faces> {
-    if let Some(index) = faces.iter().position(|face| face.iter().any(|&corner| corner >= vertices.len())) {
-        return Err(Failure::Data(format!(
-            "face {index} has a corner past the {} vertices; count them from 0",
-            vertices.len()
-        )));
+/// Refuses the first item that has a number which is not finite, or a face without its corners.
+pub fn check_survey(survey: &Survey) -> Result<()> {
+    let about = |item: Item| move |failure| Failure::about(item, failure);
+    let refuse = |item: Item, problem: String| Err(Failure::about(item, Failure::Data(problem)));
+    for (item, sample) in survey.items() {
+        check_samples([sample].into_iter()).map_err(about(item))?;
+        if sample.sigma < 0.0 || sample.sigma.is_infinite() {
+            return refuse(item, "an accuracy must be a standard deviation of 0 or more".into());
+        }
     }
-    let corners: Vec<[u32; 3]> = faces.iter().map(|face| face.map(|corner| corner as u32)).collect();
-    Faces::new(vertices, &corners, ground).ok_or_else(|| {
-        Failure::Data("no face has an area in plan; give the vertices as samples instead".into())
-    })
+    for (lines, item) in
+        [(&survey.barriers, Item::Barrier as fn(_) -> _), (&survey.waters.streams, Item::Stream)]
+    {
+        lines
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, line)| check_lines([line]).map_err(about(item(index))))?;
+    }
+    for (polygons, item) in [(&survey.boundary, Item::Boundary as fn(_) -> _), (&survey.masks, Item::Mask)] {
+        polygons
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, own)| check_polygons([own]).map_err(about(item(index))))?;
+    }
+    for (index, lake) in survey.waters.lakes.iter().enumerate() {
+        check_polygons([&lake.polygon]).map_err(about(Item::Water(index)))?;
+        if lake.level.is_some_and(|level| !level.is_finite()) {
+            return refuse(Item::Water(index), "the level of a lake must be a finite number".into());
+        }
+    }
+    for (index, Triangulation { vertices, corners }) in survey.surfaces.iter().enumerate() {
+        if let Some(face) =
+            corners.iter().position(|face| face.iter().any(|&corner| corner as usize >= vertices.len()))
+        {
+            return refuse(
+                Item::Faces(index),
+                format!("face {face} has a corner past the {} vertices; count them from 0", vertices.len()),
+            );
+        }
+    }
+    Ok(())
 }
 
-pub fn check_layout(Layout { extent, cell_size }: Layout) -> Result<()> {
+pub fn check_layout(Layout { extent, cell_size, .. }: Layout) -> Result<()> {
     check_places(extent.iter().flat_map(|extent: &Rect| [extent.min(), extent.max()]))?;
     match cell_size.is_none_or(|size| size.is_finite() && size > 0.0) {
         true => Ok(()),

@@ -1,6 +1,6 @@
 //! The library's one error type.
 
-use crate::error::{Failure, Remedy};
+use crate::error::{Failure, Item, Remedy};
 
 /// Why a job could not be done. Each message gives the cause and the remedy.
 ///
@@ -28,6 +28,16 @@ pub enum Error {
     /// The data allow no sound result.
     #[error("{0}")]
     Data(String),
+    /// An item of the input is at fault. The calls that return [`Self::Data`] for it name the item in their text, and
+    /// [`Gridder::check`](crate::Gridder::check) returns this instead.
+    #[error("{item}: {problem}")]
+    #[non_exhaustive]
+    Invalid {
+        /// With its index.
+        item: Item,
+        /// The cause and the remedy.
+        problem: String,
+    },
     /// The callback for progress asked to stop.
     #[error("cancelled")]
     Cancelled,
@@ -39,8 +49,21 @@ impl From<Failure> for Error {
             Failure::File { path, problem } => Self::File { path, problem },
             Failure::Setting(problem) => Self::Setting(problem),
             Failure::Data(problem) => Self::Data(problem),
+            Failure::About(item, failure) => Self::Data(format!("{item}: {}", Self::from(*failure))),
             Failure::Cancelled => Self::Cancelled,
             Failure::Remediable { .. } => failure.worded(in_words).into(),
+        }
+    }
+}
+
+impl Error {
+    /// Unlike `from`, it keeps an item's index as a number.
+    pub(super) fn typed(failure: Failure) -> Self {
+        match failure {
+            Failure::About(item, failure) => {
+                Self::Invalid { item, problem: Self::from(*failure).to_string() }
+            }
+            other => other.into(),
         }
     }
 }
@@ -52,7 +75,10 @@ fn in_words(remedy: Remedy) -> &'static str {
         Remedy::MatchModelsScale => "load it without logarithms, or fit it again with them",
         Remedy::OrderLimits => "the highest must be above the lowest, and with logarithms above 0",
         Remedy::WidenLimits => "widen the limits",
-        Remedy::DropErrorModel => "ask for neither a robust fit nor the mean",
+        Remedy::DropRobust => "do not ask for a robust fit",
+        Remedy::DropParameters => "set none, and load only a model that has effects",
+        Remedy::DropAccuracies => "give no accuracies",
+        Remedy::CheckBoundary => "check that both have the same coordinates",
         Remedy::GiveRoughness => "give more samples, or refine the smooth surface instead",
         Remedy::ShrinkBlocks => "use smaller blocks",
         Remedy::GiveCheckPoints => "compare with independent points instead",

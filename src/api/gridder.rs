@@ -4,22 +4,11 @@ use std::ops::ControlFlow;
 
 use geo_types::{Coord, LineString, Polygon, Rect};
 
-use super::checks::{
-    check_fits_memory, check_layout, check_lines, check_polygons, check_samples, check_strength,
-    checked_faces,
-};
-use super::error::Error;
 use super::lots::Lot;
-use super::surface::Surface;
 use super::watcher::Watcher;
-use crate::barriers::Boundary;
-use crate::error::{Failure, Result};
-use crate::gridding::{
-    ClassicOptions, DetailOptions, Lake, Layout, Method, PreparedSurvey, Settings, Solution, Survey,
-    SurveyKind,
-};
-use crate::phrases::{place, rounded};
-use crate::types::{Grid, Sample, Window};
+use crate::gridding::{ClassicOptions, DetailOptions, Method, Options, SurveyKind};
+use crate::survey::{Lake, Survey, Triangulation};
+use crate::types::{Ground, Sample};
 
 /// Samples, the lines that shape the surface, and the choices for its fit.
 ///
@@ -41,12 +30,10 @@ use crate::types::{Grid, Sample, Window};
 pub struct Gridder {
     pub(super) survey: Survey,
     pub(super) standard: Lot,
-    surfaces: Vec<(Vec<Sample>, Vec<[usize; 3]>)>,
-    boundary: Vec<Polygon>,
-    masks: Vec<Polygon>,
-    strength: f64,
-    pub(super) settings: Settings,
-    pub(super) layout: Layout,
+    pub(super) strength: f64,
+    /// How many accuracies were given, and for how many samples.
+    pub(super) accuracies: [usize; 2],
+    pub(super) options: Options,
     pub(super) watcher: Watcher,
 }
 
@@ -61,17 +48,48 @@ pub fn samples_from(points: impl IntoIterator<Item = (f64, f64, f64)>) -> Vec<Sa
 impl Gridder {
     /// Starts from samples, each as x, y and value. There may be none if there are lines with heights.
     pub fn new(samples: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
+        Self::of(Survey { samples: samples_from(samples), ..Survey::default() }, Options::default())
+    }
+
+    pub(crate) fn of(survey: Survey, options: Options) -> Self {
+        let strength = options.detail.map_or(1.0, |detail| detail.strength);
         Self {
-            survey: Survey { samples: samples_from(samples), ..Survey::default() },
+            survey,
             standard: Lot::new(),
-            surfaces: Vec::new(),
-            boundary: Vec::new(),
-            masks: Vec::new(),
-            strength: 1.0,
-            settings: Settings::default(),
-            layout: Layout::default(),
+            strength,
+            accuracies: [0; 2],
+            options,
             watcher: Watcher::default(),
         }
+    }
+
+    /// Gives each sample the standard deviation of its own error, in the unit of the values. NaN is unknown.
+    ///
+    /// ```
+    /// use fracdem::{Gridder, Parameter};
+    ///
+    /// let twice = Gridder::new([(0.0, 0.0, 10.0), (0.0, 0.0, 20.0), (9.0, 9.0, 15.0)]).parameter(Parameter::Noise(0.0));
+    /// assert!(twice.accuracies([0.01, 50.0, 0.01]).fit()?.value_at(0.0, 0.0).unwrap() < 10.5);
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    #[must_use]
+    pub fn accuracies(mut self, accuracies: impl IntoIterator<Item = f64>) -> Self {
+        let accuracies = Vec::from_iter(accuracies);
+        self.survey
+            .samples
+            .iter_mut()
+            .zip(&accuracies)
+            .for_each(|(sample, &sigma)| sample.sigma = sigma as f32);
+        Self { accuracies: [accuracies.len(), self.survey.samples.len()], ..self }
+    }
+
+    /// Takes x and y as longitude and latitude on WGS 84. Distances and parameters are then in metres, by the scale of
+    /// the middle latitude, while extents and cell sizes stay in degrees. A [`Surface`](crate::Surface) still
+    /// measures its area in its own coordinates.
+    #[must_use]
+    pub fn degrees(mut self) -> Self {
+        self.survey.ground = Ground::WGS84;
+        self
     }
 
     /// Adds a triangulated surface: its vertices as x, y and height, and each face as three indices into them.
@@ -92,7 +110,13 @@ impl Gridder {
         vertices: impl IntoIterator<Item = (f64, f64, f64)>,
         faces: impl IntoIterator<Item = [usize; 3]>,
     ) -> Self {
-        self.surfaces.push((samples_from(vertices), faces.into_iter().collect()));
+        let (vertices, first) = (samples_from(vertices), self.survey.samples.len() as u32);
+        let corners =
+            faces.into_iter().map(|face| face.map(|corner| u32::try_from(corner).unwrap_or(u32::MAX)));
+        self.survey
+            .samples
+            .extend(vertices.iter().map(|&vertex| Sample { number: first + vertex.number, ..vertex }));
+        self.survey.surfaces.push(Triangulation { vertices, corners: corners.collect() });
         self
     }
 
@@ -106,7 +130,7 @@ impl Gridder {
     /// Adds a polygon to the region outside which there are no values. Its outline is a barrier.
     #[must_use]
     pub fn boundary(mut self, polygon: impl Into<Polygon>) -> Self {
-        self.boundary.push(polygon.into());
+        self.survey.boundary.push(polygon.into());
         self
     }
 
@@ -123,7 +147,7 @@ impl Gridder {
     /// ```
     #[must_use]
     pub fn mask(mut self, polygon: impl Into<Polygon>) -> Self {
-        self.masks.push(polygon.into());
+        self.survey.masks.push(polygon.into());
         self
     }
 
@@ -169,28 +193,28 @@ impl Gridder {
     /// ```
     #[must_use]
     pub fn water(mut self, polygon: impl Into<Polygon>, level: Option<f64>) -> Self {
-        self.survey.waters.lakes.push(Lake { polygon: polygon.into(), level });
+        self.survey.waters.lakes.push(Lake { polygon: polygon.into(), level, is_level_estimated: false });
         self
     }
 
     /// Says how the places were chosen. By default that is [found](crate::Model::survey_kind) from them.
     #[must_use]
     pub fn survey_kind(mut self, kind: SurveyKind) -> Self {
-        self.settings.kind = Some(kind);
+        self.options.kind = Some(kind);
         self
     }
 
     /// Whether to fit the values' logarithms and return medians, as suits prices. It is off by default.
     #[must_use]
     pub fn log(mut self, log: bool) -> Self {
-        self.settings.trend.log = log;
+        self.options.log = log;
         self
     }
 
     /// With logarithms, whether to return expected values instead of medians, so that sums are unbiased.
     #[must_use]
     pub fn mean(mut self, mean: bool) -> Self {
-        self.settings.mean = mean;
+        self.options.mean = mean;
         self
     }
 
@@ -203,7 +227,8 @@ impl Gridder {
     /// ```
     #[must_use]
     pub fn limits(mut self, lowest: f64, highest: f64) -> Self {
-        (self.settings.min, self.settings.max) = (lowest, highest);
+        self.options.min = (lowest != f64::NEG_INFINITY).then_some(lowest);
+        self.options.max = (highest != f64::INFINITY).then_some(highest);
         self
     }
 
@@ -211,25 +236,25 @@ impl Gridder {
     /// The fit fails where close samples disagree too much for that.
     #[must_use]
     pub fn exact(mut self, exact: bool) -> Self {
-        self.settings.exact = exact;
+        self.options.exact = exact;
         self
     }
 
     /// Whether to weigh down the samples that disagree with their neighbours far beyond the expected error.
     #[must_use]
     pub fn robust(mut self, robust: bool) -> Self {
-        self.settings.robust = robust;
+        self.options.robust = robust;
         self
     }
 
     /// Uses the converged pyramid, which is the default for all but a [triangulated surface](Self::faces) alone.
     #[must_use]
     pub fn pyramid(mut self) -> Self {
-        (self.settings.method, self.settings.keeps_faces) = (Settings::default().method, false);
+        self.options.method = Some(Method::Pyramid);
         self
     }
 
-    /// Uses one pass of the convolution pyramid, as published. It is less accurate, and has no deviations.
+    /// Uses one pass of the convolution pyramid, as published. It is less accurate.
     ///
     /// ```
     /// let model = fracdem::Gridder::new([(0.5, 0.5, 1.0), (8.5, 8.5, 5.0)]).cell_size(1.0).classic().fit()?;
@@ -238,13 +263,12 @@ impl Gridder {
     /// ```
     #[must_use]
     pub fn classic(mut self) -> Self {
-        self.settings.method = Method::Classic(ClassicOptions::default());
-        self.settings.keeps_faces = false;
+        self.options.method = Some(Method::Classic(ClassicOptions::default()));
         self
     }
 
     /// Uses the constrained Delaunay triangulation, with a plane on each triangle. It ends at the values' convex
-    /// hull, or at the boundary if there is one, and has no deviations.
+    /// hull, or at the boundary if there is one.
     ///
     /// ```
     /// let model = fracdem::Gridder::new([(0.0, 0.0, 0.0), (8.0, 0.0, 8.0), (0.0, 8.0, 16.0)]).tin().fit()?;
@@ -253,8 +277,7 @@ impl Gridder {
     /// ```
     #[must_use]
     pub fn tin(mut self) -> Self {
-        self.settings.method = Method::Tin;
-        self.settings.keeps_faces = true;
+        self.options.method = Some(Method::Tin);
         self
     }
 
@@ -262,7 +285,7 @@ impl Gridder {
     /// ridges and gullies. It is plausible, not surveyed. The same seed gives the same detail.
     #[must_use]
     pub fn fractal(mut self, seed: u64) -> Self {
-        self.settings.detail = Some(DetailOptions { seed, hurst: None, sigma: None, strength: 1.0 });
+        self.options.detail = Some(DetailOptions { seed, hurst: None, sigma: None, strength: 1.0 });
         self
     }
 
@@ -276,14 +299,14 @@ impl Gridder {
     /// It grows to a whole number of cells.
     #[must_use]
     pub fn extent(mut self, extent: Rect) -> Self {
-        self.layout.extent = Some(extent);
+        self.options.layout.extent = Some(extent);
         self
     }
 
     /// The finest detail that the model resolves. By default it is a round size that suits the samples.
     #[must_use]
     pub fn cell_size(mut self, size: f64) -> Self {
-        self.layout.cell_size = Some(size);
+        self.options.layout.cell_size = Some(size);
         self
     }
 
@@ -302,79 +325,25 @@ impl Gridder {
         Self { watcher: Watcher::new(callback), ..self }
     }
 
-    /// The checked survey, and the cells that it is solved for.
-    pub(super) fn laid_out(&self) -> Result<(Survey, Grid)> {
-        check_samples(self.survey.values().chain(self.surfaces.iter().flat_map(|surface| &surface.0)))?;
-        let waters = &self.survey.waters;
-        check_lines(self.survey.barriers.iter().chain(&waters.streams))?;
-        check_polygons(waters.lakes.iter().map(|lake| &lake.polygon))?;
-        if waters.lakes.iter().filter_map(|lake| lake.level).any(|level| !level.is_finite()) {
-            return Err(Failure::Data("the level of a lake must be a finite number".into()));
-        }
-        check_polygons(self.boundary.iter().chain(&self.masks))?;
-        check_layout(self.layout)?;
-        let boundary = Boundary::new(&self.boundary, &self.masks);
-        let mut survey = Survey { boundary, ..self.survey.clone() };
-        for (vertices, faces) in &self.surfaces {
-            survey.surfaces.push(checked_faces(vertices, faces, survey.ground)?.into());
-            let numbered = vertices.iter().zip(survey.samples.len() as u32..);
-            survey.samples.extend(numbered.map(|(&vertex, number)| Sample { number, ..vertex }));
-        }
-        survey.attributes.check_names()?;
-        self.standard.check(&survey.attributes)?;
-        for column in survey.attributes.0.iter_mut().filter(|column| column.raster.is_none()) {
-            column.standard = self.standard.get(column).cloned().unwrap_or_default();
-            if column.data.len() != survey.samples.len() {
-                return Err(Failure::Data(format!("'{}' needs one value for each sample", column.name)));
-            }
-        }
-        self.layout.grid(&survey, &[]).map(|grid| (survey, grid))
+    /// Leaves no value in cells farther than this from any sample or line with heights, in ground units.
+    #[must_use]
+    pub fn max_distance(mut self, distance: f64) -> Self {
+        self.options.max_distance = Some(distance);
+        self
     }
 
-    /// Refines in full only within the `window`, if there is one.
-    pub(super) fn solve(&self, (survey, grid): (Survey, Grid), window: Option<Window>) -> Result<Solution> {
-        check_strength(self.strength)?;
-        let settings = Settings {
-            mean: self.settings.mean && self.settings.trend.log,
-            detail: self.settings.detail.map(|detail| DetailOptions { strength: self.strength, ..detail }),
-            ..self.settings.clone()
-        };
-        settings.check()?;
-        let mut survey = PreparedSurvey::new(survey, grid, &settings)?;
-        survey.window = window;
-        let solution = Solution::fit(survey.into(), &settings, None, &self.watcher)?;
-        if let Some((at, miss)) = solution.smooth.worst_miss() {
-            let cause = format!(
-                "the surface misses the sample at {} by {}, because a very close one disagrees",
-                place(at),
-                rounded(miss, 3)
-            );
-            return Err(Failure::Data(format!("{cause}; use smaller cells, or do not ask for an exact one")));
-        }
-        match solution.smooth.converged() {
-            true => Ok(solution),
-            false => Err(Failure::Data(
-                "the solver did not converge; look for wild values among the samples".into(),
-            )),
-        }
-    }
-
-    /// Fits the surface, and returns it on square cells from the top left of `extent`. The extent
-    /// grows right and down to a whole number of cells. See the [crate's example](crate).
-    ///
-    /// # Errors
-    ///
-    /// As for [`Self::fit`], and if the cells are too many to hold.
-    pub fn grid(&self, extent: Rect, cell_size: f64) -> Result<Surface, Error> {
-        let (survey, grid) = self.clone().extent(extent).cell_size(cell_size).laid_out()?;
-        check_fits_memory(grid.cols, grid.rows)?;
-        Ok(Surface::read(&self.solve((survey, grid), None)?.cells(), &self.watcher)?)
+    /// Whether to leave no value in cells outside the values' convex hull.
+    #[must_use]
+    pub fn hull(mut self, hull: bool) -> Self {
+        self.options.hull = hull;
+        self
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Error;
 
     #[test]
     fn a_boundary_blanks_cells_and_bad_input_is_an_error() {

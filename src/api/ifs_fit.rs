@@ -11,11 +11,10 @@ use super::gridder::samples_from;
 use super::ifs_nodes::nodes_through;
 use super::surface::Surface;
 use super::watcher::Watcher;
-use crate::barriers::NodeBarriers;
 use crate::error::{Failure, Result};
-use crate::fractal::ifs::{Factors, Fit, GivenFactors, Ifs, Points, Seams, fit_factors};
+use crate::fractal::ifs::{Factors, Fit, GivenFactors, Points, Seams, fit_factors};
 use crate::fractal::refined_grid;
-use crate::types::{Cells, Grid, Ground, Progress, Raster, Sample, bounds};
+use crate::types::{Cells, Grid, Ground, Progress, Sample, bounds};
 
 /// By default the surface has at least so many cells along its longer side.
 const USUAL_SIDE: f64 = 250.0;
@@ -48,6 +47,7 @@ pub struct IfsFrame {
     extent: Rect,
     /// Its cell centres are the nodes.
     grid: Grid,
+    #[cfg_attr(not(feature = "program"), expect(dead_code, reason = "the library is told the levels"))]
     pub levels: u32,
 }
 
@@ -139,7 +139,11 @@ impl IfsFit {
     }
 
     /// The fitted surface, whose cells are computed as they are read.
-    pub(crate) fn stream(&self, levels: u32) -> Result<impl Raster> {
+    #[cfg(feature = "program")]
+    pub(crate) fn stream(&self, levels: u32) -> Result<impl crate::types::Raster> {
+        use crate::barriers::NodeBarriers;
+        use crate::fractal::ifs::Ifs;
+
         let (block, barriers) = (self.fit.factors.dim(), NodeBarriers::new(&[], &self.nodes.grid));
         Ifs::new(&self.nodes, barriers, block, self.given_factors().factors, self.seams, levels)
     }

@@ -3,8 +3,10 @@
 use geo_types::Coord;
 use ndarray::Array2;
 
+use super::gridder::Gridder;
 use crate::error::Result;
-use crate::gridding::{PreparedSurvey, Settings, Solution, Survey};
+use crate::gridding::{Layout, Options, Region};
+use crate::survey::Survey;
 use crate::types::{Cells, Grid, Ground, Progress, Raster, Sample};
 
 /// A sample this close to a node, in cells, is the node.
@@ -38,11 +40,11 @@ pub fn nodes_through(
             ground,
             ..Survey::default()
         };
-        let settings = Settings::default();
-        let smooth =
-            Solution::fit(PreparedSurvey::new(survey, grid, &settings)?.into(), &settings, None, progress)?
-                .cells()
-                .read(&grid.whole())?;
+        let options =
+            Options { layout: Layout { like: Some(grid), ..Layout::default() }, ..Options::default() };
+        let model =
+            Gridder::of(survey, options).prepare()?.solve(Region::Cells(grid.whole()), None, progress)?;
+        let smooth = model.solved.cells().read(&grid.whole())?;
         values.zip_mut_with(&smooth, |value, &smooth| *value = if value.is_nan() { smooth } else { *value });
     }
     Ok(Cells { grid, values })

@@ -8,7 +8,8 @@ use super::error::Error;
 use super::gridder::Gridder;
 use super::model::Model;
 use super::surface::Surface;
-use crate::effects::{Attributes, Column, Datum, Effects, Kind};
+use crate::effects::{Attributes, Column, Curve, Datum, Effects, Kind};
+use crate::gridding::{Diagnostic, Reach};
 use crate::measure::{Grade, grades};
 use crate::types::Sample;
 
@@ -86,13 +87,13 @@ impl Lot {
 pub struct Prediction {
     /// In the unit of the samples.
     pub value: f64,
-    /// Of a new observation's error, as in [`Model::deviation_at`]. It is NaN for a method that has none.
+    /// Of a new observation's error, as in [`Model::deviation_at`].
     pub deviation: f64,
     /// The low end of the 95% band for a new observation.
     pub low: f64,
     /// Its high end.
     pub high: f64,
-    /// The attributes that are missing, unseen or beyond the samples' range.
+    /// The attributes that are missing, unseen or beyond the samples' range, and "place" if that is far from them.
     pub outside: Vec<String>,
     /// The places, among the samples as they were given, of up to three near and like it on its side of the barriers.
     pub comparables: Vec<usize>,
@@ -160,7 +161,8 @@ impl Gridder {
 }
 
 impl Model {
-    /// The value of each [`Lot`] at its x and y, where the [surface has one](Self::value_at).
+    /// The value of each [`Lot`] at its x and y, as far as [`Self::estimates`] reach, but not beyond an
+    /// [extent](Gridder::extent) that was asked for.
     ///
     /// # Errors
     ///
@@ -169,9 +171,10 @@ impl Model {
         &self,
         lots: impl IntoIterator<Item = (f64, f64, Lot)>,
     ) -> Result<Vec<Option<Prediction>>, Error> {
-        let (lots, own) = (Vec::from_iter(lots), &self.gridder.survey.attributes);
+        let (lots, own) = (Vec::from_iter(lots), &self.source.survey.attributes);
         lots.iter().try_for_each(|lot| lot.2.check(own))?;
-        let effects = self.solution.effects.as_deref().cloned().unwrap_or_else(Effects::none);
+        let effects =
+            self.solved.plan.drift.as_ref().map_or_else(Effects::none, |drift| (*drift.effects).clone());
         let column = |(column, standard): (Option<&Column>, &Datum)| {
             let column = column?;
             let data = lots.iter().map(|lot| lot.2.get(column).unwrap_or(standard).clone());
@@ -187,30 +190,33 @@ impl Model {
         let targets: Vec<Sample> = lots.iter().zip(0..).map(place).collect();
         super::checks::check_samples(targets.iter())?;
         let names: Vec<&str> = effects.names().map(|name| name.0).collect();
-        let predictions = self.solution.appraise(&targets, &attributes)?.into_iter().map(|own| {
-            (!own.value.is_nan()).then(|| Prediction {
-                value: own.value,
-                deviation: own.deviation,
-                low: own.band[0],
-                high: own.band[1],
-                outside: own.adjustment.unknown.iter().map(|&i| names[i].into()).collect(),
-                comparables: own
-                    .adjustment
-                    .comparables
-                    .iter()
-                    .map(|other| other.sample.number as usize)
-                    .collect(),
-            })
-        });
+        let (places, reach) =
+            (Vec::from_iter(targets.iter().map(|target| target.at)), Reach::usual(&self.solved.plan.options));
+        let predictions =
+            self.solved_for(&places, reach)?.appraise(&targets, &attributes, reach)?.into_iter().map(|own| {
+                (!own.value.is_nan()).then(|| Prediction {
+                    value: own.value,
+                    deviation: own.standard_error,
+                    low: own.band[0],
+                    high: own.band[1],
+                    outside: own.outside(&names).map(String::from).collect(),
+                    comparables: own
+                        .adjustment
+                        .comparables
+                        .iter()
+                        .map(|other| other.sample.number as usize)
+                        .collect(),
+                })
+            });
         Ok(predictions.collect())
     }
 
     /// The adjustment factors, at each level and at round numbers and dates.
     pub fn factors(&self) -> Vec<Factor> {
-        let (curves, trend) = (self.solution.curves(), self.solution.settings.trend);
+        let (curves, transform) = (self.curves(), self.solved.plan.options.transform());
         let rows = curves.iter().flat_map(|curve| curve.factors.iter().map(move |factor| (curve, factor)));
         rows.map(|(curve, factor)| {
-            let [effect, low, high] = factor.with_interval().map(|effect| trend.restore(effect));
+            let [effect, low, high] = factor.with_interval().map(|effect| transform.restore(effect));
             Factor {
                 attribute: curve.name.clone(),
                 value: factor.datum.in_words(curve.kind),
@@ -222,21 +228,25 @@ impl Model {
         .collect()
     }
 
-    /// What was done with attributes that are missing, constant, twins or the value in disguise, and with sales for
-    /// a token sum. The wording may change.
+    pub(crate) fn curves(&self) -> Vec<Curve> {
+        let plan = &self.solved.plan;
+        plan.drift
+            .as_ref()
+            .map(|drift| drift.effects.curves(&drift.attributes, &plan.survey.samples))
+            .unwrap_or_default()
+    }
+
+    /// The text of those [diagnostics](Self::diagnostics) that are about attributes and nominal sales. It may change.
     pub fn remarks(&self) -> Vec<String> {
-        let of_effects = self
-            .solution
-            .effects
-            .iter()
-            .flat_map(|own| own.remarks.warnings.iter().chain(&own.remarks.notes));
-        let tokens = self
-            .solution
-            .survey
-            .tokens
-            .iter()
-            .map(|sale| format!("sample {} is left out as a token sum", sale.number));
-        of_effects.cloned().chain(tokens).collect()
+        let plan = &self.solved.plan;
+        let texts = |found: &Diagnostic| match found {
+            Diagnostic::Attribute { text, .. } => vec![text.clone()],
+            Diagnostic::NominalSales { samples, .. } => {
+                samples.iter().map(|index| format!("sample {index} is left out as a nominal sale")).collect()
+            }
+            _ => Vec::new(),
+        };
+        plan.diagnostics().iter().chain(&plan.survey.diagnostics).flat_map(texts).collect()
     }
 
     /// That [grid](Self::grid) as polygons of up to so many grades of about equal area. None reaches across a
@@ -258,7 +268,7 @@ impl Model {
         if !(2..=100).contains(&count) {
             return Err(Error::Setting("there can be from 2 to 100 grades".into()));
         }
-        let barriers = crate::barriers::Barriers::new(&self.gridder.survey.barriers, extent);
+        let barriers = crate::barriers::Barriers::new(&self.source.survey.barriers, extent);
         Ok(grades(&self.grid(extent, cell_size)?.0, &barriers, count)?)
     }
 }

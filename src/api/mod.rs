@@ -1,23 +1,32 @@
 //! The library's interface, with a file for each public concept. Each `pub` item that `lib.rs` exports is
 //! a promise, and so is each `pub` method of one.
 
+mod blocks;
 mod checks;
 mod error;
+mod evidence;
 mod gridder;
 mod ifs_fit;
 mod ifs_nodes;
 mod lots;
 mod model;
+mod parameter;
+mod prepared;
+#[cfg(feature = "program")]
+mod program;
 mod refiner;
 mod surface;
 mod watcher;
 
-#[cfg(feature = "program")]
-pub use checks::MAX_STRENGTH;
+pub use blocks::{Blocks, Mosaic};
 pub use error::Error;
+pub use evidence::{Blunder, Estimate, Residual, Validation};
 pub use gridder::Gridder;
-pub use ifs_fit::{IfsFit, IfsFrame};
+pub use ifs_fit::IfsFit;
 pub use lots::{Factor, Lot, Prediction};
 pub use model::Model;
-pub use refiner::{IfsSettings, MadeWith, Refinement, Refiner};
+pub use parameter::Parameter;
+#[cfg(feature = "program")]
+pub use program::*;
+pub use refiner::{Refinement, Refiner};
 pub use surface::Surface;

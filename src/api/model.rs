@@ -2,18 +2,23 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use geo_types::{Coord, Rect};
 
-use super::checks::check_fits_memory;
+use super::checks::{check_fits_memory, check_layout};
 use super::error::Error;
 use super::gridder::Gridder;
 use super::surface::Surface;
-use crate::error::{Failure, Result};
-use crate::gridding::{Folds, Solution, SurveyKind};
-use crate::measure::Accuracy;
-use crate::stored::model_file;
-use crate::types::Cropped;
+use crate::error::{Failure, Remedy, Result};
+use crate::gridding::{self, Diagnostic, Earlier, Layout, Reach, Region, SurveyKind, once};
+use crate::kriging::Parameters;
+use crate::stored::solution::SavedSolution;
+use crate::stored::{model_bytes, model_file};
+use crate::types::{Cropped, Grid, Raster, Window};
+
+/// Overshoot is looked for at about so many cells along each side.
+const PROBES: usize = 128;
 
 /// A surface that was fitted once, and can be asked many things.
 ///
@@ -34,9 +39,11 @@ use crate::types::Cropped;
 /// # Ok::<(), fracdem::Error>(())
 /// ```
 pub struct Model {
-    pub(super) solution: Solution,
-    /// With the fitted parameters, for solving on other cells.
-    pub(super) gridder: Gridder,
+    pub(super) solved: gridding::Model,
+    /// The same plan solved for places, if the cells are too wide or too few for those that are asked about.
+    pub(super) for_places: OnceLock<gridding::Model>,
+    /// With the fitted parameters, for solving on other cells. The program has no use for it, and leaves it empty.
+    pub(super) source: Gridder,
 }
 
 impl Gridder {
@@ -47,11 +54,43 @@ impl Gridder {
     /// If there is no value, a number is not finite or has no logarithm, a setting is out of range or
     /// contradicts another, the solver does not converge, or the callback cancels.
     pub fn fit(&self) -> Result<Model, Error> {
-        let (solution, mut gridder) = (self.solve(self.laid_out()?, None)?, self.clone());
-        gridder.settings =
-            gridder.settings.with_fitted(solution.smooth.parameters(), solution.smooth.design());
-        gridder.settings.effects.clone_from(&solution.effects);
-        Ok(Model { solution, gridder })
+        Ok(self.solve(|grid| Ok(grid.whole()), None)?)
+    }
+
+    /// Fits the surface, and returns it on square cells from the top left of `extent`. The extent
+    /// grows right and down to a whole number of cells. See the [crate's example](crate).
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::fit`], and if the cells are too many to hold.
+    pub fn grid(&self, extent: Rect, cell_size: f64) -> Result<Surface, Error> {
+        let gridder = self.clone().extent(extent).cell_size(cell_size);
+        let model =
+            gridder.solve(|grid| check_fits_memory(grid.cols, grid.rows).map(|()| grid.whole()), None)?;
+        Ok(Surface::read(&model.solved.cells(), &self.watcher)?)
+    }
+
+    /// For the cells that `window` chooses. A surface that is not what was asked for is an error.
+    fn solve(
+        &self,
+        window: impl FnOnce(&Grid) -> Result<Window>,
+        earlier: Option<&Earlier>,
+    ) -> Result<Model> {
+        let mut source = self.checked()?;
+        let prepared = source.clone().prepare()?;
+        let model = prepared.solve(Region::Cells(window(&prepared.grid())?), earlier, &self.watcher)?;
+        for found in model.solved.findings().diagnostics {
+            let remedy = match found {
+                Diagnostic::ExactMissed { .. } => "use smaller cells, or do not ask for an exact one",
+                Diagnostic::NotConverged => "look for wild values among the samples",
+                _ => continue,
+            };
+            return Err(Failure::Data(format!("{found}; {remedy}")));
+        }
+        if model.has_fit() {
+            source.options.saved = Some(Arc::new(model.solved.plan.saved()?));
+        }
+        Ok(Model { source, ..model })
     }
 
     /// The model of these samples under the parameters and the scale in a file, which [`Model::save`] or
@@ -71,8 +110,12 @@ impl Gridder {
     /// As for [`Self::fit`], and if the file is no model or is of a later version.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
         let mut gridder = self.clone();
-        let settings = gridder.settings.with_saved(model_file::read(path.as_ref())?);
-        gridder.settings = settings.map_err(|failure| failure.in_file(path.as_ref().display()))?;
+        gridder.options.saved = Some(Arc::new(model_file::read(path.as_ref())?));
+        if let Err(failure @ Failure::Remediable { remedy: Remedy::MatchModelsScale, .. }) =
+            gridder.options.check()
+        {
+            return Err(failure.in_file(path.as_ref().display()).into());
+        }
         gridder.fit()
     }
 }
@@ -81,24 +124,62 @@ impl Model {
     /// The value at a place, without any fractal detail. There is none outside the
     /// [extent](Gridder::extent) or the boundary, nor in a zone that barriers close off without a sample.
     pub fn value_at(&self, x: f64, y: f64) -> Option<f64> {
-        self.solution.values_at(&[Coord { x, y }]).ok()?.pop().filter(|value| !value.is_nan())
+        let at = [Coord { x, y }];
+        self.solved_for(&at, Reach::Extent)
+            .ok()?
+            .values_at(&at, Reach::Extent)
+            .ok()?
+            .pop()
+            .filter(|value| !value.is_nan())
     }
 
-    /// The standard deviation of a new observation's error at a place that has a value. With logarithms
-    /// it is that of the logarithm, so 0.2 is about 20%. The classic method and the TIN have none.
+    /// The standard error of a new observation at a place that has a value. With logarithms it is that of the
+    /// logarithm, so 0.2 is about 20%. For the classic method and the TIN, only [`Self::estimates`] has one.
     pub fn deviation_at(&self, x: f64, y: f64) -> Option<f64> {
-        self.value_at(x, y)?;
-        self.solution.deviations_at(&[Coord { x, y }]).ok()?.pop().filter(|deviation| !deviation.is_nan())
+        self.value_at(x, y).and(self.parameters())?;
+        self.solved.standard_errors_at(&[Coord { x, y }]).ok()?.pop().filter(|error| !error.is_nan())
     }
 
-    /// What the survey was taken for. Other methods, and models of format version 1, treat all surveys alike.
+    pub(super) fn solved_for(&self, places: &[Coord], reach: Reach) -> Result<&gridding::Model> {
+        match self.solved.suits(if reach == Reach::Extent { &[] } else { places }) {
+            true => Ok(&self.solved),
+            false => once(&self.for_places, || {
+                gridding::Model::solve(self.solved.plan.clone(), Region::Places, None, &self.source.watcher)
+            }),
+        }
+    }
+
+    /// Whether it has parameters or effects.
+    fn has_fit(&self) -> bool {
+        self.parameters().is_some() || self.solved.plan.drift.is_some()
+    }
+
+    /// The parameters as they were fitted, set or loaded. Only the pyramid has any.
+    pub fn parameters(&self) -> Option<Parameters> {
+        self.solved.plan.pass.parameters()
+    }
+
+    /// The sampling pattern that was found or named. Other methods, and models of format version 1, treat all alike.
     pub fn survey_kind(&self) -> Option<SurveyKind> {
-        self.solution.smooth.design().map(|design| design.kind)
+        self.solved.plan.pattern().map(|pattern| pattern.kind)
     }
 
     /// The length of the [streams](Gridder::stream) that runs uphill, because the samples say so.
     pub fn uphill_length(&self) -> f64 {
-        self.solution.smooth.waters.as_ref().and_then(|waters| waters.0.uphill).map_or(0.0, |uphill| uphill.0)
+        self.solved.plan.water.as_ref().and_then(|water| water.facts.uphill).map_or(0.0, |uphill| uphill.0)
+    }
+
+    /// What the fit left out, did more cheaply, or doubts.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let (plan, findings, cells) = (&self.solved.plan, self.solved.findings(), self.solved.cells());
+        let Grid { cols, rows, .. } = cells.grid();
+        let lines = (0..rows)
+            .step_by(rows.div_ceil(PROBES))
+            .filter_map(|row| cells.read(&Window { cols: 0..cols, rows: row..row + 1 }).ok());
+        let range =
+            lines.flatten().fold([f64::NAN; 2], |[low, high], value| [low.min(value), high.max(value)]);
+        let overshoot = findings.overshoot(&plan.options, range);
+        plan.survey.diagnostics.iter().cloned().chain(findings.diagnostics).chain(overshoot).collect()
     }
 
     /// The surface on square cells from the top left of `extent`, which grows right and down to a whole
@@ -124,48 +205,87 @@ impl Model {
         cols: Range<usize>,
         rows: Range<usize>,
     ) -> Result<Surface, Error> {
-        let gridder = self.gridder.clone().extent(extent).cell_size(cell_size);
-        let (survey, grid) = gridder.laid_out()?;
-        let window = grid.window(cols, rows)?;
-        check_fits_memory(window.cols.len(), window.rows.len())?;
-        Ok(if grid == self.solution.survey.grid {
-            Surface::read(&Cropped { whole: self.solution.cells(), window }, &gridder.watcher)?
-        } else {
-            Surface::read(&gridder.solve((survey, grid), Some(window))?.cells(), &gridder.watcher)?
-        })
+        Ok(self.on_cells(extent, cell_size, (cols, rows), |model, window| {
+            Surface::read(&Cropped { whole: model.cells(), window }, &self.source.watcher)
+        })?)
     }
 
-    /// The errors at the samples when each of so many random parts is withheld in turn. The parameters are
-    /// tuned anew for each, unless the model was loaded. Lines, sections and contours are withheld whole.
+    /// The standard error of a new observation at each cell of that [grid](Self::grid), by any method.
     ///
     /// # Errors
     ///
-    /// If there are under two folds or places, or the callback cancels.
-    pub fn cross_validate(&self, folds: usize) -> Result<Accuracy, Error> {
-        if folds < 2 {
-            return Err(Error::Setting("cross-validation takes at least 2 folds".into()));
+    /// As for [`Self::grid`].
+    pub fn standard_errors(&self, extent: Rect, cell_size: f64) -> Result<Surface, Error> {
+        Ok(self.on_cells(extent, cell_size, (0..usize::MAX, 0..usize::MAX), |model, window| {
+            Surface::read(&Cropped { whole: model.standard_error_cells()?, window }, &self.source.watcher)
+        })?)
+    }
+
+    /// Calls `read` with a model that has some columns and rows of a grid, and where they lie among its cells.
+    fn on_cells(
+        &self,
+        extent: Rect,
+        cell_size: f64,
+        (cols, rows): (Range<usize>, Range<usize>),
+        read: impl FnOnce(&gridding::Model, Window) -> Result<Surface>,
+    ) -> Result<Surface> {
+        check_layout(Layout { extent: Some(extent), cell_size: Some(cell_size), like: None })?;
+        let grid = Grid::covering(extent, cell_size)?;
+        let window = grid.window(cols, rows)?;
+        check_fits_memory(window.cols.len(), window.rows.len())?;
+        if grid == self.solved.plan.survey.grid {
+            return read(&self.solved, window);
         }
-        let Solution { survey, settings, .. } = &self.solution;
-        let folds = Folds { count: folds, block: None, seed: 0, enough: usize::MAX, kind: settings.kind };
-        let (residuals, _) = survey.cross_validate(settings, folds, &self.gridder.watcher)?;
-        Accuracy::of(&residuals, settings.trend.log).ok_or_else(|| {
-            Error::Data(
-                "no withheld sample has another in its zone; give more samples, or fewer barriers".into(),
-            )
-        })
+        let other =
+            self.source.clone().extent(extent).cell_size(cell_size).solve(|_| Ok(window.clone()), None)?;
+        read(&other.solved, grid.part(&window).whole())
     }
 
     /// Writes the fitted parameters, effects and scale, but not the samples, for [`Gridder::load`] and the program.
     ///
     /// # Errors
     ///
-    /// If the file cannot be written, or the method is the classic one or the TIN, which fit nothing.
+    /// If the file cannot be written, or nothing was fitted, as by the classic method or the TIN without attributes.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let saved =
-            self.solution.saved().ok_or_else(|| Error::Setting("this method fits nothing to save".into()))?;
-        model_file::write(path.as_ref(), saved, None).map_err(|error| {
+        if !self.has_fit() {
+            return Err(Error::Setting("this method fits nothing to save".into()));
+        }
+        model_file::write(path.as_ref(), self.solved.plan.saved()?, None::<&()>).map_err(|error| {
             let problem = format!("could not be written ({error}); check the folder and its permissions");
             Failure::file(path.as_ref().display(), problem).into()
         })
+    }
+
+    /// The whole model with its survey, for [`Self::from_bytes`] of this version or a later one.
+    ///
+    /// ```
+    /// use fracdem::{Gridder, Model};
+    ///
+    /// let model = Gridder::new([(0.0, 0.0, 3.0), (90.0, 10.0, 5.0), (40.0, 80.0, 9.0)]).fit()?;
+    /// assert_eq!(Model::from_bytes(&model.to_bytes()?)?.value_at(40.0, 40.0), model.value_at(40.0, 40.0));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the bytes do not fit in memory.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        Ok(model_bytes::write(
+            &self.source.survey,
+            &self.source.options,
+            SavedSolution::of(&self.solved).as_ref(),
+        )?)
+    }
+
+    /// The model of some bytes, as if it were [loaded](Gridder::load). The pyramid is neither tuned nor solved again,
+    /// unless its solver has changed since. The other methods are quick, and are run again.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are no model, or are of a later version.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (survey, options, solution) = model_bytes::read(bytes)?;
+        Ok(Gridder::of(survey, options)
+            .solve(|grid| Ok(grid.whole()), solution.as_ref().map(SavedSolution::earlier).as_ref())?)
     }
 }

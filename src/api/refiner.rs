@@ -75,6 +75,7 @@ pub struct IfsSettings {
 }
 
 /// A refinement whose cells are computed as they are read.
+#[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program describes a refinement"))]
 pub struct Refined<'a> {
     pub raster: Box<dyn Raster + 'a>,
     /// The DEM's own roughness, if that was needed.
@@ -82,6 +83,7 @@ pub struct Refined<'a> {
     pub made_with: MadeWith,
 }
 
+#[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program describes a refinement"))]
 pub enum MadeWith {
     Roughness(Roughness),
     /// The block is in rows and columns. There is a scaling if all cells share one.

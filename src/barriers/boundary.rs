@@ -82,17 +82,6 @@ impl Boundary {
         self.extent
     }
 
-    /// Where there are no values, in words.
-    pub fn beyond(&self) -> &'static str {
-        match (&self.inside, &self.masked) {
-            (None, None) => "outside the surface's faces",
-            _ if self.footprint.is_some() => "outside the surface's faces or the boundary, or within a mask",
-            (_, None) => "outside the boundary",
-            (None, _) => "within the mask",
-            _ => "outside the boundary or within the mask",
-        }
-    }
-
     /// Whether a place is inside or, to within rounding, on the outline.
     pub fn covers(&self, at: Coord) -> bool {
         let hair = 1e-9 * (1.0 + at.x.abs().max(at.y.abs()));

@@ -1,152 +1,225 @@
 //! LAS and LAZ tiles that are gridded in blocks, because all their points need not fit in memory.
 
-use geo::{ConvexHull, Intersects};
-use geo_types::{Coord, LineString, Rect};
+use std::sync::Arc;
+
+use geo::Intersects;
+use geo_types::{Coord, Rect};
 
 use super::console::Console;
-use super::flags::Origins;
+use super::flags::{Origins, WindowFlag};
 use super::job::JobFlags;
-use crate::barriers::Boundary;
+use super::provenance::Provenance;
+use crate::api::Gridder;
+use crate::api::request::{Extras, Options, Survey, Tiling, WholeSurvey};
+use crate::api::results::Products;
 use crate::error::{Failure, Result};
-use crate::gridding::{Blocks, Method, Settings, Sorted, Survey, WholeSurvey};
-use crate::io::{Cloud, Expanded, Layers, Messages, Request, Role, Source};
+use crate::io::{
+    Cloud, Expanded, Layers, Messages, Move, Request, Role, Source, Spill, Vertex, points_that_fit,
+};
 use crate::phrases::counted;
-use crate::types::{Progress, enclosing, grown};
+use crate::types::{Progress, Sample, enclosing, grown};
 
 /// Files that are named one by one and hold no more points than this are read whole.
 const HELD_WHOLE: u64 = 5_000_000;
+/// A tile is checked for sentinels and stray points on about so many of its points, and on its extremes.
+const CHECKED: u64 = 100_000;
 
 struct Tile {
     source: Source,
     count: u64,
+    /// In the output's CRS, by its header.
     extent: Rect,
+    moving: Move,
 }
 
 pub struct Clouds<'a> {
     tiles: Vec<Tile>,
-    pub layers: Layers<'a>,
-    /// All of the survey but its samples.
-    pub lines: Survey,
-    pub blocks: Blocks,
+    layers: Layers<'a>,
 }
 
 impl<'a> Clouds<'a> {
-    /// There are none unless the points are a folder of tiles or many, and nothing asked for needs them all at once.
-    pub fn open(flags: &JobFlags, settings: &Settings, console: &'a Console) -> Result<Option<Self>> {
+    /// There are none unless the points are a folder of tiles or many, and the options allow blocks.
+    pub fn open(flags: &JobFlags, options: &Options, console: &'a Console) -> Result<Option<Self>> {
         let expanded = Expanded::new(&flags.survey.points);
-        let needs_all = settings.blunders
-            || settings.hull
-            || settings.exact
-            || settings.robust
-            || settings.detail.is_some()
-            || settings.effects.is_some()
-            || flags.has_attributes()
-            || matches!(settings.method, Method::Classic(_))
-            || flags.survey.inputs().any(|input| matches!(input.1, Role::Streams | Role::Water));
-        if needs_all || !expanded.sources.iter().all(Source::is_cloud) {
+        if !expanded.sources.iter().all(Source::is_cloud) {
             return Ok(None);
         }
-        let tile = |source: Source| {
+        let header = |source: &Source| {
             let cloud = source
                 .check_exists()
-                .and_then(|()| Cloud::open(&source))
-                .map_err(|problem| Failure::file(&source, problem))?;
-            Ok(Tile { count: cloud.count(), extent: cloud.extent(), source })
+                .and_then(|()| Cloud::open(source))
+                .map_err(|problem| Failure::file(source, problem))?;
+            Ok((source.clone(), cloud.count(), cloud.extent()))
         };
-        let tiles = expanded.sources.iter().cloned().map(tile).collect::<Result<Vec<_>>>()?;
-        let (tiles, empty): (Vec<Tile>, Vec<Tile>) = tiles.into_iter().partition(|tile| tile.count > 0);
-        let (count, is_folder) = (
-            tiles.iter().map(|tile| tile.count).sum::<u64>(),
-            !flags.survey.points.iter().all(Source::is_cloud),
-        );
-        let covered: f64 = tiles.iter().map(|tile| tile.extent.width() * tile.extent.height()).sum();
-        let Some(area) = enclosing(tiles.iter().map(|tile| tile.extent))
-            .filter(|_| covered.is_normal() && (is_folder || count > HELD_WHOLE))
-        else {
+        let headers = expanded.sources.iter().map(header).collect::<Result<Vec<_>>>()?;
+        let (headers, empty): (Vec<_>, Vec<_>) = headers.into_iter().partition(|header| header.1 > 0);
+        let is_folder = !flags.survey.points.iter().all(Source::is_cloud);
+        let has_area = headers.iter().any(|header| (header.2.width() * header.2.height()).is_normal());
+        if !has_area || !is_folder && headers.iter().map(|header| header.1).sum::<u64>() <= HELD_WHOLE {
             return Ok(None);
-        };
-        let (like, mut layers) = flags.layout.begin(&flags.survey.reading, console)?;
-        for tile in &tiles {
-            let outline = layers
-                .read(&tile.source, Request { is_outline: true, ..flags.survey.request(Role::Samples) })?;
-            if outline.extent() != Some(tile.extent) {
-                console.forget_warnings();
-                console.note(&format!(
-                    "{}: has to be moved into another CRS, so all points are read at once",
-                    tile.source
-                ));
-                return Ok(None);
-            }
+        }
+        if let Some(obstacle) = Tiling::obstacle(options, flags.has_attributes()) {
+            console.note(&format!("all points are read at once and not in blocks, because {obstacle}"));
+            return Ok(None);
         }
         expanded.report(console);
-        empty
-            .iter()
-            .for_each(|tile| console.note(&format!("{}: left out, as it has no points", tile.source)));
-        let hull =
-            LineString::from_iter(tiles.iter().flat_map(|tile| tile.extent.to_polygon().into_inner().0))
-                .convex_hull()
-                .into_inner()
-                .0;
-        let whole =
-            Survey { whole: Some(WholeSurvey { size: (area, count as usize), hull }), ..Survey::default() };
-        let mut lines = flags.survey.read_lines(whole, &mut Origins::default(), &mut layers, console)?;
-        let grid = like.map_or_else(|| flags.layout.grid(&lines, &[], console), Ok)?;
-        let outline = lines.boundary.as_ref().map_or(&[][..], Boundary::outline);
-        flags.survey.barriers.close_gaps(&mut lines.barriers, outline, &grid, console);
-        let blocks = Blocks::new(grid, (covered.min(area.width() * area.height()) / count as f64).sqrt());
-        Ok(Some(Self { tiles, layers, lines, blocks }))
+        empty.iter().for_each(|header| console.note(&format!("{}: left out, as it has no points", header.0)));
+        let mut layers = flags.layout.layers(&flags.survey.reading, &options.layout, console)?;
+        let tile = |(source, count, extent): (Source, u64, Rect)| {
+            let request = Request { is_outline: true, ..flags.survey.request(Role::Samples) };
+            let outline = layers.read(&source, request)?;
+            let moving = layers.move_of(&outline, &request);
+            let extent = moving.of_extent(extent).map_err(|problem| Failure::file(&source, problem))?;
+            Ok(Tile { source, count, extent, moving })
+        };
+        let tiles = headers.into_iter().map(tile).collect::<Result<_>>()?;
+        Ok(Some(Self { tiles, layers }))
     }
 
-    /// Reads the tiles that are wanted, by their headers. Returns how many points of theirs were taken.
-    pub fn deal(&self, flags: &JobFlags, sorted: &mut Sorted, console: &Console) -> Result<usize> {
-        let wanted: Vec<&Tile> = self.tiles.iter().filter(|tile| sorted.wants(tile.extent)).collect();
-        let (total, height) = (wanted.iter().map(|tile| tile.count).sum::<u64>(), self.layers.heights());
-        let (mut done, mut used, mut lacks) = (0, 0, Vec::new());
-        for Tile { source, count, extent } in wanted.iter().copied() {
-            let (mut own, mut strays, mut failure) = (0, 0, None);
-            let stated = grown(*extent, self.blocks.grid.cell_width);
+    /// How many points the headers state.
+    pub fn count(&self) -> usize {
+        self.tiles.iter().map(|tile| tile.count as usize).sum()
+    }
+
+    pub fn grid<'s>(
+        mut self,
+        (flags, window): (&JobFlags, &WindowFlag),
+        options: &Options,
+        extras: Extras,
+        spill: Spill<'s>,
+        console: &Console,
+    ) -> Result<(Products<'s>, Provenance)> {
+        let (names, count, mut origins) = (flags.survey.names(), self.count(), Origins::default());
+        let area = enclosing(self.tiles.iter().map(|tile| tile.extent))
+            .ok_or_else(|| Failure::file(&names, "has no points"))?;
+        let covered: f64 = self.tiles.iter().map(|tile| tile.extent.width() * tile.extent.height()).sum();
+        let spacing = (covered.min(area.width() * area.height()) / count as f64).sqrt();
+        let whole =
+            Survey { whole: Some(WholeSurvey { size: (area, count), hull: None }), ..Survey::default() };
+        let survey = flags.survey.read_lines(whole, &mut origins, &mut self.layers, console)?;
+        flags.layout.check_degrees(&survey, console)?;
+        let tiling =
+            Gridder::of(survey, options.clone()).tiling(spacing, |grid| window.cells(grid), Arc::new(spill));
+        let mut tiling = tiling.map_err(|failure| failure.in_file(&names))?;
+        self.deal(flags, &mut tiling, &mut origins, console)?;
+        let products =
+            tiling.solve(extras, points_that_fit(), console).map_err(|failure| failure.in_file(&names))?;
+        if products.evidence.used == 0 && !origins.bounds.is_empty() && !window.is_set() {
+            return Err(origins.nothing_inside(&names));
+        }
+        Ok((products, flags.provenance(origins, &self.layers)))
+    }
+
+    /// Reads the tiles that are wanted, by their headers.
+    fn deal(
+        &self,
+        flags: &JobFlags,
+        tiling: &mut Tiling,
+        origins: &mut Origins,
+        console: &Console,
+    ) -> Result<()> {
+        let wanted: Vec<&Tile> = self.tiles.iter().filter(|tile| tiling.wants(tile.extent)).collect();
+        let total: u64 = wanted.iter().map(|tile| tile.count).sum();
+        let (mut done, mut taken, mut lacks) = (0, 0, Vec::new());
+        for tile in wanted.iter().copied() {
+            let (source, first) = (&tile.source, origins.add_cloud(&tile.source, tile.count));
+            let (mut dealt, mut failure) = (Dealt::default(), None);
             let read = Cloud::open(source).and_then(|mut cloud| {
                 cloud.read(flags.survey.request(Role::Samples).classes, |returns| {
                     if returns.starts_over {
-                        sorted.drop_unkept();
-                        (own, strays) = (0, 0);
+                        tiling.drop_unkept();
+                        dealt = Dealt::default();
                     }
-                    let points = returns.points.iter().map(|&(_, [x, y, z])| (Coord { x, y }, height(z)));
-                    let points = points.filter(|point| !point.1.is_nan()).inspect(|point| {
-                        (own, strays) = (own + 1, strays + usize::from(!stated.intersects(&point.0)));
-                    });
                     let share = (done + returns.points.last().map_or(0, |last| last.0)) as f64 / total as f64;
-                    let added = sorted.add(points).and_then(|()| console.advance("Reading", share));
+                    let added = dealt
+                        .add(returns.points, (tile, first), &self.layers, tiling)
+                        .and_then(|()| console.advance("Reading", share));
                     added.map_err(|cause| failure = Some(cause)).map_err(|()| String::new())
                 })
             });
             let classes =
                 read.map_err(|problem| failure.unwrap_or_else(|| Failure::file(source, problem)))?;
-            done += count;
-            if own == 0 || classes.lacks_ground() {
-                sorted.drop_unkept();
+            done += tile.count;
+            if dealt.taken == 0 || classes.lacks_ground() {
+                tiling.drop_unkept();
                 lacks.push((source, classes.lack()));
                 continue;
             }
-            sorted.keep()?;
-            used += own;
+            tiling.keep()?;
+            (taken, origins.skipped) = (taken + dealt.taken, origins.skipped + dealt.without_value);
             classes.warning().inspect(|warning| console.warn(&format!("{source}: {warning}")));
-            if strays > 0 {
-                let points = counted(strays, "point");
-                console.warn(&format!("{source}: has {points} outside its header's bounds, which the raster and its windows go by; mend the header"));
-            }
+            dealt.report(source, &self.layers, console);
         }
         if let Some((source, lack)) = lacks.first().filter(|_| lacks.len() == self.tiles.len()) {
             return Err(Failure::file(source, lack));
         }
         lacks.iter().for_each(|(source, lack)| console.note(&format!("{source}: left out, as it {lack}")));
-        let blocks = counted(self.blocks.count(), "block");
-        console.note(&format!(
-            "{} from {} of {}; the raster has {blocks}",
-            counted(used, "point"),
-            wanted.len(),
-            counted(self.tiles.len(), "tile")
-        ));
-        Ok(used)
+        let (points, tiles) = (counted(taken, "point"), counted(self.tiles.len(), "tile"));
+        console.note(&format!("{points} from {} of {tiles}, to be gridded in blocks", wanted.len()));
+        Ok(())
+    }
+}
+
+/// What has become of one tile's points.
+#[derive(Default)]
+struct Dealt {
+    taken: usize,
+    without_value: usize,
+    /// Those outside the bounds in its header.
+    strays: usize,
+    /// Some that stand for all, with their heights as they are stored.
+    checked: Vec<Vertex>,
+}
+
+impl Dealt {
+    /// The tile's points are numbered from `first`.
+    fn add(
+        &mut self,
+        points: &[(u64, Vertex)],
+        (tile, first): (&Tile, u64),
+        layers: &Layers,
+        tiling: &mut Tiling,
+    ) -> Result<()> {
+        let mut vertices: Vec<Vertex> = points.iter().map(|point| point.1).collect();
+        tile.moving.apply(&mut vertices).map_err(|problem| Failure::file(&tile.source, problem))?;
+        let (every, mut extremes) = (tile.count.div_ceil(CHECKED) as usize, [0; 6]);
+        for (index, vertex) in vertices.iter().enumerate().filter(|_| every > 1) {
+            for axis in 0..3 {
+                extremes[axis] =
+                    if vertex[axis] < vertices[extremes[axis]][axis] { index } else { extremes[axis] };
+                extremes[3 + axis] = if vertex[axis] > vertices[extremes[3 + axis]][axis] {
+                    index
+                } else {
+                    extremes[3 + axis]
+                };
+            }
+        }
+        let chosen: std::collections::BTreeSet<usize> =
+            (0..vertices.len()).step_by(every).chain(extremes).collect();
+        self.checked.extend(chosen.into_iter().filter_map(|index| vertices.get(index)));
+
+        let (stated, height) = (grown(tile.extent, tiling.grid().cell_width), layers.heights());
+        let samples = points.iter().zip(vertices).filter_map(|(&(id, _), [x, y, z])| {
+            let sample = Sample {
+                number: u32::try_from(first + id).unwrap_or(u32::MAX),
+                ..Sample::new(Coord { x, y }, height(z))
+            };
+            *(if sample.value.is_nan() { &mut self.without_value } else { &mut self.taken }) += 1;
+            self.strays += usize::from(!stated.intersects(&sample.at));
+            (!sample.value.is_nan()).then_some(sample)
+        });
+        tiling.add(samples)
+    }
+
+    fn report(self, source: &Source, layers: &Layers, console: &Console) {
+        if self.without_value > 0 {
+            console
+                .warn(&format!("{source}: skipped {} with no value", counted(self.without_value, "point")));
+        }
+        if self.strays > 0 {
+            let points = counted(self.strays, "point");
+            console.warn(&format!("{source}: has {points} outside its header's bounds, which the raster and its windows go by; mend the header"));
+        }
+        layers.check_points(source, self.checked);
     }
 }

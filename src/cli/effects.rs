@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 
 use super::console::Console;
 use super::output::stage_table;
-use crate::effects::{Datum, Effects, Kind};
+use crate::api::Model;
+use crate::api::request::{Datum, Kind, Transform};
+use crate::api::results::Effects;
 use crate::error::{Failure, Result};
-use crate::gridding::Solution;
 use crate::io::{Messages, Staged, Table};
 
 #[derive(clap::Args)]
@@ -29,21 +30,21 @@ impl EffectsFlag {
 }
 
 /// With logarithms each is a `factor` on the standard lot's value, and else a `difference` from it.
-pub fn write_effects(solution: &Solution, output: &Staged) -> Result<String> {
-    let (trend, curves) = (solution.settings.trend, solution.curves());
-    if solution.effects.is_none() {
+pub fn write_effects(model: Option<&Model>, transform: Transform, output: &Staged) -> Result<String> {
+    let Some(curves) = model.filter(|model| model.effects().is_some()).map(Model::curves) else {
         return Err(Failure::Setting(
             "--effects needs attributes; add --covariate, --covariate-raster or --date-field".into(),
         ));
-    }
+    };
     let rows = || curves.iter().flat_map(|curve| curve.factors.iter().map(move |factor| (curve, factor)));
     let values: Vec<String> = rows().map(|(curve, factor)| factor.datum.in_words(curve.kind)).collect();
     let mut table = Table::blank(values.len());
     table.add_texts("attribute", rows().map(|row| row.0.name.as_str()));
     table.add_texts("value", values.iter().map(String::as_str));
-    for (i, name) in [if trend.log { "factor" } else { "difference" }, "low", "high"].into_iter().enumerate()
+    for (i, name) in
+        [if transform.log { "factor" } else { "difference" }, "low", "high"].into_iter().enumerate()
     {
-        table.add_numbers(name, rows().map(|row| trend.restore(row.1.with_interval()[i])));
+        table.add_numbers(name, rows().map(|row| transform.restore(row.1.with_interval()[i])));
     }
     table.add_integers("samples", rows().map(|row| row.1.count as i64));
     table.add_integers("standard", rows().map(|row| row.1.is_standard.into()));
@@ -51,10 +52,8 @@ pub fn write_effects(solution: &Solution, output: &Staged) -> Result<String> {
     Ok(format!("\nWrote {}", output.target().display()))
 }
 
-/// Prints the remarks and the standard lot, and adds that to the parameters.
+/// Prints the standard lot, and adds it to the parameters.
 pub fn describe_effects(effects: &Effects, parameters: &mut Value, console: &Console) {
-    effects.remarks.notes.iter().for_each(|note| console.note(note));
-    effects.remarks.warnings.iter().for_each(|warning| console.warn(warning));
     parameters["standard"] = json!({});
     for ((name, kind), datum) in effects.names().zip(&effects.standard) {
         match (kind, datum) {

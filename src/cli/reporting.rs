@@ -4,90 +4,40 @@ use serde_json::{Value, json};
 
 use super::command_line;
 use super::console::Console;
-use super::job::Job;
-use crate::effects::{Attributes, Column, Kind};
-use crate::error::{Failure, Result};
-use crate::gridding::{Folds, PreparedSurvey, Settings, Solution, SurveyKind, Withheld};
+use super::provenance::Provenance;
+use crate::api::request::{Attributes, Extras, Folds, Options, Test};
+use crate::api::results::{Blunder, Diagnostic, Products, Residual, Stratum, Withheld};
+use crate::api::{Model, Prepared};
+use crate::error::Result;
 use crate::io::{Crs, Staged};
-use crate::measure::{Residual, Stratum, Trial, strata};
 use crate::report::{Report, Suspect};
-use crate::uncertainty::Blunder;
 
-pub const FOLDS: usize = 10;
 /// A report's errors come from about so many withheld samples.
 const ENOUGH: usize = 5000;
 
+/// What a report needs beside the cells, if the run withholds nothing itself.
+pub const EXTRAS: Extras = Extras { standard_errors: true, blunders: true, saved: false, withheld: ENOUGH };
+
 /// The errors at withheld points, and how they were found.
 pub struct Tested<'a> {
+    pub test: Test<'a>,
     pub residuals: &'a [Residual],
     pub words: String,
-    /// Of those points.
-    pub attributes: Option<&'a Attributes>,
-    /// The same test of another survey.
-    pub retest: &'a dyn Fn(PreparedSurvey, &Settings) -> Result<Vec<Residual>>,
 }
 
-/// The report of a run that withheld nothing itself. Too few samples give no errors.
-pub fn write_cross_validated(
-    job: &Job,
-    solution: &Solution,
-    output: &Staged,
-    console: &Console,
-) -> Result<()> {
-    let test = |survey: &PreparedSurvey, settings: &Settings| {
-        let folds = Folds { count: FOLDS, block: None, seed: 0, enough: ENOUGH, kind: settings.kind };
-        match survey.cross_validate(settings, folds, console) {
-            Err(Failure::Data(_) | Failure::Remediable { .. }) => Ok((Vec::new(), Withheld::Places)),
-            other => other,
+impl<'a> Tested<'a> {
+    /// The cross-validation among some products.
+    pub fn of(products: &'a Products, options: &Options) -> Self {
+        let validation = &products.evidence.validation;
+        let subject =
+            if options.detail.is_some() { " of the surface without its fractal detail" } else { "" };
+        let what = whole(validation.withheld).unwrap_or("samples");
+        Self {
+            test: Test::Folds(Folds { enough: ENOUGH, ..Folds::default() }),
+            residuals: &validation.residuals,
+            words: format!("cross-validation{subject}, withholding a tenth of the {what} at a time"),
         }
-    };
-    let (residuals, withheld) = test(&job.survey, &solution.settings)?;
-    let subject = if solution.detail.is_some() { " of the surface without its fractal detail" } else { "" };
-    let what = whole(withheld).unwrap_or("samples");
-    let tested = Tested {
-        residuals: &residuals,
-        words: format!("cross-validation{subject}, withholding a tenth of the {what} at a time"),
-        attributes: job.survey.attributes.as_deref(),
-        retest: &|survey, settings| Ok(test(&survey, settings)?.0),
-    };
-    write(job, solution, tested, output, console).map(drop)
-}
-
-/// Whether the attributes helped, and for prices whether the barriers did.
-fn trials(job: &Job, settings: &Settings, tested: &Tested) -> Result<Vec<Trial>> {
-    let (survey, mut trials) = (&*job.survey, Vec::new());
-    let kind = survey.attributes.as_ref().and(settings.fixed()).map(|_| SurveyKind::Scattered);
-    let same = Settings { kind: settings.kind.or(kind), ..settings.clone() };
-    if survey.attributes.is_some() {
-        let mut plain = survey.clone();
-        plain.attributes = None;
-        let without = (tested.retest)(plain, &Settings { saved: None, effects: None, ..same.clone() })?;
-        trials.extend(Trial::of("attributes", tested.residuals, &without));
     }
-    if job.has_barriers && (settings.trend.log || survey.attributes.is_some()) {
-        trials.extend(Trial::of(
-            "barriers",
-            tested.residuals,
-            &(tested.retest)(survey.without_barriers(), &same)?,
-        ));
-    }
-    Ok(trials)
-}
-
-/// A ratio study suits prices, which are in logarithms or have dates or levels.
-fn ratio_study(settings: &Settings, Tested { residuals, attributes, .. }: &Tested) -> Vec<Stratum> {
-    let columns = || attributes.iter().flat_map(|own| &own.0);
-    if !settings.trend.log && !columns().any(|column| matches!(column.kind, Kind::Date | Kind::Category)) {
-        return Vec::new();
-    }
-    let pair =
-        |own: &Residual| (settings.trend.restore(own.predicted), settings.trend.restore(own.sample.value));
-    let levels = |column: &Column| {
-        residuals.iter().map(|own| column.of(own.sample.number).in_words(column.kind)).collect()
-    };
-    let categories =
-        columns().filter(|column| column.kind == Kind::Category).map(|own| (own.name.as_str(), levels(own)));
-    strata(&residuals.iter().map(pair).collect::<Vec<_>>(), &categories.collect::<Vec<_>>())
 }
 
 /// What is withheld whole, unless it is single samples.
@@ -99,41 +49,56 @@ pub fn whole(withheld: Withheld) -> Option<&'static str> {
     }
 }
 
-/// Returns what helped.
-pub fn write(
-    job: &Job,
-    solution: &Solution,
-    tested: Tested,
-    output: &Staged,
-    console: &Console,
-) -> Result<Value> {
-    let (raster, deviations) = (solution.cells(), solution.deviations()?);
-    let suspect = |&blunder: &Blunder| {
-        let (file, noun, id) = job.origins.of(&blunder.sample);
-        Suspect { name: format!("{file}, {noun} {id}"), blunder }
-    };
-    let report = Report {
-        subject: job.names.clone(),
-        value_name: job.origins.field.clone().unwrap_or_else(|| "height".into()),
-        crs: job.crs.as_ref().map(Crs::name),
-        unit: job.unit(),
-        survey: &job.survey,
-        skipped: job.origins.skipped,
-        settings: &solution.settings,
-        parameters: solution.smooth.parameters(),
-        design: solution.smooth.design(),
-        raster: &raster,
-        deviations: deviations.as_ref().map(|raster| raster as _),
-        curves: solution.curves(),
-        standard: solution.effects.as_ref().and_then(|effects| effects.standard_in_words()),
-        trials: trials(job, &solution.settings, &tested)?,
-        strata: ratio_study(&solution.settings, &tested),
-        residuals: tested.residuals,
-        test: tested.words,
-        suspects: solution.smooth.blunders().map(|blunders| blunders.iter().map(suspect).collect()),
-        warnings: console.warnings(),
-        command: command_line::as_called(),
-    };
-    std::fs::write(output.draft(), report.to_html(console)?).map_err(|error| output.failure(error))?;
-    Ok(json!(report.trials))
+/// A run, as its report tells of it.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub provenance: &'a Provenance,
+    pub options: &'a Options,
+    pub products: &'a Products<'a>,
+    /// A point cloud in blocks has neither.
+    pub whole: Option<(&'a Prepared, &'a Model)>,
+}
+
+impl Run<'_> {
+    /// Returns what helped.
+    pub fn write_report(
+        &self,
+        Tested { test, residuals, words }: Tested,
+        output: &Staged,
+        console: &Console,
+    ) -> Result<Value> {
+        let Self { provenance, options, products, whole } = *self;
+        let suspect = |&blunder: &Blunder| {
+            let (file, noun, id) = provenance.origins.of(&blunder.sample);
+            Suspect { name: format!("{file}, {noun} {id}"), blunder }
+        };
+        let attributes: Option<&Attributes> = match test {
+            Test::Points(_, attributes) => Some(attributes),
+            Test::Folds(_) => whole.and_then(|(prepared, _)| prepared.attributes()),
+        };
+        let report = Report {
+            subject: provenance.names.clone(),
+            value_name: provenance.origins.field.clone().unwrap_or_else(|| "height".into()),
+            crs: provenance.crs.as_ref().map(Crs::name),
+            unit: provenance.unit(),
+            skipped: provenance.skipped(&products.evidence),
+            options,
+            products,
+            is_given: whole
+                .iter()
+                .flat_map(|whole| whole.0.diagnostics())
+                .any(|found| matches!(found, Diagnostic::FacesKept { .. })),
+            curves: whole.map(|(_, model)| model.curves()).unwrap_or_default(),
+            trials: whole
+                .map_or(Ok(Vec::new()), |(prepared, _)| prepared.trials(test, residuals, console))?,
+            strata: Stratum::all(residuals, attributes, options),
+            residuals,
+            test: words,
+            suspects: products.evidence.blunders.iter().flatten().map(suspect).collect(),
+            warnings: console.warnings(),
+            command: command_line::as_called(),
+        };
+        std::fs::write(output.draft(), report.to_html(console)?).map_err(|error| output.failure(error))?;
+        Ok(json!(report.trials))
+    }
 }

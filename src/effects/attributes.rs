@@ -128,6 +128,11 @@ impl Attributes {
         })
     }
 
+    /// Whether the samples have attributes of their own, as sales do.
+    pub fn has_fields(&self) -> bool {
+        self.0.iter().any(|column| column.raster.is_none())
+    }
+
     pub fn has_rasters(&self) -> bool {
         self.0.iter().any(|column| column.raster.is_some())
     }

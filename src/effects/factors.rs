@@ -15,6 +15,7 @@ const SHARES: [f64; 13] = [0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0
 const MAX_DATES: f64 = 48.0;
 
 /// In the fitted scale.
+#[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program lists the counts"))]
 pub struct Factor {
     pub datum: Datum,
     pub effect: f64,

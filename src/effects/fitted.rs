@@ -58,6 +58,7 @@ impl Effects {
     }
 
     /// Such as "area 500, use housing", unless all effects are of rasters.
+    #[cfg(feature = "program")]
     pub fn standard_in_words(&self) -> Option<String> {
         let own = self.names().zip(&self.standard).filter(|(name, _)| name.1 != Kind::Raster);
         let words: Vec<String> =

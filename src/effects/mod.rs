@@ -15,12 +15,12 @@ mod factors;
 mod field;
 mod fit;
 mod fitted;
+mod nominal_sales;
 mod shrinkage;
 mod terms;
-mod tokens;
 
 pub use attributes::{Attributes, Column, Datum, Kind};
 pub use comparables::Sales;
 pub use factors::Curve;
 pub use fitted::Effects;
-pub use tokens::take_tokens;
+pub use nominal_sales::take_nominal_sales;

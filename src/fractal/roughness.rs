@@ -150,6 +150,7 @@ impl Roughness {
         Self { x: change(self.x), y: change(self.y), diagonal: change(self.diagonal), all: change(self.all) }
     }
 
+    #[cfg(feature = "program")]
     pub(crate) fn named(&self) -> [(&'static str, PowerLaw); 4] {
         [("x", self.x), ("y", self.y), ("diagonal", self.diagonal), ("all", self.all)]
     }

@@ -1,44 +1,55 @@
 //! Where a raster's cells lie, unless the user says.
 
 use geo_types::{Coord, Rect};
+use serde::{Deserialize, Serialize};
 
-use crate::barriers::{Boundary, Nearest};
+use crate::barriers::Nearest;
 use crate::error::{Failure, Result};
 use crate::measure::percentile;
 use crate::survey::Survey;
-use crate::types::{Grid, Sample, bounds, enclosing};
+use crate::types::{Grid, Sample};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Layout {
     /// The outer edges. By default they are the boundary's, else the values'.
     pub extent: Option<Rect>,
     pub cell_size: Option<f64>,
+    /// Another raster's cells, in place of both.
+    pub like: Option<Grid>,
 }
 
 impl Layout {
-    /// By default the cells cover the `checks` too.
-    pub fn grid(&self, survey: &Survey, checks: &[Sample]) -> Result<Grid> {
+    pub fn has_extent(&self) -> bool {
+        self.extent.is_some() || self.like.is_some()
+    }
+
+    /// `bounded` is the boundary's extent.
+    pub fn grid(&self, survey: &Survey, bounded: Option<Rect>) -> Result<Grid> {
+        if let Some(grid) = self.like {
+            return Ok(grid);
+        }
         let (values, count) = survey.size().unzip();
-        let checks = bounds(checks.iter().map(|sample| sample.at));
-        let data = survey
-            .boundary
-            .as_ref()
-            .and_then(Boundary::extent)
-            .or(enclosing(survey.surfaces.iter().map(|faces| faces.extent)))
-            .or(enclosing(values.into_iter().chain(checks)));
-        let area = self.extent.or(data).ok_or_else(|| Failure::Data("there is nothing to grid".into()))?;
-        let cell_size = self.cell_size.unwrap_or_else(|| {
-            let even = (area.width() * area.height() / count.unwrap_or(0) as f64).sqrt();
-            // A corridor fills little of its rectangle. The samples near a window tell nothing of the whole.
-            let local = survey.whole.is_none().then(|| local_spacing(&survey.samples)).flatten();
-            Grid::default_cell_size(area, local.filter(|&local| local < even / 2.0).unwrap_or(even))
-        });
+        let area = self
+            .extent
+            .or(bounded)
+            .or(values)
+            .ok_or_else(|| Failure::Data("there is nothing to grid".into()))?;
+        // The samples near a window say nothing of the whole.
+        let samples = if survey.whole.is_none() { &survey.samples[..] } else { &[] };
+        let cell_size = self.cell_size.unwrap_or_else(|| usual_cell_size(area, count.unwrap_or(0), samples));
         if self.extent.is_some() {
             Grid::covering(area, cell_size)
         } else {
             Grid::aligned_over(area, cell_size)
         }
     }
+}
+
+/// The cell size that suits so many values in an area, of which the `samples` show how they cluster.
+pub fn usual_cell_size(area: Rect, count: usize, samples: &[Sample]) -> f64 {
+    let even = (area.width() * area.height() / count as f64).sqrt();
+    // A corridor fills little of its rectangle.
+    Grid::default_cell_size(area, local_spacing(samples).filter(|&local| local < even / 2.0).unwrap_or(even))
 }
 
 /// The distance between samples where they are fairly sparse, from how far each is from so many others.

@@ -1,39 +1,51 @@
-//! From a survey to a surface. `prepared` readies a `survey` for any method, `smooth` runs the method
-//! that the `settings` name, and a `solution` adds the detail and gives the cells.
+//! From a survey to a surface, in two calls: decide, then solve.
+//!
+//! ```text
+//! Survey + Options --prepare--> PreparedSurvey --analyse--> Plan --solve(Region)--> Model
+//! ```
+//!
+//! [`Options`] hold what the user asked, and never change. A [`Plan`] holds all that was decided from the data. A
+//! [`Model`] gives values and standard errors, at places and on cells. `validate` makes the two calls for each
+//! fold, and `blocks` for each block of a point cloud. Whatever a step leaves out or doubts is a [`Diagnostic`].
 
+mod analyse;
 mod blocks;
-mod classic;
-mod converged;
-mod design;
-mod detail;
-mod downweights;
-mod finish;
+mod constraint;
+mod diagnostic;
+mod earlier;
+mod findings;
+mod folds;
+mod frame;
+pub mod interpolate;
 mod layout;
-mod lots;
+mod model;
+mod options;
+mod plan;
 mod prepared;
-pub mod pyramid;
-mod settings;
-mod smooth;
-mod solution;
-mod support;
-mod tin;
-mod trend;
-mod validation;
-mod waters;
+mod products;
+mod transform;
+mod validate;
 
-pub use crate::survey::{Lake, Survey, WholeSurvey};
-pub use blocks::{Blocks, Sorted, Store};
-pub use classic::ClassicOptions;
-pub use converged::EarlierSmooth;
-pub use design::{Design, SurveyKind};
-pub use detail::{Detail, EarlierDetail};
-pub use downweights::Downweights;
+pub use analyse::{Downweights, SurveyKind};
+pub use blocks::{Store, Tiling};
+pub use diagnostic::Diagnostic;
+pub use earlier::{Earlier, EarlierDetail, EarlierPass};
+pub use folds::Folds;
+pub use interpolate::{ClassicOptions, Solved};
 pub use layout::Layout;
-pub use lots::Comparable;
+pub use model::{Detail, Model, Reach, Region};
+pub use options::{DetailOptions, Method, Options, SavedModel};
+pub use plan::{Plan, once};
 pub use prepared::PreparedSurvey;
-pub use settings::{DetailOptions, Method, SavedModel, Settings};
-pub use smooth::Smooth;
-pub use solution::{Appraisal, Earlier, Solution};
-pub use trend::Trend;
-pub use validation::{Folds, Withheld};
-pub use waters::WaterFacts;
+pub use products::{Extras, Products};
+pub use validate::{Test, Validation, validate};
+#[cfg(feature = "program")]
+pub use {
+    analyse::SamplingPattern,
+    findings::Findings,
+    folds::Withheld,
+    frame::close_gaps,
+    model::{Appraisal, Comparable},
+    products::Evidence,
+    transform::Transform,
+};

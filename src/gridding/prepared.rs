@@ -6,144 +6,158 @@ use geo::ConvexHull;
 use geo_types::{Coord, LineString, Rect};
 use rayon::prelude::*;
 
-use super::settings::Settings;
-use super::tin::GivenSurface;
+use super::analyse::SurveyKind;
+use super::diagnostic::Diagnostic;
+use super::frame::Frame;
+use super::interpolate::tin::GivenSurface;
+use super::options::Options;
 use crate::barriers::{Barriers, Boundary, settle};
-use crate::effects::{Attributes, take_tokens};
+use crate::effects::{Attributes, take_nominal_sales};
 use crate::error::{Failure, Remedy, Result};
 use crate::kriging::{HeightLines, Observations};
-use crate::survey::{Breaklines, Crossing, Survey, Waters, WholeSurvey};
-use crate::types::{Grid, Profile, Sample, Window, curve_key, enclosing};
+use crate::survey::{Breaklines, Crossing, Faces, FaultyFaces, Survey, Waters, within_footprint};
+use crate::types::{Grid, Profile, Sample, curve_key};
 
 #[derive(Clone)]
 pub struct PreparedSurvey {
     pub grid: Grid,
-    /// The cells that are wanted, if not all. Each comes out as in the whole grid.
-    pub window: Option<Window>,
     /// Those inside the boundary, in an order that does not depend on the input's.
     pub samples: Vec<Sample>,
     /// A triangulated surface that is rasterised as it stands.
     pub given: Option<GivenSurface>,
     pub breaklines: Vec<Profile>,
-    /// Where breaklines meet at different heights, and where they make a wall. An index past the survey's own
-    /// breaklines is that of a crease between faces.
-    pub crossings: Vec<Crossing>,
-    pub walls: Vec<Coord>,
     pub contours: Vec<Profile>,
+    /// Within the area, with the boundary's outline.
     pub barriers: Arc<Barriers>,
+    /// The barriers with the breaklines.
+    pub cuts: Arc<Barriers>,
+    /// The barriers in full, also beyond the area.
+    pub drawn_barriers: Arc<Vec<LineString>>,
     pub boundary: Option<Boundary>,
     pub waters: Arc<Waters>,
     pub attributes: Option<Arc<Attributes>>,
-    /// The sales for a token sum, which are not among the samples. Their values are as they were read.
-    pub tokens: Vec<Sample>,
+    /// The kind that the source of the samples implies: sales and LiDAR returns are scattered.
+    pub implied_kind: Option<SurveyKind>,
     /// The extent and the number of the values, inside the boundary or not.
     pub data: (Rect, usize),
-    whole: Option<WholeSurvey>,
+    /// Whether only the samples near a window were read.
+    pub is_partial: bool,
+    /// The convex hull of all the values, if some are not at hand.
+    pub whole_hull: Option<LineString>,
+    /// For a block, the area that no other block counts.
+    pub own_area: Option<Rect>,
+    /// The rectangle that holds the raster and the data.
     pub area: Rect,
     /// Ground units in a map unit.
     pub scale: Coord,
+    pub diagnostics: Vec<Diagnostic>,
     lines: HeightLines,
-    /// The barriers with the breaklines.
-    pub cuts: Arc<Barriers>,
+    full_effort: usize,
 }
 
 impl PreparedSurvey {
-    pub fn new(mut survey: Survey, grid: Grid, settings: &Settings) -> Result<Self> {
-        let (data, count) = survey.size().unwrap_or((grid.extent(), 0));
-        let area = enclosing([data, grid.extent()]).unwrap_or(data);
-        let tokens = if survey.attributes.0.is_empty() {
-            Vec::new()
-        } else {
-            ready_attributes(&mut survey, area, settings)?
-        };
-        check_values(survey.values(), settings)?;
-        let (scale, trend) = (survey.ground.scale_at(data.center().y), settings.trend);
-        let faces =
-            survey.sole_surface().filter(|_| settings.keeps_faces && !settings.needs_pyramid()).cloned();
-        let given = faces.map(|faces| GivenSurface { faces, boundary: survey.boundary.take(), trend, grid });
-        let boundary = survey.within_footprint(survey.boundary.clone());
-        let drawn = survey.breaklines.len();
-        if given.is_none() {
-            survey.breaklines.extend(survey.surfaces.iter().flat_map(|faces| faces.creases()));
-        }
-        let Breaklines { lines: mut breaklines, mut crossings, walls } =
-            Breaklines::cleaned(&survey.breaklines, &survey.samples, area, scale);
-        crossings
-            .retain(|crossing| survey.surfaces.len() > 1 || crossing.lines.iter().any(|&line| line < drawn));
-        let Survey { mut samples, mut contours, barriers: lines, mut waters, attributes, whole, .. } = survey;
+    pub fn new(mut survey: Survey, options: &Options) -> Result<Self> {
+        options.check()?;
+        let frame = Frame::new(&mut survey, options)?;
+        Self::within(survey, frame, options)
+    }
+
+    /// The survey's own barriers and boundary are not used, as the frame has them.
+    pub fn within(mut survey: Survey, frame: Frame, options: &Options) -> Result<Self> {
+        let (data, count) = survey.size().unwrap_or((frame.grid.extent(), 0));
+        let (area, scale, transform) =
+            (frame.area(data), survey.ground.scale_at(data.center().y), options.transform());
+        let Frame { grid, mut boundary, barriers: drawn_barriers, mut diagnostics } = frame;
+        let (surfaces, is_alone) = (faces_of(&survey, &mut diagnostics), survey.is_one_surface());
+        let given = surfaces
+            .first()
+            .filter(|_| is_alone && drawn_barriers.is_empty() && options.keeps_faces())
+            .cloned();
+        let given = given.map(|faces| GivenSurface { faces, boundary: boundary.take(), transform, grid });
+        let boundary = within_footprint(boundary, &surfaces);
+        diagnostics.extend(match &given {
+            Some(given) => Some(Diagnostic::FacesKept { count: given.faces.count() }),
+            None => (!surfaces.is_empty()).then_some(Diagnostic::FacesRefitted),
+        });
+        diagnostics.extend(take_attributes(&mut survey, &drawn_barriers, area, options)?);
+        check_values(&survey, options)?;
+        let refitted = if given.is_some() { &[] } else { &surfaces[..] };
+        let mut breaklines = cleaned_breaklines(&survey, refitted, area, &mut diagnostics);
+
+        let Survey { mut samples, mut contours, mut waters, attributes, whole, .. } = survey;
         for sample in samples.iter_mut().chain(breaklines.iter_mut().chain(&mut contours).flatten()) {
-            settings.trend.remove(sample);
+            transform.apply(sample);
         }
         for lake in &mut waters.lakes {
-            lake.level =
-                lake.level.map(|level| settings.trend.fitted(level)).filter(|level| level.is_finite());
+            lake.level = lake.level.map(|level| transform.fitted(level)).filter(|level| level.is_finite());
         }
         sort_along_curve(&mut samples, data);
 
-        let lines = || lines.iter().chain(boundary.iter().flat_map(Boundary::outline));
-        let barriers = Arc::new(Barriers::new(lines(), area));
+        let drawn = || drawn_barriers.iter().chain(boundary.iter().flat_map(Boundary::outline));
+        let barriers = Arc::new(Barriers::new(drawn(), area));
         let creases: Vec<LineString> = breaklines.iter().map(|line| in_plan(line)).collect();
         let cuts = if creases.is_empty() {
             barriers.clone()
         } else {
-            Arc::new(Barriers::new(lines().chain(&creases), area))
+            Barriers::new(drawn().chain(&creases), area).into()
         };
+        let (read, lines) = (samples.len(), HeightLines::new(&breaklines, &contours));
         settle(&mut samples, &cuts, boundary.as_ref(), area);
-        let lines = HeightLines::new(&breaklines, &contours);
         if samples.is_empty()
-            && !lines
-                .vertices()
-                .any(|vertex| boundary.as_ref().is_none_or(|boundary| boundary.covers(vertex.at)))
+            && !lines.vertices().any(|vertex| boundary.as_ref().is_none_or(|own| own.covers(vertex.at)))
         {
-            return Err(Failure::Data(
-                "no sample lies inside the boundary; check that both have the right CRS".into(),
-            ));
+            return Err(Remedy::CheckBoundary.after("no sample lies inside the boundary"));
         }
-
+        if samples.len() < read && given.is_none() {
+            diagnostics.push(Diagnostic::SamplesOutside { count: read - samples.len() });
+        }
         Ok(Self {
             grid,
-            window: None,
             samples,
             given,
             breaklines,
-            crossings,
-            walls,
             contours,
             barriers,
+            cuts,
+            drawn_barriers,
             boundary,
             waters: waters.into(),
+            implied_kind: attributes.has_fields().then_some(SurveyKind::Scattered),
             attributes: (!attributes.0.is_empty()).then(|| attributes.into()),
-            tokens,
             data: (data, count),
-            whole,
+            is_partial: whole.is_some(),
+            whole_hull: whole.and_then(|whole| whole.hull),
+            own_area: None,
             area,
             scale,
+            diagnostics,
             lines,
-            cuts,
+            full_effort: options.sizes.full_effort,
         })
     }
 
     /// The same place with other data, which must be settled and in order already.
     pub fn with_data(&self, samples: Vec<Sample>, breaklines: Vec<Profile>, contours: Vec<Profile>) -> Self {
-        let lines = HeightLines::new(&breaklines, &contours);
         Self {
+            lines: HeightLines::new(&breaklines, &contours),
             samples,
             breaklines,
             contours,
-            lines,
             given: None,
-            crossings: Vec::new(),
-            walls: Vec::new(),
             barriers: self.barriers.clone(),
+            cuts: self.cuts.clone(),
+            drawn_barriers: self.drawn_barriers.clone(),
             boundary: self.boundary.clone(),
             waters: self.waters.clone(),
             attributes: self.attributes.clone(),
-            tokens: Vec::new(),
-            cuts: self.cuts.clone(),
-            window: self.window.clone(),
-            whole: None,
+            whole_hull: self.whole_hull.clone(),
+            diagnostics: Vec::new(),
             ..*self
         }
+    }
+
+    pub fn with_samples(&self, samples: Vec<Sample>) -> Self {
+        self.with_data(samples, self.breaklines.clone(), self.contours.clone())
     }
 
     /// The same place with other samples, and more breaklines.
@@ -157,22 +171,24 @@ impl PreparedSurvey {
     }
 
     /// The same with no barriers but the boundary's outline.
+    #[cfg(feature = "program")]
     pub fn without_barriers(&self) -> Self {
         let barriers = Barriers::new(self.boundary.iter().flat_map(Boundary::outline), self.area).into();
-        Self { barriers, ..self.clone() }.with_creases(self.samples.clone(), std::iter::empty())
-    }
-
-    pub fn region(&self) -> Rect {
-        self.window.as_ref().map_or(self.grid, |window| self.grid.part(window)).extent()
+        Self { barriers, drawn_barriers: Arc::default(), ..self.clone() }
+            .with_creases(self.samples.clone(), std::iter::empty())
     }
 
     /// The convex hull of the values, anticlockwise.
     pub fn hull(&self) -> LineString {
         let places = self.samples.iter().chain(self.profiles().flatten()).map(|sample| sample.at);
-        match &self.whole {
-            Some(whole) => whole.hull.clone(),
-            None => places.collect::<LineString>().convex_hull().into_inner().0,
-        }
+        self.whole_hull.clone().unwrap_or_else(|| places.collect::<LineString>().convex_hull().into_inner().0)
+    }
+
+    /// Whether what happens at a place is this survey's to count, and not another block's.
+    pub fn counts(&self, at: Coord) -> bool {
+        self.own_area.is_none_or(|own| {
+            (own.min().x..own.max().x).contains(&at.x) && (own.min().y..own.max().y).contains(&at.y)
+        })
     }
 
     pub fn value_range(&self) -> f64 {
@@ -184,64 +200,126 @@ impl PreparedSurvey {
     }
 
     pub fn observations<'a>(&'a self, samples: &'a [Sample]) -> Observations<'a> {
-        let Self { lines, barriers, area, scale, .. } = self;
+        let Self { lines, barriers, cuts, .. } = self;
+        let Self { area, scale, full_effort, .. } = *self;
         Observations {
             samples,
             lines,
             barriers,
-            cuts: &self.cuts,
+            cuts,
             boundary: self.boundary.as_ref(),
-            area: *area,
-            scale: *scale,
+            area,
+            scale,
+            full_effort,
         }
     }
 }
 
-/// Reads the rasters at the samples, which must be in the order of their numbers, and takes out the token sales.
-fn ready_attributes(survey: &mut Survey, area: Rect, settings: &Settings) -> Result<Vec<Sample>> {
-    if survey.breaklines.len() + survey.contours.len() > 0 || !survey.waters.is_empty() {
-        let problem = "attributes cannot go with breaklines, contours, streams or lakes; leave out the ones or the others";
-        return Err(Failure::Setting(problem.into()));
+/// The survey's triangulated surfaces. One without any area leaves its vertices as loose samples.
+fn faces_of(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) -> Vec<Arc<Faces>> {
+    let mut surfaces = Vec::new();
+    for (surface, given) in survey.surfaces.iter().enumerate() {
+        let faces = Faces::new(&given.vertices, &given.corners, survey.ground);
+        diagnostics.extend(faces.without_area.map(|FaultyFaces { count, first, at }| {
+            Diagnostic::FacesWithoutArea { surface, count, face: first, at }
+        }));
+        diagnostics.extend(faces.overlapping.map(|FaultyFaces { first, at, .. }| Diagnostic::FacesOverlap {
+            surface,
+            face: first,
+            at,
+        }));
+        surfaces.extend((faces.count() > 0).then(|| faces.into()));
     }
-    survey.attributes.read_rasters(&survey.samples.iter().map(|sample| sample.at).collect::<Vec<_>>())?;
-    if survey.attributes.0.iter().all(|column| column.raster.is_some()) {
-        return Ok(Vec::new());
+    surfaces
+}
+
+/// The survey's breaklines and the creases of some `surfaces`, noded together.
+pub fn cleaned_breaklines(
+    survey: &Survey,
+    surfaces: &[Arc<Faces>],
+    area: Rect,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Profile> {
+    let all: Vec<Profile> =
+        survey.breaklines.iter().cloned().chain(surfaces.iter().flat_map(|faces| faces.creases())).collect();
+    let Breaklines { lines, crossings, walls } =
+        Breaklines::cleaned(&all, &survey.samples, area, survey.ground.scale_at(area.center().y));
+    diagnostics.extend(walls.first().map(|&at| Diagnostic::Walls { count: walls.len(), at }));
+    for Crossing { lines, at, heights } in crossings {
+        let lines = lines.map(|line| (line < survey.breaklines.len()).then_some(line));
+        // The creases of one surface differ in height only at its own walls.
+        diagnostics.extend(
+            (surfaces.len() > 1 || lines != [None; 2]).then_some(Diagnostic::BreaklinesCross {
+                lines,
+                at,
+                heights,
+            }),
+        );
     }
-    let (barriers, lines) = (Arc::new(Barriers::new(&survey.barriers, area)), HeightLines::new(&[], &[]));
-    let scale = survey.ground.scale_at(area.center().y);
-    let samples = &survey.samples;
+    lines
+}
+
+/// Reads the rasters at the samples, which must be in the order of their numbers, and takes out the nominal sales.
+fn take_attributes(
+    survey: &mut Survey,
+    barriers: &[LineString],
+    area: Rect,
+    options: &Options,
+) -> Result<Option<Diagnostic>> {
+    if survey.attributes.has_rasters() {
+        survey.attributes.read_rasters(&survey.samples.iter().map(|sample| sample.at).collect::<Vec<_>>())?;
+    }
+    if !survey.attributes.has_fields() {
+        return Ok(None);
+    }
+    let (barriers, lines) = (Arc::new(Barriers::new(barriers, area)), HeightLines::new(&[], &[]));
     let observations = Observations {
-        samples,
+        samples: &survey.samples,
         lines: &lines,
         barriers: &barriers,
         cuts: &barriers,
         boundary: None,
         area,
-        scale,
+        scale: survey.ground.scale_at(area.center().y),
+        full_effort: options.sizes.full_effort,
     };
-    let tokens;
-    (survey.samples, tokens) = take_tokens(observations, &survey.attributes, settings.trend.log);
-    Ok(tokens)
+    let nominal;
+    (survey.samples, nominal) = take_nominal_sales(observations, &survey.attributes, options.transform().log);
+    let (samples, values) = nominal.iter().map(|sale| (sale.number as usize, sale.value)).unzip();
+    Ok((!nominal.is_empty()).then_some(Diagnostic::NominalSales { samples, values }))
 }
 
 fn in_plan(line: &[Sample]) -> LineString {
     line.iter().map(|vertex| vertex.at).collect()
 }
 
-pub fn check_values<'a>(
-    samples: impl Iterator<Item = &'a Sample> + Clone,
-    settings: &Settings,
-) -> Result<()> {
-    let refuse = |wrong: &dyn Fn(f64) -> bool, problem: &str, remedy: Remedy| {
-        samples.clone().find(|sample| wrong(sample.value)).map_or(Ok(()), |Sample { at, value, .. }| {
-            Err(remedy.after(format!("the value {value:?} at ({}, {}) {problem}", at.x, at.y)))
-        })
+/// Refuses the first value that the options cannot work with.
+pub fn check_values(survey: &Survey, options: &Options) -> Result<()> {
+    if (options.exact || !options.is_pyramid()) && survey.samples.iter().any(|sample| !sample.sigma.is_nan())
+    {
+        return Err(Remedy::DropAccuracies
+            .after("an exact surface, the classic method and the TIN weigh all samples alike"));
+    }
+    let (log, [min, max]) = (options.transform().log, options.limits());
+    let fault = |value: f64| match value {
+        _ if value.abs() >= 1e38 => {
+            Some(("is too large for a raster, and may stand for a missing one", Remedy::NameNoData))
+        }
+        _ if log && value <= 0.0 => Some(("has no logarithm", Remedy::DropLogarithms)),
+        _ if options.exact && !(min..=max).contains(&value) => {
+            Some(("is beyond a limit, so an exact surface cannot pass through it", Remedy::WidenLimits))
+        }
+        _ => None,
     };
-    let too_large = "is too large for a raster, and may stand for a missing one";
-    refuse(&|value| value.abs() >= 1e38, too_large, Remedy::NameNoData)?;
-    refuse(&|value| settings.trend.log && value <= 0.0, "has no logarithm", Remedy::DropLogarithms)?;
-    let is_beyond = |value| settings.exact && !(settings.min..=settings.max).contains(&value);
-    refuse(&is_beyond, "is beyond a limit, so an exact surface cannot pass through it", Remedy::WidenLimits)
+    survey.items().find_map(|(item, sample)| Some((item, sample, fault(sample.value)?))).map_or(
+        Ok(()),
+        |(item, Sample { at, value, .. }, (problem, remedy))| {
+            Err(Failure::about(
+                item,
+                remedy.after(format!("the value {value:?} at ({}, {}) {problem}", at.x, at.y)),
+            ))
+        },
+    )
 }
 
 /// Sorts along a Z-order curve, which keeps neighbours together.

@@ -8,8 +8,10 @@ use geo_types::{MultiPolygon, Rect};
 use super::crs::Crs;
 use super::dem::Dem;
 use super::diagnostics::take_warnings;
-use super::features::Features;
+use super::features::{Features, Part};
+use super::geometry::{Shape, Vertex};
 use super::heights::Heights;
+use super::moving::Move;
 use super::placement;
 use super::readers::read_features;
 use super::request::{Request, Role};
@@ -214,6 +216,39 @@ impl<'a> Layers<'a> {
             .for_each(|left| self.messages.note(&format!("{source}: left out {}", left.what)));
         features.warnings.iter().for_each(|warning| self.messages.warn(&format!("{source}: {warning}")));
         Ok(features)
+    }
+
+    /// What [`Self::read`] did to the coordinates of some `features`, to be done to more of the same source.
+    pub fn move_of(&self, features: &Features, request: &Request) -> Move {
+        let systems = features
+            .crs
+            .clone()
+            .zip(self.crs.clone())
+            .filter(|(own, target)| own.horizontal() != target.horizontal());
+        Move {
+            factor: placement::unit_factor(features).unwrap_or(1.0),
+            swaps_axes: request.swap_xy && !features.named_axes,
+            systems,
+            meridian: self.meridian.filter(|_| self.crs.as_ref().is_some_and(Crs::is_geographic)),
+        }
+    }
+
+    /// Warns of sentinels and stray points among some that were streamed, as [`Self::read`] would.
+    pub fn check_points(&self, source: &Source, vertices: Vec<Vertex>) {
+        let part =
+            |vertex| Part { id: 0, row: 0, sigma: f32::NAN, value: f64::NAN, shape: Shape::Point(vertex) };
+        let mut features = Features {
+            crs: self.crs.clone(),
+            parts: vertices.into_iter().map(part).collect(),
+            ..Features::new(source)
+        };
+        if features.take_values(&self.reading.heights()).is_ok() {
+            placement::check_strays(&mut features);
+        }
+        if features.at_origin > 0 {
+            features.warn("has points at (0, 0), far from the rest, which widen the default extent; remove them, or give --extent".into());
+        }
+        features.warnings.iter().for_each(|warning| self.messages.warn(&format!("{source}: {warning}")));
     }
 
     fn check_height_unit(&mut self, features: &mut Features) {

@@ -102,16 +102,16 @@ fn widened(area: Rect, share: f64) -> Rect {
     grown(area, share * area.width().min(area.height()))
 }
 
-/// For a format that states its unit apart from its CRS.
+/// What converts the coordinates of a format that states its unit apart from its CRS, if those differ.
+pub fn unit_factor(features: &Features) -> Option<f64> {
+    let (unit, metres) =
+        (features.unit?, features.crs.as_ref().filter(|crs| !crs.is_geographic())?.metres_per_unit());
+    (!unit.is_about(metres)).then(|| unit.metres / metres)
+}
+
 pub fn bring_into_crs_unit(features: &mut Features) {
-    let units =
-        features.unit.zip(features.crs.as_ref().filter(|crs| !crs.is_geographic()).map(Crs::metres_per_unit));
-    if let Some((unit, metres)) = units.filter(|(unit, metres)| !unit.is_about(*metres)) {
-        features
-            .paths_mut()
-            .flatten()
-            .flat_map(|vertex| &mut vertex[..2])
-            .for_each(|v| *v *= unit.metres / metres);
+    if let Some((unit, factor)) = features.unit.zip(unit_factor(features)) {
+        features.paths_mut().flatten().flat_map(|vertex| &mut vertex[..2]).for_each(|v| *v *= factor);
         features.warn(format!(
             "its unit is the {}, unlike its CRS's, so its coordinates are converted; its heights are not",
             unit.name

@@ -1,6 +1,6 @@
 //! What the surface is fitted to: samples, lines with heights, and the lines that cut it.
 //!
-//! Their values have been through `gridding::Trend`. Tuning, solving and uncertainty see no others.
+//! Their values have been through `gridding::Transform`. Tuning, solving and uncertainty see no others.
 
 use std::sync::Arc;
 
@@ -31,6 +31,8 @@ pub struct Observations<'a> {
     pub area: Rect,
     /// Ground units in one map unit, along x and y.
     pub scale: Coord,
+    /// Up to so many samples are solved with the full effort.
+    pub full_effort: usize,
 }
 
 /// The size and density of the data, in ground units.

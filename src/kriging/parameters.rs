@@ -5,10 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::pull::Pull;
 use crate::types::Sample;
 
+/// The parameters of the converged pyramid, in ground units. With logarithms they describe the logarithms.
+///
 /// The surface u minimises the integral of
 /// (bending + `tension`² |∇u|² + `reversion`⁴ (u − zone mean)²) / `amplitude`²
 /// plus the sum of (misfit / `noise`)² over the samples.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Parameters {
     /// Per ground unit. Over more than 1 / `tension`, slopes die away instead of carrying on.
     pub tension: f64,
@@ -27,7 +30,7 @@ pub struct Parameters {
 }
 
 /// The parameters that the user has set. The rest are fitted.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Fixed {
     pub tension: Option<f64>,
     pub reversion: Option<f64>,
@@ -67,21 +70,21 @@ impl Fixed {
 }
 
 impl Parameters {
-    pub const ANISOTROPY: std::ops::RangeInclusive<f64> = 1.0..=20.0;
-    pub const GRAIN: std::ops::RangeInclusive<f64> = 0.0..=3.0;
+    pub(crate) const ANISOTROPY: std::ops::RangeInclusive<f64> = 1.0..=20.0;
+    pub(crate) const GRAIN: std::ops::RangeInclusive<f64> = 0.0..=3.0;
 
-    pub fn stretch(&self) -> Stretch {
+    pub(crate) fn stretch(&self) -> Stretch {
         Stretch::new(self.anisotropy, self.azimuth)
     }
 
     /// The variance of a sample's error, in the unit of the energy on cells of `step` ground units.
     /// With lengths in cells, the integral gains a factor 1 / (`amplitude` × `step`)², which moves here.
-    pub fn variance_of(&self, sample: &Sample, step: f64) -> f64 {
+    pub(crate) fn variance_of(&self, sample: &Sample, step: f64) -> f64 {
         (self.noise.powi(2) + sample.own_variance()) / (self.amplitude * step).powi(2)
     }
 
     /// Tension and reversion on cells of `step` ground units.
-    pub fn pull(&self, step: f64) -> Pull {
+    pub(crate) fn pull(&self, step: f64) -> Pull {
         // A trace of tension settles the slope where samples do not, as in a zone with only one.
         Pull {
             tension: (self.tension * step).powi(2).clamp(1e-9, 1e6),

@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 /// The table spans squared distances from 2^LOWEST to 2^(LOWEST + OCTAVES) times the data's span.
 const LOWEST: i32 = -56;
 const OCTAVES: usize = 72;
-/// Knots divide each octave of squared distance evenly, so a float's bits give the interval.
+/// Coincident divide each octave of squared distance evenly, so a float's bits give the interval.
 const KNOT_BITS: u32 = 2;
 const KNOTS: usize = (OCTAVES << KNOT_BITS) + 1;
 /// The Gaussians' widths, in even steps of ln t.

@@ -12,6 +12,7 @@ pub struct Residual {
     pub predicted: f64,
     /// It is NaN for a method with no error model.
     pub deviation: f64,
+    #[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program lists the folds"))]
     pub fold: usize,
 }
 

@@ -24,6 +24,10 @@ pub enum Rule {
     /// The part of each square that is inside.
     Exact,
     /// The paper's: half of each square with at least so many nodes inside, and all of one with four.
+    #[cfg_attr(
+        not(feature = "program"),
+        expect(dead_code, reason = "only the program offers the paper's rule")
+    )]
     Nodes(usize),
 }
 

@@ -5,12 +5,16 @@ mod area;
 mod coverage;
 mod grades;
 mod outline;
+#[cfg(feature = "program")]
 mod parcels;
+#[cfg(feature = "program")]
 mod strata;
 mod sweep;
 
 pub use accuracy::{Accuracy, RatioStudy, Residual, percentile};
 pub use area::{Area, Rule, surface_areas};
 pub use grades::{Grade, grades};
+#[cfg(feature = "program")]
 pub use parcels::{Parcel, parcel_values};
+#[cfg(feature = "program")]
 pub use strata::{Stratum, Trial, strata};

@@ -3,9 +3,9 @@
 use geo_types::Coord;
 
 use super::html::{label, svg};
-use crate::effects::{Curve, Kind};
-use crate::gridding::Settings;
-use crate::measure::{Residual, percentile};
+use crate::api::rasters::percentile;
+use crate::api::request::{Kind, Transform};
+use crate::api::results::{Curve, Residual};
 use crate::phrases::rounded;
 use crate::types::round_size;
 
@@ -82,14 +82,14 @@ fn chart(across: &Axis, up: &Axis, content: &str) -> String {
     svg(LEFT + SIDE + 22.0, TOP + SIDE + 44.0, &drawing)
 }
 
-pub fn scatter(residuals: &[Residual], settings: &Settings) -> String {
+pub fn scatter(residuals: &[Residual], transform: Transform) -> String {
     let values = || residuals.iter().flat_map(|residual| [residual.sample.value, residual.predicted]);
     let (low, high) = (percentile(values(), 0.0), percentile(values(), 1.0));
     let margin = (0.03 * (high - low)).max(1e-6 * high.abs().max(1e-6));
     let [across, up] = ["Observed", "Predicted"].map(|title| Axis {
         low: low - margin,
         high: high + margin,
-        log: settings.trend.log,
+        log: transform.log,
         title,
     });
     let marks = dots(

@@ -1,11 +1,7 @@
 //! What a report tells.
 
-use crate::effects::Curve;
-use crate::gridding::{Design, PreparedSurvey, Settings};
-use crate::kriging::Parameters;
-use crate::measure::{Residual, Stratum, Trial};
-use crate::types::Raster;
-use crate::uncertainty::Blunder;
+use crate::api::request::Options;
+use crate::api::results::{Blunder, Curve, Products, Residual, Stratum, Trial};
 
 pub struct Suspect {
     pub name: String,
@@ -19,23 +15,18 @@ pub struct Report<'a> {
     pub crs: Option<String>,
     /// Of ground distances.
     pub unit: String,
-    pub survey: &'a PreparedSurvey,
     pub skipped: usize,
-    pub settings: &'a Settings,
-    pub parameters: Option<Parameters>,
-    pub design: Option<Design>,
-    pub raster: &'a dyn Raster,
-    pub deviations: Option<&'a dyn Raster>,
+    pub options: &'a Options,
+    pub products: &'a Products<'a>,
+    /// Whether the surface is a triangulated one as it stands.
+    pub is_given: bool,
     pub curves: Vec<Curve>,
-    /// The standard lot, in words.
-    pub standard: Option<String>,
     pub trials: Vec<Trial>,
     pub strata: Vec<Stratum>,
     pub residuals: &'a [Residual],
     /// How the residuals were found, in words.
     pub test: String,
-    /// There is no list if the method cannot find any.
-    pub suspects: Option<Vec<Suspect>>,
+    pub suspects: Vec<Suspect>,
     pub warnings: Vec<String>,
     pub command: String,
 }

@@ -8,9 +8,9 @@ use super::charts::{MAX_MARKS, dots, ticks};
 use super::content::Report;
 use super::html::{label, svg};
 use super::picture::{DOUBT, ERRORS, Ramp, TERRAIN, VALUES, data_url, hillshade, thinned};
-use crate::barriers::clip;
+use crate::api::rasters::{clip, percentile};
+use crate::api::results::Residual;
 use crate::error::Result;
-use crate::measure::{Residual, percentile};
 use crate::phrases::rounded;
 use crate::types::{Raster, round_size};
 
@@ -28,22 +28,22 @@ pub struct Map<'a> {
 
 impl<'a> Map<'a> {
     pub fn new(report: &'a Report) -> Self {
-        let (extent, scale) = (report.raster.grid().extent(), report.survey.scale);
+        let (extent, scale) = (report.products.cells.grid().extent(), report.products.base_map.scale);
         let ground = Coord { x: extent.width() * scale.x, y: extent.height() * scale.y };
         let zoom = (MAP_WIDTH / ground.x).min(MAP_HEIGHT / ground.y);
         Self { report, size: ground * zoom, zoom }
     }
 
     pub fn surface(&self) -> Result<String> {
-        let settings = self.report.settings;
-        let values = thinned(self.report.raster)?
-            .mapv(|value| if value.is_nan() { value } else { settings.trend.fitted(value) });
+        let transform = self.report.options.transform();
+        let values = thinned(&*self.report.products.cells)?
+            .mapv(|value| if value.is_nan() { value } else { transform.fitted(value) });
         let (ramp, shade) =
-            (Ramp::over(&values, if settings.trend.log { VALUES } else { TERRAIN }), hillshade(&values));
+            (Ramp::over(&values, if transform.log { VALUES } else { TERRAIN }), hillshade(&values));
         Ok(self.drawing(
             self.image(&data_url(&values, ramp, |at| shade[at])?) + &self.samples(),
             ramp,
-            settings.trend.log,
+            transform.log,
         ))
     }
 
@@ -64,7 +64,7 @@ impl<'a> Map<'a> {
         let marks = shown.map(|residual| {
             circle(self.point(residual.sample.at), radius, format!("fill=\"{}\"", ramp.css(residual.error())))
         });
-        let suspects = self.report.suspects.iter().flatten().take(super::LISTED);
+        let suspects = self.report.suspects.iter().take(super::LISTED);
         let rings = suspects.map(|suspect| {
             circle(self.point(suspect.blunder.sample.at), radius + 3.0, "class=\"rule\"".into())
         });
@@ -72,7 +72,7 @@ impl<'a> Map<'a> {
     }
 
     fn point(&self, at: Coord) -> Coord {
-        let grid = self.report.raster.grid();
+        let grid = self.report.products.cells.grid();
         let position = grid.position(at);
         Coord {
             x: position.x / grid.cols as f64 * self.size.x,
@@ -88,17 +88,13 @@ impl<'a> Map<'a> {
     }
 
     fn samples(&self) -> String {
-        let samples = &self.report.survey.samples;
-        dots(
-            samples.iter().map(|sample| self.point(sample.at)),
-            "dots",
-            if samples.len() < 1000 { 3.0 } else { 1.4 },
-        )
+        let samples = &self.report.products.base_map.samples;
+        dots(samples.iter().map(|&at| self.point(at)), "dots", if samples.len() < 1000 { 3.0 } else { 1.4 })
     }
 
     /// Segments rounded to half units, so that a detailed coast does not swell the file.
     fn lines(&self, segments: impl Iterator<Item = Line>, class: &str) -> String {
-        let extent = self.report.raster.grid().extent();
+        let extent = self.report.products.cells.grid().extent();
         let halves = |segment: Line| {
             [segment.start, segment.end]
                 .map(|at| self.point(at) * 2.0)
@@ -119,11 +115,9 @@ impl<'a> Map<'a> {
 
     /// With `log`, the ramp is over logarithms and the legend shows the values.
     fn drawing(&self, content: String, ramp: Ramp, log: bool) -> String {
-        let (survey, Coord { x: width, y: height }) = (self.report.survey, self.size);
-        let profiles =
-            survey.profiles().flat_map(|line| line.windows(2).map(|ends| Line::new(ends[0].at, ends[1].at)));
-        let lines = self.lines(profiles, "profiles")
-            + &self.lines(survey.barriers.near(self.report.raster.grid().extent()), "barriers");
+        let (base_map, Coord { x: width, y: height }) = (&self.report.products.base_map, self.size);
+        let lines = self.lines(base_map.lines.iter().copied(), "profiles")
+            + &self.lines(base_map.barriers.near(self.report.products.cells.grid().extent()), "barriers");
         let mut drawing = format!(
             "<svg width=\"{width:.1}\" height=\"{height:.1}\">{content}{lines}</svg><rect class=\"rule\" width=\"{width:.1}\" height=\"{height:.1}\"/>"
         );

@@ -8,11 +8,10 @@ mod picture;
 mod valuation;
 mod words;
 
+use crate::api::results::{Accuracy, Blunder, Residual};
 use crate::error::Result;
-use crate::measure::{Accuracy, Residual};
 use crate::phrases::{counted, place, rounded};
 use crate::types::Progress;
-use crate::uncertainty::Blunder;
 pub use content::{Report, Suspect};
 use html::{escaped, figure, paragraph, table};
 use maps::Map;
@@ -26,7 +25,7 @@ impl Report<'_> {
         let map = Map::new(self);
         let known: Vec<Residual> =
             self.residuals.iter().filter(|residual| residual.predicted.is_finite()).copied().collect();
-        let scale = if self.settings.trend.log { " in ln units, where 0.1 is about 10%" } else { "" };
+        let scale = if self.options.transform().log { " in ln units, where 0.1 is about 10%" } else { "" };
         progress.advance("Reporting", 0.0)?;
         let mut maps = figure(
             "surface",
@@ -37,19 +36,19 @@ impl Report<'_> {
             ),
         );
         progress.advance("Reporting", 0.5)?;
-        if let Some(deviations) = self.deviations {
+        if let Some(deviations) = self.products.standard_errors.as_deref() {
             let caption = format!(
                 "Uncertainty: the standard deviation of a new observation's error{scale}. About 95% fall within twice this."
             );
             maps += &figure("uncertainty", &map.uncertainty(deviations)?, &caption);
         }
-        let accuracy = match Accuracy::of(&known, self.settings.trend.log) {
+        let accuracy = match Accuracy::of(&known, self.options.transform().log) {
             None => paragraph("There are too few samples to withhold any, so the accuracy is unknown."),
             Some(accuracy) => [
                 paragraph(&format!("Errors are predicted less observed{scale}. They come from {}.", self.test)),
                 table(&["Measure", "Value", "Meaning"], accuracy_rows(&accuracy)),
                 "<div class=\"pair\">".into(),
-                figure("scatter", &charts::scatter(&known, self.settings), "Predicted against observed. Perfect predictions lie on the line."),
+                figure("scatter", &charts::scatter(&known, self.options.transform()), "Predicted against observed. Perfect predictions lie on the line."),
                 figure("histogram", &charts::histogram(&known), "How the errors are distributed."),
                 "</div>".into(),
                 figure("residuals", &map.residuals(&known), "Where the errors are: red is too high, and blue too low. Patches of one colour point to a missing barrier or a bias. Rings mark suspected blunders."),
@@ -78,19 +77,16 @@ impl Report<'_> {
     }
 
     fn suspects(&self) -> String {
-        let suspects = match self.suspects.as_deref() {
-            None => return paragraph("This method has no error model to find them with."),
-            Some([]) => {
-                return paragraph("No sample disagrees with its neighbours far beyond the expected error.");
-            }
-            Some(suspects) => suspects,
-        };
+        let suspects = &self.suspects;
+        if suspects.is_empty() {
+            return paragraph("No sample disagrees with its neighbours far beyond the expected error.");
+        }
         let row = |Suspect { name, blunder: Blunder { sample, error, score } }: &Suspect| {
             let [value, expected] = [sample.value, sample.value - error]
-                .map(|value| rounded(self.settings.trend.restore(value), 6));
+                .map(|value| rounded(self.options.transform().restore(value), 6));
             [name.clone(), place(sample.at), value, expected, format!("{score:.1}")]
         };
-        let fate = if self.settings.robust { "They were weighed down." } else { "They were used in full." };
+        let fate = if self.options.robust { "They were weighed down." } else { "They were used in full." };
         let cut =
             if suspects.len() > LISTED { format!(" The worst {LISTED} are listed.") } else { String::new() };
         let text = format!(

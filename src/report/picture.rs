@@ -4,8 +4,8 @@ use base64::Engine;
 use ndarray::{Array2, s};
 use rayon::prelude::*;
 
+use crate::api::rasters::percentile;
 use crate::error::{Failure, Result};
-use crate::measure::percentile;
 use crate::types::{Raster, Window};
 
 /// A picture has at most so many pixels a side.

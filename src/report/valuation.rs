@@ -3,8 +3,8 @@
 use super::charts::{curve, steps};
 use super::content::Report;
 use super::html::{figure, paragraph, table};
-use crate::effects::{Curve, Kind};
-use crate::measure::{Stratum, Trial};
+use crate::api::request::Kind;
+use crate::api::results::{Curve, Stratum, Trial};
 use crate::phrases::rounded;
 
 /// Of a category, so many of the commonest levels are drawn.
@@ -21,7 +21,7 @@ impl Report<'_> {
     }
 
     fn effects(&self) -> String {
-        let log = self.settings.trend.log;
+        let log = self.options.transform().log;
         let plot = |(i, own): (usize, &Curve)| {
             let caption = match own.kind {
                 Kind::Date => format!("The index over time, from '{}'.", own.name),
@@ -37,9 +37,16 @@ impl Report<'_> {
         if plots.is_empty() {
             return plots;
         }
-        let standard = self.standard.as_ref().map_or(String::new(), |words| {
-            format!("The surface is of the standard lot, which has {words}. ")
-        });
+        let standard = self
+            .products
+            .evidence
+            .findings
+            .effects
+            .as_ref()
+            .and_then(|effects| effects.standard_in_words())
+            .map_or(String::new(), |words| {
+                format!("The surface is of the standard lot, which has {words}. ")
+            });
         let change = if log { "multiplies the value by" } else { "adds to the value" };
         let text = format!(
             "{standard}Each plot shows what changing one attribute alone {change}, with its 95% interval. Two that change together may also have a combined effect."

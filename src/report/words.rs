@@ -1,9 +1,8 @@
 //! Results and parameters in plain words.
 
 use super::content::Report;
-use crate::gridding::Method;
-use crate::kriging::Parameters;
-use crate::measure::Accuracy;
+use crate::api::request::Method;
+use crate::api::results::{Accuracy, Findings, Parameters};
 use crate::phrases::{place, rounded};
 
 /// Each measure's name, value and meaning.
@@ -50,21 +49,23 @@ pub fn accuracy_rows(accuracy: &Accuracy) -> Vec<[String; 3]> {
 }
 
 pub fn summary(report: &Report) -> [[String; 2]; 4] {
-    let grid = report.raster.grid();
+    let grid = report.products.cells.grid();
     [
-        ["Samples".into(), format!("{} used, {} skipped", report.survey.samples.len(), report.skipped)],
+        ["Samples".into(), format!("{} used, {} skipped", report.products.evidence.used, report.skipped)],
         ["Cells".into(), format!("{} × {}, of {}", grid.cols, grid.rows, rounded(grid.cell_width, 8))],
         ["Extent".into(), format!("{} to {}", place(grid.extent().min()), place(grid.extent().max()))],
         ["CRS".into(), report.crs.clone().unwrap_or_else(|| "None: plane coordinates".into())],
     ]
 }
 
-pub fn method(Report { settings, parameters, design, unit, .. }: &Report) -> Vec<[String; 2]> {
+pub fn method(Report { options, is_given, products, unit, .. }: &Report) -> Vec<[String; 2]> {
+    let Findings { method, parameters, pattern, diagnostics, .. } = &products.evidence.findings;
     let mut rows = vec![(
         "Method",
-        match settings.method {
-            Method::Pyramid(_) => "The converged pyramid: the most probable surface under the model below.",
+        match method {
+            Method::Pyramid => "The converged pyramid: the most probable surface under the model below.",
             Method::Classic(_) => "The classic pyramid, in one pass.",
+            Method::Tin if *is_given => "The surface's own faces, as they were given.",
             Method::Tin => "The constrained Delaunay triangulation, with a plane on each triangle.",
         }
         .to_owned(),
@@ -80,11 +81,11 @@ pub fn method(Report { settings, parameters, design, unit, .. }: &Report) -> Vec
         };
         let direction =
             format!("Features are {anisotropy:.1} times as long towards {azimuth:.0}° from north as across.");
-        if let Some(design) = design {
-            rows.push(("Survey", format!("It is taken for {}.", design.kind.in_words())));
+        if let Some(pattern) = pattern {
+            rows.push(("Sampling pattern", format!("It is treated as {}.", pattern.kind.in_words())));
             rows.push((
                 "Straightness",
-                beyond(design.straightness, "The surface runs straight between the values"),
+                beyond(pattern.straightness, "The surface runs straight between the values"),
             ));
         }
         rows.extend([
@@ -109,24 +110,25 @@ pub fn method(Report { settings, parameters, design, unit, .. }: &Report) -> Vec
             ),
         ]);
     }
-    let options = [
+    let choices = [
         (
-            settings.trend.log && !settings.mean,
+            options.transform().log && !options.mean,
             "Logarithms",
             "Each cell is a median, so sums over parcels run low.",
         ),
-        (settings.mean, "Logarithms", "Each cell is an expected value, so sums over parcels are unbiased."),
-        (settings.exact, "Exact", "The surface passes through the samples."),
+        (options.mean, "Logarithms", "Each cell is an expected value, so sums over parcels are unbiased."),
+        (options.exact, "Exact", "The surface passes through the samples."),
         (
-            settings.detail.is_some(),
+            options.detail.is_some(),
             "Fractal detail",
             "The detail between samples is plausible, not surveyed.",
         ),
     ];
-    rows.extend(options.into_iter().filter(|option| option.0).map(|(_, name, text)| (name, text.into())));
-    let limits = [("Lowest value", settings.min), ("Highest value", settings.max)];
+    rows.extend(choices.into_iter().filter(|option| option.0).map(|(_, name, text)| (name, text.into())));
+    let limits = [("Lowest value", options.min), ("Highest value", options.max)];
+    rows.extend(limits.into_iter().filter_map(|(name, limit)| Some((name, limit?.to_string()))));
     rows.extend(
-        limits.into_iter().filter(|limit| limit.1.is_finite()).map(|(name, limit)| (name, limit.to_string())),
+        diagnostics.iter().filter(|found| !found.is_warning()).map(|found| ("Note", found.to_string())),
     );
     rows.into_iter().map(|(name, text)| [name.into(), text]).collect()
 }

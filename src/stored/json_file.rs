@@ -24,18 +24,36 @@ pub fn write(path: &Path, json: &Value) -> std::io::Result<()> {
     std::fs::write(path, format!("{json:#}\n"))
 }
 
+pub fn to_bytes(kind: &str, format_version: u64, content: &impl Serialize) -> serde_json::Result<Vec<u8>> {
+    serde_json::to_vec(&Labelled { format: kind, format_version, content })
+}
+
 /// `latest` is the last version that can be read, and `remedy` says how to get a good file of this kind.
 pub fn read<T: DeserializeOwned>(kind: &str, latest: u64, path: &Path, remedy: Remedy) -> Result<T> {
-    let refuse =
-        |cause: String| remedy.after(format!("cannot be read as a {kind} ({cause})")).in_file(path.display());
-    let text = std::fs::read_to_string(path).map_err(|error| refuse(error.to_string()))?;
-    let json: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
-        .map_err(|error| refuse(error.to_string()))?;
-    if let Some(version) = json["format_version"].as_u64().filter(|&version| version > latest) {
-        return Err(Failure::file(
-            path.display(),
-            format!("has format version {version}, from a newer fracdem; upgrade to read it"),
-        ));
+    let bytes = std::fs::read(path).map_err(|error| unreadable(kind, error, remedy));
+    bytes
+        .and_then(|bytes| parse(kind, latest, &bytes, remedy))
+        .map_err(|failure| failure.in_file(path.display()))
+}
+
+/// The same for a file's bytes.
+pub fn parse<T: DeserializeOwned>(kind: &str, latest: u64, bytes: &[u8], remedy: Remedy) -> Result<T> {
+    #[derive(serde::Deserialize)]
+    struct Label {
+        format_version: Option<Value>,
     }
-    serde_json::from_value(json).map_err(|error| refuse(error.to_string()))
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let label: Label = serde_json::from_slice(bytes).map_err(|error| unreadable(kind, error, remedy))?;
+    if let Some(version) =
+        label.format_version.and_then(|version| version.as_u64()).filter(|&version| version > latest)
+    {
+        return Err(Failure::Data(format!(
+            "has format version {version}, from a newer fracdem; upgrade to read it"
+        )));
+    }
+    serde_json::from_slice(bytes).map_err(|error| unreadable(kind, error, remedy))
+}
+
+fn unreadable(kind: &str, cause: impl std::fmt::Display, remedy: Remedy) -> Failure {
+    remedy.after(format!("cannot be read as a {kind} ({cause})"))
 }

@@ -2,20 +2,16 @@
 
 use std::path::Path;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
 use super::json_file;
+use super::packed::Packed;
 use crate::error::{Remedy, Result};
 use crate::gridding::SavedModel;
 use crate::kriging::Parameters;
-use crate::window_cache::WindowCache;
 
 const KIND: &str = "fracdem model";
 const VERSION: u64 = 2;
-/// Rises whenever the cache's layout or the cells that it stands for change. A cache of another
-/// revision is passed over, which costs a window time and changes none of its cells.
-const REVISION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Content {
@@ -25,50 +21,32 @@ struct Content {
     digest: Option<Packed>,
 }
 
-/// A cache as postcard bytes in Base64, which unlike JSON numbers are compact and can hold NaN.
-#[derive(Serialize, Deserialize)]
-struct Packed {
-    revision: u32,
-    checksum: String,
-    bytes: String,
-}
-
-fn checksum(bytes: &[u8]) -> String {
-    format!("{:016x}", twox_hash::XxHash3_64::oneshot(bytes))
-}
-
-pub fn write(path: &Path, model: SavedModel, cache: Option<&WindowCache>) -> std::io::Result<()> {
-    let bytes = cache.map(postcard::to_stdvec).transpose().map_err(std::io::Error::other)?;
-    let digest = bytes.map(|bytes| Packed {
-        revision: REVISION,
-        checksum: checksum(&bytes),
-        bytes: BASE64_STANDARD.encode(bytes),
-    });
-    let version = if model.design.is_some() || model.effects.is_some() { VERSION } else { 1 };
-    json_file::write(path, &json_file::labelled(KIND, version, &Content { model, digest }))
+pub fn write(path: &Path, model: SavedModel, cache: Option<&impl Serialize>) -> std::io::Result<()> {
+    let version = if model.pattern.is_some() || model.effects.is_some() { VERSION } else { 1 };
+    let content = Content { model, digest: cache.map(Packed::of).transpose()? };
+    json_file::write(path, &json_file::labelled(KIND, version, &content))
 }
 
 /// If the file has a cache: that, or why it cannot be used.
-pub fn read_cache(path: &Path) -> Option<Result<WindowCache, &'static str>> {
-    let packed = json_file::read::<Content>(KIND, VERSION, path, Remedy::SaveModel).ok()?.digest?;
-    if packed.revision != REVISION {
-        return Some(Err("it was saved by another version"));
-    }
-    let bytes = BASE64_STANDARD.decode(packed.bytes).ok().filter(|bytes| checksum(bytes) == packed.checksum);
-    Some(bytes.and_then(|bytes| postcard::from_bytes(&bytes).ok()).ok_or("its cache is damaged"))
+#[cfg(feature = "program")]
+pub fn read_cache(path: &Path) -> Option<Result<crate::window_cache::WindowCache, &'static str>> {
+    Some(json_file::read::<Content>(KIND, VERSION, path, Remedy::SaveModel).ok()?.digest?.unpacked())
 }
 
 pub fn read(path: &Path) -> Result<SavedModel> {
-    let model: SavedModel = json_file::read(KIND, VERSION, path, Remedy::SaveModel)?;
-    let Parameters { tension, reversion, noise, amplitude, anisotropy, grain, .. } = model.parameters;
-    if tension.min(reversion).min(noise) < 0.0
-        || amplitude <= 0.0
-        || model.effects.as_ref().is_some_and(|effects| !effects.is_sound())
-        || model.design.is_some_and(|design| design.straightness < 0.0)
-        || !Parameters::ANISOTROPY.contains(&anisotropy)
-        || !Parameters::GRAIN.contains(&grain)
-    {
-        return Err(Remedy::SaveModel.after("has a parameter outside its range").in_file(path.display()));
+    let model = json_file::read(KIND, VERSION, path, Remedy::SaveModel)?;
+    match is_sound(&model) {
+        true => Ok(model),
+        false => Err(Remedy::SaveModel.after("has a parameter outside its range").in_file(path.display())),
     }
-    Ok(model)
+}
+
+pub fn is_sound(model: &SavedModel) -> bool {
+    let Parameters { tension, reversion, noise, amplitude, anisotropy, grain, .. } = model.parameters;
+    tension.min(reversion).min(noise) >= 0.0
+        && amplitude > 0.0
+        && model.effects.as_ref().is_none_or(|effects| effects.is_sound())
+        && model.pattern.is_none_or(|pattern| pattern.straightness >= 0.0)
+        && Parameters::ANISOTROPY.contains(&anisotropy)
+        && Parameters::GRAIN.contains(&grain)
 }

@@ -1,14 +1,16 @@
 //! A surface that came triangulated, as from LandXML or a drawing's 3D faces.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use geo::BooleanOps;
 use geo::bool_ops::FillRule;
 use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect};
 use rayon::prelude::*;
 
+use crate::barriers::Boundary;
 use crate::mesh::{Edge, Index, Mesh, Triangle};
-use crate::types::{Ground, Profile, Sample, bounds, cross, curve_key, length};
+use crate::types::{Ground, Profile, Sample, bounds, cross, curve_key, enclosing, length};
 
 /// An edge is a breakline where its faces meet at over this angle, in degrees.
 const CREASE_ANGLE: f64 = 10.0;
@@ -36,9 +38,10 @@ pub struct Faces {
 }
 
 impl Faces {
-    /// `corners` are indices into `vertices`. There is no surface unless a face has an area.
-    pub fn new(vertices: &[Sample], corners: &[[u32; 3]], ground: Ground) -> Option<Self> {
-        let extent = bounds(corners.iter().flatten().map(|&corner| vertices[corner as usize].at))?;
+    /// `corners` are indices into `vertices`.
+    pub fn new(vertices: &[Sample], corners: &[[u32; 3]], ground: Ground) -> Self {
+        let extent = bounds(corners.iter().flatten().map(|&corner| vertices[corner as usize].at));
+        let extent = extent.unwrap_or(Rect::new(Coord::zero(), Coord::zero()));
         let places = |face: usize| corners[face].map(|corner| vertices[corner as usize].at);
         let turn = |face: usize| {
             let [a, b, c] = places(face).map(|at| robust::Coord { x: at.x, y: at.y });
@@ -74,16 +77,7 @@ impl Faces {
         let overlaps = |&triangle: &usize| overlaps_another(&index, triangle, least);
         let overlapping =
             (0..kept.len()).into_par_iter().filter(overlaps).map(|triangle| kept[triangle]).collect();
-        (!kept.is_empty()).then(|| Self {
-            index,
-            extent,
-            without_area: faulty(flat),
-            overlapping: faulty(overlapping),
-        })
-    }
-
-    pub fn vertex_count(&self) -> usize {
-        self.index.mesh.vertices.len()
+        Self { index, extent, without_area: faulty(flat), overlapping: faulty(overlapping) }
     }
 
     pub fn count(&self) -> usize {
@@ -142,11 +136,14 @@ impl Faces {
     }
 }
 
-/// The ground that some surfaces' faces cover, with its holes and islands.
-pub fn footprint<'a>(surfaces: impl IntoIterator<Item = &'a Faces>) -> MultiPolygon {
-    let rings = surfaces.into_iter().flat_map(Faces::outline).map(|ring| Polygon::new(ring, Vec::new()));
+/// What some surfaces' footprint, with its holes and islands, leaves of any `boundary`.
+pub fn within_footprint(boundary: Option<Boundary>, surfaces: &[Arc<Faces>]) -> Option<Boundary> {
+    let Some(extent) = enclosing(surfaces.iter().map(|faces| faces.extent)) else { return boundary };
+    let rings = surfaces.iter().flat_map(|faces| faces.outline()).map(|ring| Polygon::new(ring, Vec::new()));
     // The rings wind around a place once for each face that covers it.
-    MultiPolygon::from_iter(rings).union_with_fill_rule(&MultiPolygon::empty(), FillRule::NonZero)
+    let footprint =
+        MultiPolygon::from_iter(rings).union_with_fill_rule(&MultiPolygon::empty(), FillRule::NonZero);
+    Some(Boundary::within(boundary, &footprint, extent))
 }
 
 fn place_key(at: Coord) -> [u64; 2] {

@@ -1,9 +1,10 @@
 //! Distances on the ground, for coordinates that may be degrees.
 
 use geo_types::{Coord, coord};
+use serde::{Deserialize, Serialize};
 
 /// How map coordinates turn into ground distances.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Ground {
     /// Coordinates are lengths already, and distances keep their unit.
     #[default]
@@ -13,6 +14,12 @@ pub enum Ground {
 }
 
 impl Ground {
+    pub const WGS84: Self = Self::Ellipsoid {
+        semi_major: 6_378_137.0,
+        semi_minor: 6_356_752.314_245,
+        radians_per_unit: std::f64::consts::PI / 180.0,
+    };
+
     /// The ground length of one map unit along x and along y, at the ordinate `y`.
     pub fn scale_at(self, y: f64) -> Coord {
         let Self::Ellipsoid { semi_major, semi_minor, radians_per_unit } = self else {
@@ -37,12 +44,7 @@ mod tests {
 
     #[test]
     fn a_degree_at_latitude_45_has_its_tabled_lengths() {
-        let wgs84 = Ground::Ellipsoid {
-            semi_major: 6_378_137.0,
-            semi_minor: 6_356_752.314,
-            radians_per_unit: 1f64.to_radians(),
-        };
-        let scale = wgs84.scale_at(45.0);
+        let scale = Ground::WGS84.scale_at(45.0);
         assert_eq!((scale.x.round(), scale.y.round()), (78_847.0, 111_132.0));
     }
 }

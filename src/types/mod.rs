@@ -11,11 +11,17 @@ mod sample;
 mod sampling;
 
 pub use date::{day_in_words, day_in_years};
-pub use grid::{Grid, Window, round_size};
+pub use grid::{Grid, Window};
 pub use ground::Ground;
 pub use plane::{cross, dot, length, share_along};
 pub use progress::Progress;
 pub use raster::{Cells, Cropped, Raster};
-pub use rectangles::{bounds, curve_key, enclosing, grown, swapped};
-pub use sample::{Contour, Profile, Sample, checksum, densified};
+pub use rectangles::{bounds, curve_key, enclosing, grown};
+pub use sample::{Profile, Sample, densified};
 pub use sampling::sampled;
+#[cfg(feature = "program")]
+pub use {
+    grid::round_size,
+    rectangles::swapped,
+    sample::{Contour, checksum},
+};

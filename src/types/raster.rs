@@ -4,6 +4,7 @@ use geo_types::Coord;
 use ndarray::Array2;
 
 use super::grid::{Grid, Window};
+#[cfg(feature = "program")]
 use super::sample::Sample;
 use crate::error::Result;
 
@@ -37,6 +38,7 @@ pub struct Cells {
 
 impl Cells {
     /// The cells that have a value, each at its centre.
+    #[cfg(feature = "program")]
     pub fn samples(&self) -> Vec<Sample> {
         let valid = self.values.indexed_iter().filter(|(_, value)| !value.is_nan());
         valid.map(|((row, col), &value)| Sample::new(self.grid.centre(col, row), value)).collect()
@@ -44,17 +46,19 @@ impl Cells {
 
     /// The bilinear value between the cell centres around a place.
     pub fn value_at(&self, at: Coord) -> f64 {
-        let around = |position: f64, count: usize| {
-            let position = (position - 0.5).clamp(0.0, (count - 1) as f64);
-            [
-                (position.floor() as usize, 1.0 - position.fract()),
-                (position.ceil() as usize, position.fract()),
-            ]
-        };
-        let position = self.grid.position(at);
-        let (cols, rows) = (around(position.x, self.grid.cols), around(position.y, self.grid.rows));
-        rows.iter().flat_map(|&(row, a)| cols.map(|(col, b)| a * b * self.values[(row, col)])).sum()
+        bilinear(&self.grid, at, |row, col| self.values[(row, col)])
     }
+}
+
+/// Between the centres of a grid's cells, whose values are given by row and column.
+pub fn bilinear(grid: &Grid, at: Coord, value: impl Fn(usize, usize) -> f64) -> f64 {
+    let around = |position: f64, count: usize| {
+        let position = (position - 0.5).clamp(0.0, (count - 1) as f64);
+        [(position.floor() as usize, 1.0 - position.fract()), (position.ceil() as usize, position.fract())]
+    };
+    let position = grid.position(at);
+    let (cols, rows) = (around(position.x, grid.cols), around(position.y, grid.rows));
+    rows.iter().flat_map(|&(row, a)| cols.map(|(col, b)| a * b * value(row, col))).sum()
 }
 
 impl Raster for Cells {

@@ -36,6 +36,7 @@ pub fn grown(rect: Rect, margin: f64) -> Rect {
 }
 
 /// With x and y exchanged.
+#[cfg(feature = "program")]
 pub fn swapped(area: Rect) -> Rect {
     Rect::new((area.min().y, area.min().x), (area.max().y, area.max().x))
 }

@@ -1,16 +1,23 @@
 //! Measured values at places.
 
-use geo_types::{Coord, LineString};
+use geo_types::Coord;
+use serde::{Deserialize, Serialize};
 
 /// A value measured at a place.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Sample {
     pub at: Coord,
     pub value: f64,
     /// The standard deviation of its own error, or NaN if none is stated.
+    #[serde(deserialize_with = "nan_if_null")]
     pub sigma: f32,
     /// Its place in the order of reading.
     pub number: u32,
+}
+
+/// JSON has no NaN, and writes null for it.
+fn nan_if_null<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f32, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f32::NAN))
 }
 
 impl Sample {
@@ -63,7 +70,8 @@ pub fn densified(line: &[Sample], step: f64) -> Profile {
 }
 
 /// A line along which a raster has one value.
+#[cfg(feature = "program")]
 pub struct Contour {
     pub level: f64,
-    pub line: LineString,
+    pub line: geo_types::LineString,
 }

@@ -3,8 +3,8 @@
 use geo::Intersects;
 use geo_types::Coord;
 
-use super::grid::Window;
-use super::raster::{Cells, Raster};
+use super::raster::{Raster, bilinear};
+use super::rectangles::bounds;
 use crate::error::Result;
 
 /// The raster is read in squares of so many cells.
@@ -20,12 +20,13 @@ pub fn sampled(raster: &dyn Raster, places: &[Coord]) -> Result<Vec<f64>> {
         .collect();
     squares.sort_unstable();
     for square in squares.chunk_by(|a, b| a.0 == b.0) {
-        let [cols, rows] = square[0].0.map(|first| first * SIDE..(first + 1) * SIDE);
-        let window = Window { cols, rows }.padded(1, grid.cols, grid.rows);
-        let cells = Cells { grid: grid.part(&window), values: raster.read(&window)? };
+        let Some(area) = bounds(square.iter().map(|&(_, i)| places[i])) else { continue };
+        let window = grid.cells_over(area).padded(1, grid.cols, grid.rows);
+        let cells = raster.read(&window)?;
+        let cell = |row: usize, col: usize| cells[(row - window.rows.start, col - window.cols.start)];
         for &(_, i) in square {
-            let (between, (col, row, _)) = (cells.value_at(places[i]), cells.grid.cell_at(places[i]));
-            values[i] = if between.is_nan() { cells.values[(row, col)] } else { between };
+            let (between, (col, row, _)) = (bilinear(&grid, places[i], cell), grid.cell_at(places[i]));
+            values[i] = if between.is_nan() { cell(row, col) } else { between };
         }
     }
     Ok(values)

@@ -4,7 +4,7 @@
 use geo_types::Coord;
 use ndarray::{Array2, s};
 
-use super::deviations::Uncertainty;
+use super::standard_errors::Uncertainty;
 use crate::barriers::NUDGE;
 use crate::types::{Grid, Window};
 

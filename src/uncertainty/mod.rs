@@ -1,14 +1,14 @@
 //! How far off the surface may be at each place, and which samples defy their neighbours.
 
 mod blunders;
-mod ceiling;
-mod deviations;
+mod bound;
 mod local;
 mod map;
 mod ruggedness;
+mod standard_errors;
 
 pub use blunders::{Blunder, find_blunders};
-pub use ceiling::Ceiling;
-pub use deviations::Uncertainty;
+pub use bound::ErrorBound;
 pub use local::{Local, quantile};
 pub use ruggedness::ruggedness;
+pub use standard_errors::Uncertainty;

@@ -6,13 +6,11 @@ use geo_types::{Coord, Line, LineString, Rect};
 use serde::{Deserialize, Serialize};
 
 use super::checksums::Checksums;
-use super::coarse_levels::CoarseLevels;
 use crate::error::Result;
-use crate::fractal::{Guide, PowerLaw};
-use crate::gridding::{
-    Detail, DetailOptions, Downweights, Earlier, EarlierDetail, EarlierSmooth, PreparedSurvey, Settings,
-    Smooth, Solution, SurveyKind, WholeSurvey,
-};
+use crate::gridding::{Earlier, Model, Options, PreparedSurvey, SurveyKind};
+use crate::kriging::Fixed;
+use crate::stored::solution::SavedSurface;
+use crate::survey::WholeSurvey;
 use crate::types::{Grid, Sample, Window, checksum, enclosing, grown};
 
 #[derive(Serialize, Deserialize)]
@@ -31,48 +29,10 @@ pub struct WindowCache {
     scale: Coord,
 }
 
-/// The part of a cache that is about one surface.
-#[derive(Serialize, Deserialize)]
-struct SavedSurface {
-    levels: CoarseLevels,
-    downweights: Downweights,
-    unsampled: Vec<Coord>,
-    detail: AnyDetail,
-}
-
-#[derive(Serialize, Deserialize)]
-enum AnyDetail {
-    None,
-    Brownian(Box<SavedDetail>),
-    Terrain { saved: Box<SavedDetail>, guide: Guide, strength: f64 },
-}
-
-impl AnyDetail {
-    /// With the options that it was made under, and any guide.
-    fn parts(&self) -> Option<(&SavedDetail, DetailOptions, Option<&Guide>)> {
-        match *self {
-            Self::None => None,
-            Self::Brownian(ref saved) => Some((saved, saved.options, None)),
-            Self::Terrain { ref saved, ref guide, strength } => {
-                Some((saved, DetailOptions { strength, ..saved.options }, Some(guide)))
-            }
-        }
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct SavedDetail {
-    options: DetailOptions,
-    law: PowerLaw,
-    /// Between the samples, in ground units.
-    spacing: f64,
-    through_field: SavedSurface,
-}
-
 /// Why a cache cannot stand in for the far samples.
 #[derive(Clone, Copy, Debug)]
 pub enum Mismatch {
-    /// The settings asks for something that is measured against the whole survey.
+    /// Something is asked for that is measured against the whole survey.
     Errors,
     Settings,
     Cells,
@@ -87,59 +47,56 @@ pub struct NearSamples {
 }
 
 impl WindowCache {
-    /// There is none unless the settings asked for it and the survey is large enough to have parts.
-    pub fn new(Solution { survey, settings, smooth, detail, .. }: &Solution, features: u64) -> Option<Self> {
+    /// There is none unless the model was solved for one, and the survey is large enough to have parts.
+    pub fn new(model: &Model, features: u64) -> Option<Self> {
+        let (survey, options) = (&model.plan.survey, &model.plan.options);
+        model.pyramid().filter(|pyramid| pyramid.is_for_cache)?;
         Some(Self {
-            surface: SavedSurface::of(smooth, detail.as_deref())?,
+            surface: SavedSurface::of(
+                &model.solved,
+                &model.plan.pass.downweights,
+                model.detail.as_deref(),
+                true,
+            )?,
             grid: survey.grid,
             data: survey.data,
             hull: survey.hull(),
             checksums: Checksums::new(&survey.samples, survey.data.0)?,
             features,
-            settings: settings_checksum(settings),
+            settings: settings_checksum(options),
             lines: lines_checksum(survey),
             scale: survey.scale,
         })
     }
 
     pub fn whole_survey(&self) -> WholeSurvey {
-        WholeSurvey { size: self.data, hull: self.hull.clone() }
+        WholeSurvey { size: self.data, hull: Some(self.hull.clone()) }
     }
 
     /// What stands for the far samples when a region is solved.
     pub fn earlier(&self, region: Rect) -> Earlier<'_> {
-        let detail = self.surface.detail.parts().map(
-            |(&SavedDetail { law, spacing, ref through_field, .. }, _, guide)| EarlierDetail {
-                law,
-                spacing,
-                guide,
-                through_field: through_field.earlier(region),
-            },
-        );
-        Earlier { smooth: self.surface.earlier(region), detail }
+        self.surface.earlier(region)
     }
 
-    /// `reach` is a ground distance from the window within which every sample matters.
-    pub fn near_samples(
-        &self,
-        settings: &Settings,
-        window: &Window,
-        reach: f64,
-    ) -> Result<NearSamples, Mismatch> {
+    pub fn near_samples(&self, options: &Options, window: &Window) -> Result<NearSamples, Mismatch> {
+        // Every sample within this ground distance of the window matters.
+        let (reach, saved) = (options.max_distance.unwrap_or(0.0), options.saved.as_deref());
+        let set =
+            Fixed { noise: options.exact.then_some(0.0).or(options.parameters.noise), ..options.parameters };
         let SavedSurface { levels, detail, .. } = &self.surface;
-        let detail = detail.parts().and_then(|(saved, options, guide)| {
-            (Some(options) == settings.detail && options.is_terrain() == guide.is_some()).then_some(saved)
+        let detail = detail.parts().and_then(|(saved, own, guide)| {
+            (Some(own) == options.detail && own.is_terrain() == guide.is_some()).then_some(saved)
         });
-        if settings.mean || settings.blunders {
+        if options.mean {
             return Err(Mismatch::Errors);
-        } else if settings_checksum(settings) != self.settings
-            || settings.fixed().and_then(|fixed| fixed.complete()) != Some(levels.plan.parameters)
-            || detail.is_some() != settings.detail.is_some()
+        } else if settings_checksum(options) != self.settings
+            || saved.and_then(|saved| set.or(&saved.parameters).complete()) != Some(levels.levels.parameters)
+            || detail.is_some() != options.detail.is_some()
             || !matches!(
-                settings.kind,
+                options.known_kind(),
                 None | Some(SurveyKind::Scattered | SurveyKind::Lines | SurveyKind::Sections)
             )
-            || settings.straightness.is_some_and(|straightness| straightness > 0.0)
+            || options.straightness.is_some_and(|straightness| straightness > 0.0)
         {
             return Err(Mismatch::Settings);
         }
@@ -168,46 +125,9 @@ impl WindowCache {
     }
 }
 
-impl SavedSurface {
-    fn of(smooth: &Smooth, detail: Option<&Detail>) -> Option<Self> {
-        let detail =
-            detail.and_then(|&Detail { options, law, spacing, ref guide, ref through_field, .. }| {
-                let saved = Box::new(SavedDetail {
-                    options,
-                    law,
-                    spacing,
-                    through_field: Self::of(through_field, None)?,
-                });
-                Some(match guide.clone() {
-                    Some(guide) => AnyDetail::Terrain { saved, guide, strength: options.strength },
-                    None => AnyDetail::Brownian(saved),
-                })
-            });
-        Some(Self {
-            levels: CoarseLevels::of(smooth.pyramid()?)?,
-            downweights: smooth.modelled()?.downweights.clone(),
-            unsampled: smooth.unsampled.clone(),
-            detail: detail.unwrap_or(AnyDetail::None),
-        })
-    }
-
-    fn earlier(&self, region: Rect) -> EarlierSmooth<'_> {
-        EarlierSmooth {
-            pyramid: self.levels.resumed(region),
-            downweights: &self.downweights,
-            unsampled: &self.unsampled,
-        }
-    }
-}
-
-fn settings_checksum(settings: &Settings) -> u64 {
-    checksum([
-        settings.trend.log.into(),
-        settings.exact.into(),
-        settings.robust.into(),
-        settings.min,
-        settings.max,
-    ])
+fn settings_checksum(options: &Options) -> u64 {
+    let [min, max] = options.limits();
+    checksum([options.transform().log.into(), options.exact.into(), options.robust.into(), min, max])
 }
 
 /// A checksum of every segment with its role, in any order.

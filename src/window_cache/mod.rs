@@ -5,6 +5,5 @@
 
 mod cache;
 mod checksums;
-mod coarse_levels;
 
 pub use cache::{Mismatch, WindowCache};

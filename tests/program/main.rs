@@ -3,6 +3,7 @@
 mod area;
 mod breaklines;
 mod classic;
+mod combinations;
 mod constraints;
 mod contours;
 mod conventions;

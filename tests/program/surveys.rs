@@ -35,7 +35,7 @@ fn the_kind_is_found_told_saved_and_can_be_overruled() {
     let kind = |words: &str| grid(words).json["parameters"]["survey"].clone();
     assert_eq!([kind("scattered.csv"), kind("lines.csv")], ["scattered", "lines"]);
     let told = folder.output("grid lines.csv -o told.tif").stderr;
-    assert!(String::from_utf8_lossy(&told).contains("taken for close readings on lines"));
+    assert!(String::from_utf8_lossy(&told).contains("sampling pattern: close readings on lines"));
 
     let picked = grid("scattered.csv --survey picked --save-model m.json");
     let again = grid("scattered.csv --model m.json");

@@ -18,7 +18,7 @@ fn it_gives_a_plane_within_the_hull_or_the_boundary() {
     folder.shapes("b.csv", &["POLYGON ((0 0, 70 0, 70 70, 0 70, 0 0))"]);
     let bounded = folder.make(&format!("grid p.csv --boundary b.csv {TIN}"));
     assert!(bounded.nodes().all(|(x, y, z)| z.is_nan() == (x.max(y) > 70.0)));
-    folder.fails("grid p.csv --method tin --uncertainty u.tif -o o.tif", 2, &["--method tin"]);
+    folder.fails("grid p.csv --method tin --tension 1 -o o.tif", 2, &["only the pyramid", "--method"]);
 }
 
 #[test]

@@ -118,7 +118,6 @@ fn uncertainty_grows_away_from_samples_and_behind_a_barrier() {
         hidden.cells.mapv(f64::to_bits),
         deviations("--barriers b.csv --threads 3").cells.mapv(f64::to_bits)
     );
-    folder.fails("grid p.csv --method classic --uncertainty sd2.tif -o o.tif", 2, &["--uncertainty"]);
 }
 
 #[test]

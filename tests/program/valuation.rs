@@ -163,7 +163,7 @@ fn a_list_as_it_comes_gives_the_same_grid_and_says_what_was_done() {
     let (worst, warnings) = grid_error(&folder, "--covariate county --covariate feet --covariate deed");
     assert!(worst < 0.1, "{worst}");
     for words in [
-        "40 sales for a token sum",
+        "40 sales for a nominal sum",
         "'county' is the same",
         "'feet' says the same as 'area'",
         "'deed' has 960 levels",
@@ -196,7 +196,7 @@ fn a_level_is_the_same_in_any_case_spacing_or_width() {
 }
 
 #[test]
-fn a_cheap_kind_of_land_is_no_token_sum() {
+fn a_cheap_kind_of_land_is_no_nominal_sale() {
     let folder = market(600, "", |i, cells| {
         if i % 30 == 0 {
             (cells[2], cells[4]) = ((cells[2].parse::<f64>().unwrap() / 40.0).to_string(), "garden".into());

@@ -4,13 +4,15 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use crate::api::rasters::surface_areas;
+use crate::api::request::Rule;
+use crate::api::results::Area;
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{BandFlag, ReadFlags};
 use crate::cli::output::stage_table;
 use crate::cli::remarks::check_map_scale;
 use crate::error::{Failure, Result};
 use crate::io::{Crs, Messages, Source, Table};
-use crate::measure::{Area, Rule, surface_areas};
 use crate::phrases::{counted, rounded};
 use crate::types::Raster;
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use crate::api::files::{FactorFile, json_file, rows_upwards};
 use crate::api::{IfsFit, IfsFrame};
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{BandFlag, PointFlags, ReadFlags, SeamsName};
@@ -11,7 +12,6 @@ use crate::cli::output::{CreationFlags, Product, commit, stage};
 use crate::error::{Failure, Result};
 use crate::io::{Crs, Layers, Source};
 use crate::phrases::rounded;
-use crate::stored::{FactorFile, json_file, rows_upwards};
 use crate::types::{Cells, Raster, Sample};
 
 /// A DEM is held whole, and one with more cells than this gains nothing from them.

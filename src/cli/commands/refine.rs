@@ -2,14 +2,14 @@
 
 use serde_json::{Value, json};
 
+use crate::api::files::rows_upwards;
+use crate::api::rasters::dimension_of;
 use crate::api::{MadeWith, Refinement, Refiner};
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{FractalFlags, IfsFlags, Terrain, TerrainFlags};
 use crate::cli::output::{Product, RasterFlags};
 use crate::error::{Failure, Result};
-use crate::fractal::ifs::dimension_of;
 use crate::io::Messages;
-use crate::stored::rows_upwards;
 use crate::types::Raster;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

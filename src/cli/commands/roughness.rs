@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
+use crate::api::results::Roughness;
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{Terrain, TerrainFlags};
 use crate::error::Result;
-use crate::fractal::Roughness;
 use crate::phrases::rounded;
 
 #[derive(clap::Args)]

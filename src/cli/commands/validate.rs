@@ -1,20 +1,20 @@
 //! `fracdem validate`: the errors at samples that the surface has not seen.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use crate::api::request::{ClassicOptions, Extras, Folds, Method, Region, Test, Transform};
+use crate::api::results::{Accuracy, Residual, Validation};
 use crate::cli::console::{Console, Outcome};
+use crate::cli::description::method_name;
 use crate::cli::effects::{EffectsFlag, write_effects};
 use crate::cli::flags::{Origins, positive};
 use crate::cli::job::{Job, JobFlags, Others};
 use crate::cli::output::{commit, stage, stage_table};
-use crate::cli::reporting::{self, Tested};
+use crate::cli::reporting::{self, Run, Tested};
 use crate::error::{Failure, Result};
-use crate::gridding::{ClassicOptions, Folds, Method, PreparedSurvey, Settings, SurveyKind};
 use crate::io::{Messages, Source, Table};
-use crate::measure::{Accuracy, Residual};
 use crate::phrases::{counted, rounded};
 use crate::report::accuracy_rows;
 
@@ -25,7 +25,7 @@ use crate::report::accuracy_rows;
 )]
 pub struct Flags {
     /// Withhold each of so many random parts of the samples in turn. Lines, sections and contours are withheld whole
-    #[arg(long, value_name = "N", default_value_t = reporting::FOLDS as u32, value_parser = clap::value_parser!(u32).range(2..))]
+    #[arg(long, value_name = "N", default_value_t = Folds::default().count as u32, value_parser = clap::value_parser!(u32).range(2..))]
     folds: u32,
     /// Withhold whole squares of this side, in ground units, to see the error in gaps that wide
     #[arg(long, value_name = "SIZE", value_parser = positive)]
@@ -55,34 +55,36 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// The residuals, and the test in words.
-    fn test(
-        &self,
-        (job, survey): (&Job, &Arc<PreparedSurvey>),
-        settings: &Settings,
-        kind: Option<SurveyKind>,
-        console: &Console,
-    ) -> Result<(Vec<Residual>, String)> {
-        if !self.check.is_empty() {
-            let names = self.check.iter().map(Source::to_string).collect::<Vec<_>>().join(", ");
-            let residuals = survey
-                .check(settings, (job.checks.0.clone(), &job.check_attributes), console)
-                .map_err(|error| error.in_file(&names))?;
-            return Ok((residuals, format!("independent check points ({names})")));
+    fn test<'a>(&self, job: &'a Job) -> Test<'a> {
+        match self.check.is_empty() {
+            true => Test::Folds(Folds {
+                count: self.folds as usize,
+                block: self.blocks,
+                seed: self.seed,
+                ..Folds::default()
+            }),
+            false => Test::Points(&job.others.points, &job.others.attributes),
         }
-        let folds = Folds {
-            count: self.folds as usize,
-            block: self.blocks,
-            seed: self.seed,
-            enough: usize::MAX,
-            kind,
-        };
-        let (residuals, withheld) =
-            survey.cross_validate(settings, folds, console).map_err(|error| error.in_file(&job.names))?;
+    }
+
+    /// The files of the points that are predicted.
+    fn tested_files(&self, job: &Job) -> String {
+        match self.check.is_empty() {
+            true => job.provenance.names.clone(),
+            false => self.check.iter().map(Source::to_string).collect::<Vec<_>>().join(", "),
+        }
+    }
+
+    fn in_words(&self, job: &Job, Validation { residuals, withheld }: &Validation) -> String {
+        if !self.check.is_empty() {
+            return format!("independent check points ({})", self.tested_files(job));
+        }
         let count = residuals.iter().map(|residual| residual.fold).max().unwrap_or(0);
-        let blocks = self.blocks.map_or(String::new(), |side| format!(" in blocks of {side} {}", job.unit()));
-        let whole = reporting::whole(withheld).map_or(String::new(), |what| format!(" of whole {what}"));
-        Ok((residuals, format!("{count}-fold cross-validation{blocks}{whole}")))
+        let blocks = self
+            .blocks
+            .map_or(String::new(), |side| format!(" in blocks of {side} {}", job.provenance.unit()));
+        let whole = reporting::whole(*withheld).map_or(String::new(), |what| format!(" of whole {what}"));
+        format!("{count}-fold cross-validation{blocks}{whole}")
     }
 
     /// Another method's errors beside the `own`, as JSON and in words.
@@ -90,23 +92,16 @@ impl Flags {
         &self,
         name: &str,
         job: &Job,
-        settings: &Settings,
         own: &[Residual],
         console: &Console,
     ) -> Result<(Value, String)> {
         let method = match name {
             "tin" => Method::Tin,
             "classic" => Method::Classic(ClassicOptions::default()),
-            _ => Settings::default().method,
+            _ => Method::Pyramid,
         };
-        let other = Settings {
-            method,
-            trend: settings.trend,
-            min: settings.min,
-            max: settings.max,
-            ..Settings::default()
-        };
-        let (mut others, _) = self.test((job, &job.survey), &other, settings.kind, console)?;
+        let others = job.prepared.by_method(method).validate(self.test(job), console);
+        let mut others = others.map_err(|failure| failure.in_file(self.tested_files(job)))?.residuals;
         others.sort_by_key(|residual| residual.sample.number);
         let both = own
             .iter()
@@ -121,7 +116,7 @@ impl Flags {
             "At the {} where both have a value, the RMSE is {} by {} and {} by {name}.",
             counted(own.count, "point"),
             rounded(own.rmse, 4),
-            job.method(&self.job.method),
+            method_name(&job.prepared.method()),
             rounded(other.rmse, 4)
         );
         Ok((json!({ "method": name, "count": own.count, "rmse": other.rmse, "own_rmse": own.rmse }), text))
@@ -129,22 +124,26 @@ impl Flags {
 }
 
 pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
-    let settings = flags.job.settings()?;
+    let options = flags.job.options()?;
     let inputs = || flags.job.inputs().chain(flags.check.iter().map(AsRef::as_ref));
     let table = stage_table(flags.residuals.as_deref(), inputs(), console)?;
     let report = flags.report.as_deref().map(|path| stage(path, inputs(), console)).transpose()?;
     let effects = flags.effects.stage(inputs(), console)?;
     let job =
-        flags.job.read(&settings, Others::Checks(&flags.check, flags.check_field.as_deref()), console)?;
-    let (mut residuals, test) = flags.test((&job, &job.survey), &settings, settings.kind, console)?;
+        flags.job.read(&options, Others::Checks(&flags.check, flags.check_field.as_deref()), console)?;
+    let (Job { prepared, provenance, others }, transform) = (&job, options.transform());
+    let validation = prepared
+        .validate(flags.test(&job), console)
+        .map_err(|failure| failure.in_file(flags.tested_files(&job)))?;
+    let (test, mut residuals) = (flags.in_words(&job, &validation), validation.residuals);
     residuals.sort_by_key(|residual| residual.sample.number);
     let (asked, origins) = if flags.check.is_empty() {
-        (residuals.len(), &job.origins)
+        (residuals.len(), &provenance.origins)
     } else {
-        (job.checks.0.len(), &job.checks.1)
+        (others.points.len(), &others.origins)
     };
-    let accuracy = Accuracy::of(&residuals, settings.trend.log).ok_or_else(|| {
-        Failure::file(&job.names, "the surface has no value at any withheld point; check that they lie inside its extent, boundary and sampled zones")
+    let accuracy = Accuracy::of(&residuals, transform.log).ok_or_else(|| {
+        Failure::file(&provenance.names, "the surface has no value at any withheld point; check that they lie inside its extent, boundary and sampled zones")
     })?;
     if accuracy.count < asked {
         console.warn(&format!(
@@ -154,52 +153,54 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     }
 
     let mut json = json!(accuracy);
-    (json["test"], json["method"], json["samples"]) =
-        (json!(test), json!(job.method(&flags.job.method)), job.samples());
+    (json["test"], json["method"]) = (json!(test), json!(method_name(&prepared.method())));
+    json["samples"] = json!({ "used": prepared.places().len(), "skipped": provenance.origins.skipped });
     let rows = accuracy_rows(&accuracy).into_iter().map(|[name, value, _]| format!("\n{name:28}{value}"));
     let mut text = format!(
         "Errors{} by {test}:{}",
-        if settings.trend.log { " in ln units" } else { "" },
+        if transform.log { " in ln units" } else { "" },
         rows.collect::<String>()
     );
     if let Some(name) = &flags.compare {
-        let (compared, words) = flags.compared(name, &job, &settings, &residuals, console)?;
+        let (compared, words) = flags.compared(name, &job, &residuals, console)?;
         (json["compared"], text) = (compared, format!("{text}\n{words}"));
     }
     if let Some(staged) = &table {
-        residual_table(&residuals, origins, &job, &settings).write("residuals", staged)?;
+        residual_table(&residuals, origins, &job, transform).write("residuals", staged)?;
     }
-    if report.is_some() || effects.is_some() || job.survey.attributes.is_some() {
-        let (solution, _) =
-            job.solve(&Settings { blunders: report.is_some(), ..settings.clone() }, console)?;
-        text.extend(effects.as_ref().map(|staged| write_effects(&solution, staged)).transpose()?);
+    if report.is_some() || effects.is_some() || prepared.attributes().is_some() {
+        let model = job.solve(Region::Cells(prepared.grid().whole()), console)?;
+        let extras =
+            report.as_ref().map_or(Extras::default(), |_| Extras { withheld: 0, ..reporting::EXTRAS });
+        let products = model.products(extras, console)?;
+        provenance.report(&products, &options, console);
+        text.extend(
+            effects.as_ref().map(|staged| write_effects(Some(&model), transform, staged)).transpose()?,
+        );
         if let Some(staged) = &report {
-            let retest = |survey: PreparedSurvey, settings: &Settings| {
-                Ok(flags.test((&job, &survey.into()), settings, settings.kind, console)?.0)
-            };
-            let attributes = if flags.check.is_empty() {
-                job.survey.attributes.as_deref()
-            } else {
-                Some(&job.check_attributes)
-            };
-            let tested = Tested { residuals: &residuals, words: test, attributes, retest: &retest };
-            json["helped"] = reporting::write(&job, &solution, tested, staged, console)?;
-            json["blunders"] = job.blunders(&solution.smooth, &settings);
+            let run =
+                Run { provenance, options: &options, products: &products, whole: Some((prepared, &model)) };
+            json["helped"] = run.write_report(
+                Tested { test: flags.test(&job), residuals: &residuals, words: test },
+                staged,
+                console,
+            )?;
+            json["blunders"] = provenance.blunders(&products.evidence, transform);
         }
     }
     commit([table, report, effects])?;
     Ok(Outcome { json, text })
 }
 
-fn residual_table(residuals: &[Residual], origins: &Origins, job: &Job, settings: &Settings) -> Table {
+fn residual_table(residuals: &[Residual], origins: &Origins, job: &Job, transform: Transform) -> Table {
     let each = || residuals.iter();
-    let mut table = Table::points(each().map(|residual| residual.sample.at), job.crs.clone());
+    let mut table = Table::points(each().map(|residual| residual.sample.at), job.provenance.crs.clone());
     table.add_texts("file", each().map(|residual| origins.of(&residual.sample).0));
     table.add_integers("id", each().map(|residual| origins.of(&residual.sample).2));
     table.add_numbers("x", each().map(|residual| residual.sample.at.x));
     table.add_numbers("y", each().map(|residual| residual.sample.at.y));
-    table.add_numbers("observed", each().map(|residual| settings.trend.restore(residual.sample.value)));
-    table.add_numbers("predicted", each().map(|residual| settings.trend.restore(residual.predicted)));
+    table.add_numbers("observed", each().map(|residual| transform.restore(residual.sample.value)));
+    table.add_numbers("predicted", each().map(|residual| transform.restore(residual.predicted)));
     table.add_numbers("residual", each().map(Residual::error));
     table.add_numbers("sd", each().map(|residual| residual.deviation));
     table.add_integers("fold", each().map(|residual| residual.fold as i64));

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use crate::api::rasters::parcel_values;
+use crate::api::results::Parcel;
 use crate::cli::console::{Console, Outcome};
 use crate::cli::flags::{BandFlag, ReadFlags};
 use crate::cli::output::stage_table;
 use crate::cli::remarks::check_map_scale;
 use crate::error::Result;
 use crate::io::{Crs, Messages, Source};
-use crate::measure::{Parcel, parcel_values};
 use crate::phrases::{counted, rounded};
 use crate::types::Raster;
 

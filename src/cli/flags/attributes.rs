@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::api::request::{Attributes, Column, Datum, Kind};
+use crate::api::results::Effects;
 use crate::cli::console::Console;
-use crate::effects::{Attributes, Column, Datum, Effects, Kind};
 use crate::error::{Failure, Result};
 use crate::io::text::number::parse;
 use crate::io::{DateOrder, Layers, Listing, Messages, Source, are_numbers, level, read_dates};

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::numbers::positive;
-use crate::barriers::{Barriers, uncut_parts};
+use crate::api::rasters::{Barriers, uncut_parts};
 use crate::cli::console::{Console, Outcome};
 use crate::cli::output::stage_shapes;
 use crate::error::{Failure, Result};

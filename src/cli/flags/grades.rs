@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use crate::barriers::Barriers;
+use crate::api::rasters::{Barriers, grades};
 use crate::cli::console::{Console, Outcome};
 use crate::cli::output::stage_shapes;
 use crate::error::Result;
 use crate::io::{Crs, Dem, Messages, Staged, Table};
-use crate::measure::grades;
 use crate::phrases::counted;
 
 #[derive(clap::Args)]

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::numbers::between;
 use crate::api::IfsSettings;
+use crate::api::files::FactorFile;
+use crate::api::request::Seams;
 use crate::error::Result;
-use crate::fractal::ifs::Seams;
-use crate::stored::FactorFile;
 use crate::types::Grid;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

@@ -1,17 +1,15 @@
 //! The flags that lay out a raster's cells.
 
-use geo::Intersects;
 use geo_types::Rect;
 
 use super::numbers::{finite, positive};
 use super::reading::ReadFlags;
-use crate::barriers::Boundary;
+use crate::api::request::{Layout, Survey};
 use crate::cli::console::Console;
 use crate::error::{Failure, Result};
-use crate::gridding::{Layout, Survey};
 use crate::io::{Crs, Dem, Layers, Messages, Source};
-use crate::phrases::{place, rounded};
-use crate::types::{Grid, Ground, Sample, swapped};
+use crate::phrases::rounded;
+use crate::types::Ground;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Raster")]
@@ -31,18 +29,29 @@ pub struct LayoutFlags {
 }
 
 impl LayoutFlags {
-    /// The cells of `--like`, and the layers in the CRS that the flags ask for.
-    pub fn begin<'a>(&self, reading: &ReadFlags, console: &'a Console) -> Result<(Option<Grid>, Layers<'a>)> {
-        let (like, crs) = match &self.like {
-            Some(raster) => Dem::layout(raster).map(|(grid, crs)| (Some(grid), crs))?,
-            None => (None, self.crs.as_deref().map(Crs::parse).transpose()?),
-        };
-        let mut layers = reading.layers(crs, console)?;
-        layers.meridian = like.map(|grid| grid.extent()).or(self.extent()?).map(|extent| extent.center().x);
-        Ok((like, layers))
+    pub fn layout(&self) -> Result<Layout> {
+        let like = self.like.as_ref().map(Dem::layout).transpose()?.map(|(grid, _)| grid);
+        Ok(Layout { extent: self.extent()?, cell_size: self.cell_size, like })
     }
 
-    pub fn extent(&self) -> Result<Option<Rect>> {
+    /// The layers, in the CRS that the flags ask for.
+    pub fn layers<'a>(
+        &self,
+        reading: &ReadFlags,
+        layout: &Layout,
+        console: &'a Console,
+    ) -> Result<Layers<'a>> {
+        let crs = match &self.like {
+            Some(raster) => Dem::layout(raster)?.1,
+            None => self.crs.as_deref().map(Crs::parse).transpose()?,
+        };
+        let mut layers = reading.layers(crs, console)?;
+        layers.meridian =
+            layout.like.map(|grid| grid.extent()).or(layout.extent).map(|extent| extent.center().x);
+        Ok(layers)
+    }
+
+    fn extent(&self) -> Result<Option<Rect>> {
         match self.extent.as_deref() {
             None => Ok(None),
             Some(&[left, bottom, right, top]) if left < right && bottom < top => {
@@ -54,51 +63,32 @@ impl LayoutFlags {
         }
     }
 
-    /// Warns of cells that miss the values, or the boundary. A tile beside a survey may be meant to.
-    pub fn check_overlap(&self, grid: &Grid, survey: &Survey, names: &str, console: &Console) {
-        let flag = match &self.like {
-            Some(raster) => format!("--like {raster}"),
-            None if self.extent.is_some() => "--extent".into(),
-            None => return,
-        };
-        let cells = grid.extent();
-        let misses = |area: &Rect| !area.intersects(&cells);
-        let boundary = survey.boundary.as_ref().and_then(Boundary::extent);
-        let (what, area, result) =
-            match (boundary.filter(misses), survey.size().map(|size| size.0).filter(misses)) {
-                (Some(area), _) => ("the boundary", area, "NoData"),
-                (None, Some(area)) => (names, area, "extrapolated"),
-                (None, None) => return,
-            };
-        let remedy = match swapped(area).intersects(&cells) {
-            true => "they would overlap with x and y swapped, so check the order of both",
-            false => "check the CRS of both",
-        };
-        console.warn(&format!(
-            "{flag} does not overlap {what}, which lies from {} to {}, so every cell is {result}; {remedy}",
-            place(area.min()),
-            place(area.max())
-        ));
+    /// What set the extent, for a message.
+    pub fn extent_flag(&self) -> String {
+        match (&self.like, &self.extent) {
+            (Some(raster), _) => format!("--like {raster}"),
+            (None, Some(_)) => "--extent".into(),
+            (None, None) => "the boundary".into(),
+        }
     }
 
-    /// By default the cells cover the `checks` too.
-    pub fn grid(&self, survey: &Survey, checks: &[Sample], console: &Console) -> Result<Grid> {
-        let grid = Layout { extent: self.extent()?, cell_size: self.cell_size }.grid(survey, checks)?;
-        let in_degrees = self.cell_size.filter(|&size| survey.ground != Ground::Plane && size >= 0.1);
-        if let Some(cell_size) = in_degrees {
-            let middle = survey.size().map_or(grid.extent(), |size| size.0).center();
-            let (across, metres) = (grid.cols.max(grid.rows), survey.ground.scale_at(middle.y).y);
-            let problem = format!(
-                "the CRS is in degrees, so --cell-size {cell_size} is about {:.0} km; for metres give --cell-size {}, or a projected --crs",
-                cell_size * metres / 1000.0,
-                rounded(cell_size / metres, 2)
-            );
-            if across < 3 {
-                return Err(Failure::Setting(problem));
-            } else if across < 20 {
-                console.warn(&problem);
-            }
+    /// A cell size that was meant in metres leaves a survey in degrees with hardly any cells.
+    pub fn check_degrees(&self, survey: &Survey, console: &Console) -> Result<()> {
+        let cell_size = self.cell_size.filter(|&size| survey.ground != Ground::Plane && size >= 0.1);
+        let Some((cell_size, data)) = cell_size.and_then(|size| Some((size, survey.size()?.0))) else {
+            return Ok(());
+        };
+        let (area, metres) = (self.extent()?.unwrap_or(data), survey.ground.scale_at(data.center().y).y);
+        let problem = format!(
+            "the CRS is in degrees, so --cell-size {cell_size} is about {:.0} km; for metres give --cell-size {}, or a projected --crs",
+            cell_size * metres / 1000.0,
+            rounded(cell_size / metres, 2)
+        );
+        match area.width().max(area.height()) / cell_size {
+            ..=2.0 => return Err(Failure::Setting(problem)),
+            ..=19.0 => console.warn(&problem),
+            _ => {}
         }
-        Ok(grid)
+        Ok(())
     }
 }

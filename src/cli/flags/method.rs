@@ -2,16 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
-
 use super::numbers::{finite, not_negative, positive, within};
-use crate::cli::console::Console;
+use crate::api::files::model_file;
+use crate::api::request::{ClassicOptions, Fixed, Method, Options, SurveyKind};
+use crate::api::results::Parameters;
 use crate::error::{Failure, Result};
-use crate::gridding::{ClassicOptions, Design, Method, SavedModel, Settings, SurveyKind, Trend};
-use crate::io::Messages;
-use crate::kriging::{Fixed, Parameters};
-use crate::phrases::rounded;
-use crate::stored::model_file;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum MethodName {
@@ -87,7 +82,7 @@ pub struct MethodFlags {
     classic: ClassicFlags,
 }
 
-#[derive(clap::Args, Default, PartialEq)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 struct ModelFlags {
     /// Take the parameters from a saved model, instead of fitting them (see --save-model)
@@ -157,121 +152,41 @@ impl ClassicFlags {
 }
 
 impl MethodFlags {
-    pub fn name(&self) -> &'static str {
-        match self.method {
-            MethodName::Auto | MethodName::Pyramid => "pyramid",
-            MethodName::Classic => "classic",
-            MethodName::Tin => "tin",
-        }
-    }
-
     pub fn model_path(&self) -> Option<&Path> {
         self.model.model.as_deref()
     }
 
-    pub fn settings(&self) -> Result<Settings> {
+    pub fn options(&self) -> Result<Options> {
         let refuse = |problem: &str| Err(Failure::Setting(problem.into()));
-        if matches!(self.method, MethodName::Classic | MethodName::Tin)
-            && (self.model != ModelFlags::default() || self.survey != KindName::Auto)
-        {
-            return refuse(&format!(
-                "--method {} has no model; leave out --survey, --model and its parameters",
-                self.name()
-            ));
-        }
         if self.method != MethodName::Classic && self.classic != ClassicFlags::default() {
             return refuse("the kernel and its weights belong to another method; add --method classic");
         }
-        let method = match self.method {
-            MethodName::Classic => Method::Classic(self.classic.options()?),
-            MethodName::Tin => Method::Tin,
-            MethodName::Auto | MethodName::Pyramid => {
-                let ModelFlags { tension, reversion, noise, amplitude, anisotropy, azimuth, grain, .. } =
-                    self.model;
-                let fixed = Fixed {
-                    tension,
-                    reversion,
-                    noise,
-                    amplitude,
-                    grain,
-                    anisotropy: anisotropy.map(|ratio| (ratio, azimuth.unwrap_or(0.0))),
-                };
-                Method::Pyramid(fixed)
-            }
-        };
-        let mut settings = Settings {
-            method,
-            keeps_faces: matches!(self.method, MethodName::Auto | MethodName::Tin),
+        let ModelFlags {
+            tension, reversion, noise, amplitude, anisotropy, azimuth, grain, straightness, ..
+        } = self.model;
+        let anisotropy = anisotropy.map(|ratio| (ratio, azimuth.unwrap_or(0.0)));
+        let options = Options {
+            method: match self.method {
+                MethodName::Auto => None,
+                MethodName::Pyramid => Some(Method::Pyramid),
+                MethodName::Classic => Some(Method::Classic(self.classic.options()?)),
+                MethodName::Tin => Some(Method::Tin),
+            },
+            parameters: Fixed { tension, reversion, noise, amplitude, anisotropy, grain },
             kind: self.survey.kind(),
-            straightness: self.model.straightness,
-            trend: Trend { log: self.log },
+            straightness,
+            saved: self.model_path().map(model_file::read).transpose()?.map(Into::into),
+            log: self.log,
             mean: self.back_transform.as_deref() == Some("mean"),
-            min: self.min.unwrap_or(f64::NEG_INFINITY),
-            max: self.max.unwrap_or(f64::INFINITY),
+            min: self.min,
+            max: self.max,
             exact: self.exact,
             robust: self.robust,
-            ..Settings::default()
+            ..Options::default()
         };
-        if let Some(path) = &self.model.model {
-            settings = settings
-                .with_saved(model_file::read(path)?)
-                .map_err(|failure| failure.in_file(path.display()))?;
-        }
-        if self.back_transform.is_some() && !settings.trend.log {
+        if self.back_transform.is_some() && !self.log && !options.transform().log {
             return refuse("--back-transform undoes logarithms; add --log");
         }
-        settings.check().map(|()| settings)
+        Ok(options)
     }
-}
-
-/// Prints the fitted parameters, and returns all that made the surface as JSON.
-pub fn describe(settings: &Settings, model: Option<&SavedModel>, unit: &str, console: &Console) -> Value {
-    let fitted = model.map(|model| model.parameters);
-    let mut json = match &settings.method {
-        Method::Classic(options) => json!(options),
-        Method::Pyramid(_) if fitted.is_some() => json!(fitted),
-        _ => json!({}),
-    };
-    if let Some(Parameters { tension, reversion, noise, amplitude, anisotropy, azimuth, grain }) = fitted {
-        let rate = |rate: f64| {
-            if rate > 0.0 {
-                format!("{} (over {} {unit})", rounded(rate, 3), rounded(1.0 / rate, 3))
-            } else {
-                "0".into()
-            }
-        };
-        if let Some(Design { kind, straightness }) = model.and_then(|model| model.design) {
-            let straight = if straightness > 0.0 {
-                format!(", with straightness {}", rate(straightness))
-            } else {
-                String::new()
-            };
-            let remedy = if settings.kind.is_none() { "; if it is not, say so with --survey" } else { "" };
-            console.note(&format!("the survey is taken for {}{straight}{remedy}", kind.in_words()));
-            (json["survey"], json["straightness"]) = (json!(kind), json!(straightness));
-        }
-        console.note(&format!(
-            "tension {}, reversion {}, noise {}, amplitude {} per {unit}, anisotropy {anisotropy:.2} at azimuth {azimuth:.0}°, grain {grain:.2}",
-            rate(tension),
-            rate(reversion),
-            rounded(noise, 3),
-            rounded(amplitude, 3)
-        ));
-        json["ground_unit"] = json!(unit);
-    }
-    // JSON has no infinity, so an absent limit is null.
-    for (key, value) in [
-        ("log", json!(settings.trend.log)),
-        (
-            "back_transform",
-            json!(settings.trend.log.then_some(if settings.mean { "mean" } else { "median" })),
-        ),
-        ("exact", json!(settings.exact)),
-        ("robust", json!(settings.robust)),
-        ("min", json!(settings.min)),
-        ("max", json!(settings.max)),
-    ] {
-        json[key] = value;
-    }
-    json
 }

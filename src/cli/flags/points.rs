@@ -1,15 +1,13 @@
-//! The flags for files of points, and where each sample came from.
-
-use std::sync::Arc;
+//! The flags for files of points, and reading them.
 
 use geo::Intersects;
 
+use super::origins::Origins;
+use crate::api::request::Triangulation;
 use crate::cli::console::Console;
-use crate::cli::remarks::surface_in;
 use crate::error::{Failure, Result};
-use crate::io::{Crs, Expanded, Features, Layers, Listing, Messages, Request, Role, Source, check_count};
+use crate::io::{Expanded, Features, Layers, Messages, Request, Source, check_count};
 use crate::phrases::counted;
-use crate::survey::Faces;
 use crate::types::Sample;
 
 #[derive(clap::Args, Clone)]
@@ -49,50 +47,6 @@ fn layout(text: &str) -> Result<String, &'static str> {
         && once(&['Z', 'H'])
         && letters.chars().all(|letter| "PNEZDXYH_".contains(letter));
     is_valid.then_some(letters).ok_or("give E, N and Z once each, and P, D or _ for the other columns")
-}
-
-/// What was read, for messages about single samples.
-#[derive(Default)]
-pub struct Origins {
-    /// How many features lacked a place or a value.
-    pub skipped: usize,
-    /// How many features the files have, read or not.
-    pub total: u64,
-    /// The first file's field of values.
-    pub field: Option<String>,
-    /// The sources that hold other parts of the survey too, each with its role.
-    pub companions: Vec<(Source, Role)>,
-    /// The surfaces that came triangulated.
-    pub surfaces: Vec<Arc<Faces>>,
-    /// Each breakline's file and id, in words.
-    pub breaklines: Vec<String>,
-    /// Each file's attributes, if they were wanted.
-    pub listings: Vec<Listing>,
-    /// Each file's name, what its ids count, and the ids of its samples.
-    files: Vec<(String, &'static str, Vec<i64>)>,
-}
-
-impl Origins {
-    /// Such as "line 12", with the file if there are several.
-    pub fn name_of(&self, sample: &Sample) -> String {
-        let (file, noun, id) = self.of(sample);
-        if self.files.len() > 1 { format!("{file}, {noun} {id}") } else { format!("{noun} {id}") }
-    }
-
-    /// A sample's file, what its id counts, and that id.
-    pub fn of(&self, sample: &Sample) -> (&str, &str, i64) {
-        let mut number = sample.number as usize;
-        for (file, noun, ids) in &self.files {
-            match ids.get(number) {
-                Some(&id) => return (file, noun, id),
-                None => number -= ids.len(),
-            }
-        }
-        match sample.number.checked_sub(Sample::ON_CONTOUR) {
-            Some(number) => ("contours", "point", number.into()),
-            None => ("", "sample", sample.number.into()),
-        }
-    }
 }
 
 impl PointFlags {
@@ -135,14 +89,9 @@ impl PointFlags {
         };
         let features = layers.read(source, request)?;
         console.note(&format!("{source}: {}", counted(features.count, "target")));
-        let (targets, _) = features.samples(0);
-        Ok((
-            targets,
-            Origins {
-                listings: vec![features.into_listing(true, layers.crs.as_ref())],
-                ..Origins::default()
-            },
-        ))
+        let (targets, mut origins) = (features.samples(0).0, Origins::default());
+        origins.listings.push(features.into_listing(true, layers.crs.as_ref()));
+        Ok((targets, origins))
     }
 
     pub fn read(
@@ -173,16 +122,17 @@ impl PointFlags {
                 _ => format!("{}, with values from {}", counted(read.len(), "sample"), origin(&features)),
             };
             console.note(&format!("{source}: {note}"));
-            origins.surfaces.extend(
-                surface_in(&features, &read, Crs::ground(layers.crs.as_ref()), console).map(Arc::new),
-            );
+            if let Some(corners) = faces_in(&features, console) {
+                origins.triangulations.push(Triangulation { vertices: read.clone(), corners });
+                origins.surfaces.push(source.to_string());
+            }
             origins.companions.extend(
                 features.companions.iter().map(|&role| (Source { subset: None, ..source.clone() }, role)),
             );
             origins.total += features.total();
             origins.field = origins.field.or(features.field.clone());
             origins.skipped += features.skipped.len() + features.at_origin;
-            origins.files.push((source.to_string(), features.noun, ids));
+            origins.add_file(source, features.noun, ids);
             origins.listings.extend(layers.keeps_attributes.then(|| features.into_listing(false, None)));
             if samples.is_empty() { samples = read } else { samples.extend(read) }
         }
@@ -195,4 +145,17 @@ impl PointFlags {
 
 pub fn origin(features: &Features) -> String {
     features.field.as_ref().map_or("the geometry's Z".into(), |field| format!("field '{field}'"))
+}
+
+/// The faces of a triangulated surface, if the features are one's points.
+fn faces_in(features: &Features, console: &Console) -> Option<Vec<[u32; 3]>> {
+    let corners = features.faces_among_samples();
+    if let lost @ 1.. = features.faces.len() - corners.len() {
+        let faces = counted(lost, "face");
+        console.warn(&format!(
+            "{}: left out {faces} with a corner that has no value or no place, so the surface has holes",
+            features.source
+        ));
+    }
+    (!corners.is_empty()).then_some(corners)
 }

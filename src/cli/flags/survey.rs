@@ -1,13 +1,13 @@
 //! The flags that name a survey's layers, and reading them.
 
 use super::barriers::BarrierFlags;
-use super::points::{Origins, PointFlags, origin};
+use super::origins::Origins;
+use super::points::{PointFlags, origin};
 use super::reading::ReadFlags;
-use crate::barriers::Boundary;
+use crate::api::request::Survey;
 use crate::cli::console::Console;
-use crate::cli::remarks::{check_barrier_polygons, check_lines_at_zero, count_lines_outside, lakes_in};
-use crate::error::{Failure, Result};
-use crate::gridding::Survey;
+use crate::cli::remarks::{check_lines_at_zero, lakes_in};
+use crate::error::Result;
 use crate::io::{Crs, Layers, Messages, Request, Role, Source};
 
 #[derive(clap::Args)]
@@ -83,7 +83,8 @@ impl SurveyFlags {
 
     pub fn read(&self, layers: &mut Layers, console: &Console) -> Result<(Survey, Origins)> {
         let (samples, mut origins) = self.point_flags.read(&self.points, layers, console)?;
-        let survey = Survey { samples, surfaces: std::mem::take(&mut origins.surfaces), ..Survey::default() };
+        let survey =
+            Survey { samples, surfaces: std::mem::take(&mut origins.triangulations), ..Survey::default() };
         Ok((self.read_lines(survey, &mut origins, layers, console)?, origins))
     }
 
@@ -126,38 +127,17 @@ impl SurveyFlags {
             let lakes = lakes_in(&layers.read(source, self.request(Role::Water))?, &survey, console);
             survey.waters.lakes.extend(lakes);
         }
-        let barrier_polygons;
-        (survey.barriers, barrier_polygons) = self.barriers.read(layers)?;
-        let (mut inside, mut masks) = (Vec::new(), Vec::new());
-        for (role, polygons) in [(Role::Polygons, &mut inside), (Role::Masks, &mut masks)] {
+        (survey.barriers, origins.barrier_polygons) = self.barriers.read(layers)?;
+        for (role, polygons) in [(Role::Polygons, &mut survey.boundary), (Role::Masks, &mut survey.masks)] {
             for source in in_role(role) {
                 polygons.extend(layers.read(source, self.request(role))?.polygons());
+                origins.bounds.push((source.to_string(), role));
                 if is_open(role) {
                     console.note(&format!("{source}: its own {} is used", role.name()));
                 }
             }
         }
-        survey.boundary = Boundary::new(&inside, &masks);
         survey.ground = Crs::ground(layers.crs.as_ref());
-        if survey.whole.is_some() {
-            return Ok(survey);
-        }
-        if survey.sole_surface().is_none()
-            && survey
-                .boundary
-                .as_ref()
-                .is_some_and(|boundary| !survey.values().any(|sample| boundary.covers(sample.at)))
-        {
-            let cause =
-                if masks.is_empty() { "the boundary holds" } else { "the boundary and the mask leave" };
-            let problem =
-                format!("{cause} no sample of {}; check the CRS and the axes of both", self.names());
-            return Err(Failure::file(listed(in_role(Role::Polygons).chain(in_role(Role::Masks))), problem));
-        }
-        count_lines_outside(&survey, console);
-        if layers.part.is_none() {
-            check_barrier_polygons(barrier_polygons, &survey, console);
-        }
         Ok(survey)
     }
 }

@@ -2,10 +2,11 @@
 
 use super::barriers::BarrierFlags;
 use super::reading::{BandFlag, ReadFlags};
-use crate::barriers::NodeBarriers;
+use crate::api::rasters::{NodeBarriers, close_gaps};
+use crate::api::results::Roughness;
 use crate::cli::console::Console;
+use crate::cli::diagnostics::say_plainly;
 use crate::error::Result;
-use crate::fractal::Roughness;
 use crate::io::{Crs, Dem, Messages, Source, Unit};
 use crate::types::Raster;
 
@@ -41,7 +42,9 @@ impl TerrainFlags {
     pub fn read(&self, console: &Console) -> Result<Terrain> {
         let (dem, mut layers) = self.reading.dem(&self.dem, &self.band, console)?;
         let (crs, mut lines) = (layers.output_crs(), self.barriers.read(&mut layers)?.0);
-        self.barriers.close_gaps(&mut lines, &[], &dem.grid(), console);
+        close_gaps(&mut lines, &[], &dem.grid(), self.barriers.snap)
+            .iter()
+            .for_each(|found| say_plainly(found, console));
         let barriers = NodeBarriers::new(&lines, &dem.grid());
         Ok(Terrain { dem, crs, unit: layers.output_unit(), barriers })
     }

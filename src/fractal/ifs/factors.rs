@@ -28,6 +28,7 @@ pub fn factor_for(dimension: f64, cells: usize) -> f64 {
 }
 
 /// The inverse of [`factor_for`]. Weak factors leave the surface smooth, at 2.
+#[cfg(feature = "program")]
 pub fn dimension_of(factor: f64, cells: usize) -> f64 {
     (3.0 + factor.abs().ln() / (cells as f64).ln()).max(2.0)
 }

@@ -32,6 +32,7 @@ pub struct Points<'a> {
 }
 
 /// Arrays have a row for each row of cells, from the top.
+#[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program prints the differences"))]
 pub struct Fit {
     pub factors: Array2<f64>,
     /// The volume that lies in just one of a cell's two hulls, in map units squared times heights.

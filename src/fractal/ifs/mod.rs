@@ -9,6 +9,8 @@ mod polytope;
 mod refined;
 
 pub use domain::Seams;
-pub use factors::{Factors, GivenFactors, dimension_of, factor_for};
+#[cfg(feature = "program")]
+pub use factors::dimension_of;
+pub use factors::{Factors, GivenFactors, factor_for};
 pub use fit::{Fit, Points, fit_factors};
 pub use refined::Ifs;

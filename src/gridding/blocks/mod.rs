@@ -1,14 +1,19 @@
 //! More points than memory holds, gridded a block at a time.
 //!
-//! `sorted` deals the points to the blocks of a `plan`, each with a margin. Every block is then a survey of its own,
-//! and `mosaic` fades their cells into each other. A block depends on its own points alone, so windows join.
+//! A `tiling` deals the points to the blocks of a `layout`, each with a margin, and `sorted` keeps them in a `store`.
+//! Every block is then analysed and solved as a survey of its own, and `mosaic` fades their cells into each other.
+//! What no block can know alone comes from the whole cloud: its `outline`, and the levels of `lakes`.
 
+mod lakes;
+mod layout;
 mod mosaic;
-mod plan;
+mod outline;
 mod solve;
 mod sorted;
 mod store;
+#[cfg(test)]
+mod tests;
+mod tiling;
 
-pub use plan::Blocks;
-pub use sorted::Sorted;
 pub use store::Store;
+pub use tiling::Tiling;

@@ -1,8 +1,10 @@
 //! The solved blocks as one raster.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 
-use super::plan::{Part, overlap};
+use super::layout::{Part, overlap};
 use super::store::Store;
 use crate::error::Result;
 use crate::types::{Grid, Raster, Window};
@@ -17,7 +19,7 @@ pub struct Stored {
 
 pub struct Mosaic<'a> {
     pub grid: Grid,
-    pub store: &'a dyn Store,
+    pub store: Arc<dyn Store + 'a>,
     pub parts: Vec<Stored>,
 }
 
@@ -34,8 +36,12 @@ impl Raster for Mosaic<'_> {
             for row in rows {
                 let first = start
                     + ((row - cells.rows.start) * cells.cols.len() + cols.start - cells.cols.start) as u64;
-                let (values, down) =
-                    (self.store.get(first..first + cols.len() as u64)?, part.weight(&part.core.rows, row));
+                let (values, down) = (
+                    self.store
+                        .get(first..first + cols.len() as u64)
+                        .map_err(|error| self.store.failure(error))?,
+                    part.weight(&part.core.rows, row),
+                );
                 for (col, (value, across)) in
                     cols.clone().zip(values.into_iter().zip(&across)).filter(|own| !own.1.0.is_nan())
                 {

@@ -1,113 +1,150 @@
-//! Solves each block as a survey of its own.
+//! Analyses and solves each block as a survey of its own, and merges what they give.
 
-use geo::Intersects;
-use geo_types::{Line, Rect};
+use geo::{BoundingRect, Intersects};
+use geo_types::{Line, LineString, Rect};
 use rayon::prelude::*;
 
+use super::layout::{Part, overlap};
 use super::mosaic::{Mosaic, Stored};
-use super::plan::{Part, overlap};
-use super::sorted::Sorted;
-use crate::error::Result;
-use crate::gridding::design::SurveyKind;
+use super::tiling::Tiling;
+use crate::barriers::Barriers;
+use crate::error::{Failure, Result};
+use crate::gridding::analyse::SurveyKind;
+use crate::gridding::diagnostic::Diagnostic;
+use crate::gridding::model::{Model, Region};
+use crate::gridding::plan::Plan;
 use crate::gridding::prepared::PreparedSurvey;
-use crate::gridding::settings::{SavedModel, Settings};
-use crate::gridding::solution::Solution;
-use crate::survey::Survey;
+use crate::gridding::products::{BaseMap, Evidence, Extras, Products};
+use crate::survey::{Lake, Survey, Waters};
 use crate::types::{Cropped, Profile, Progress, Raster, Sample, Window};
 
-/// A part with more points is quartered, or if it is small, thinned.
-const MAX_POINTS: usize = 4_500_000;
-/// So many blocks are held at once. Each has stretches of work for one thread.
+/// So many blocks are solved at once, if they fit. Each has stretches of work for one thread.
 const AT_ONCE: usize = 2;
 
-pub struct Solved<'a> {
-    pub cells: Cropped<Mosaic<'a>>,
-    pub deviations: Cropped<Mosaic<'a>>,
-    /// That of the part with the most points.
-    pub model: Option<SavedModel>,
-    pub converged: bool,
+/// What each block is given of the whole cloud.
+pub(super) struct Whole {
+    hull: Option<LineString>,
+    rims: Vec<Sample>,
 }
 
 struct SolvedPart {
-    /// Its cells, and their deviations if they are wanted.
-    stored: [Option<Stored>; 2],
-    count: usize,
-    model: Option<SavedModel>,
-    converged: bool,
+    cells: Stored,
+    standard_errors: Option<Stored>,
+    evidence: Evidence,
+    /// Some of its points, for a map.
+    dots: Vec<geo_types::Coord>,
 }
 
-/// What every block is solved with: a survey without samples, its settings, and whether deviations are wanted.
-type Task<'a> = (&'a Survey, &'a Settings, bool);
-
-impl<'a> Sorted<'a> {
-    pub fn solve(&self, (lines, settings, deviations): Task, progress: &dyn Progress) -> Result<Solved<'a>> {
-        let kind =
-            settings.kind.or(settings.fixed().filter(|_| settings.adapts).map(|_| SurveyKind::Scattered));
-        let settings = Settings { kind, for_cache: false, ..settings.clone() };
-        let (wanted, mut parts) = (self.blocks.wanted(&self.window), Vec::new());
-        for (done, some) in wanted.chunks(AT_ONCE).enumerate() {
-            progress.advance("Solving", (done * AT_ONCE) as f64 / wanted.len() as f64)?;
-            let solve = |&block: &usize| {
-                self.solve_part(block, self.blocks.part(block), (lines, &settings, deviations))
-            };
-            parts.extend(some.par_iter().map(solve).collect::<Result<Vec<_>>>()?.into_iter().flatten());
+impl<'a> Tiling<'a> {
+    /// `capacity` is how many points the memory holds.
+    pub fn solve(self, extras: Extras, capacity: usize, progress: &dyn Progress) -> Result<Products<'a>> {
+        let (blocks, outline) = (self.sorted.blocks, self.kept.outline.as_ref());
+        let (wanted, whole) = (
+            blocks.wanted(&self.window),
+            Whole {
+                hull: outline.map(|own| own.hull()),
+                rims: outline.map(|own| own.rims()).unwrap_or_default(),
+            },
+        );
+        let fullest = wanted
+            .iter()
+            .map(|&block| self.sorted.count(block))
+            .max()
+            .unwrap_or(0)
+            .min(self.options.sizes.max_block);
+        if fullest > capacity {
+            return Err(Failure::Data(format!(
+                "has a block of {fullest} points, past the {capacity} that the memory holds; allow more memory, or thin the points"
+            )));
         }
-        let [cells, deviations] = [0, 1].map(|plane| {
-            let parts = parts.iter().filter_map(|part: &SolvedPart| part.stored[plane].clone()).collect();
-            Cropped {
-                whole: Mosaic { grid: self.blocks.grid, store: self.store, parts },
-                window: self.window.clone(),
+        let (lakes, at_once) = (self.levelled_lakes(&whole)?, (capacity / fullest.max(1)).clamp(1, AT_ONCE));
+        let extras = Extras { withheld: extras.withheld.div_ceil(wanted.len().max(1)), ..extras };
+        let (mut parts, mut empty) = (Vec::new(), Vec::new());
+        for (done, some) in wanted.chunks(at_once).enumerate() {
+            progress.advance("Solving", (done * at_once) as f64 / wanted.len() as f64)?;
+            let solve = |&block: &usize| self.solve_part(block, blocks.part(block), &lakes, &whole, extras);
+            for (solved, &block) in
+                some.par_iter().map(solve).collect::<Result<Vec<_>>>()?.into_iter().zip(some)
+            {
+                empty.extend(
+                    solved.is_empty().then(|| blocks.grid.part(&blocks.part(block).core).extent().center()),
+                );
+                parts.extend(solved);
             }
-        });
-        let converged = parts.iter().all(|part| part.converged);
-        Ok(Solved {
-            cells,
-            deviations,
-            converged,
-            model: parts.into_iter().max_by_key(|part| part.count).and_then(|part| part.model),
-        })
+        }
+        empty.retain(|&at| self.frame.boundary.as_ref().is_none_or(|boundary| boundary.contains(at)));
+        let mut diagnostics = self.frame.diagnostics.clone();
+        diagnostics.extend(
+            (self.kept.outside > 0).then_some(Diagnostic::SamplesOutside { count: self.kept.outside }),
+        );
+        diagnostics.extend(empty.first().map(|&at| Diagnostic::EmptyBlocks { count: empty.len(), at }));
+        Ok(self.merged(parts, diagnostics, extras))
+    }
+
+    /// The parameters are those of the fullest block.
+    fn merged(
+        &self,
+        mut parts: Vec<SolvedPart>,
+        diagnostics: Vec<Diagnostic>,
+        extras: Extras,
+    ) -> Products<'a> {
+        let grid = self.sorted.blocks.grid;
+        let mosaic = |parts: Vec<Stored>| -> Box<dyn Raster + 'a> {
+            Box::new(Cropped {
+                whole: Mosaic { grid, store: self.sorted.store.clone(), parts },
+                window: self.window.clone(),
+            })
+        };
+        let cells = mosaic(parts.iter().map(|part| part.cells.clone()).collect());
+        let standard_errors = extras
+            .standard_errors
+            .then(|| mosaic(parts.iter().filter_map(|part| part.standard_errors.clone()).collect()));
+        let outline = self.frame.boundary.iter().flat_map(|boundary| boundary.outline());
+        let base_map = BaseMap {
+            samples: parts.iter().flat_map(|part| part.dots.iter().copied()).collect(),
+            lines: BaseMap::segments(self.survey.breaklines.iter().chain(&self.survey.contours)),
+            barriers: Barriers::new(self.frame.barriers.iter().chain(outline), grid.extent()).into(),
+            scale: self.survey.ground.scale_at(grid.extent().center().y),
+        };
+        parts.sort_by_key(|part| std::cmp::Reverse(part.evidence.used));
+        let mut evidence =
+            parts.into_iter().map(|part| part.evidence).reduce(Evidence::merged).unwrap_or_default();
+        evidence.findings.diagnostics.splice(..0, diagnostics);
+        evidence.findings.method = self.options.method.clone().unwrap_or_default();
+        evidence.used = self.kept.inside - evidence.findings.water.as_ref().map_or(0, |water| water.drowned);
+        Products { grid, cells, standard_errors, base_map, evidence }
     }
 
     fn solve_part(
         &self,
         block: usize,
         part: Part,
-        task @ (lines, settings, deviations): Task,
+        lakes: &[Lake],
+        whole: &Whole,
+        extras: Extras,
     ) -> Result<Vec<SolvedPart>> {
-        let (grid, reach) = (self.blocks.grid, part.reach(&self.blocks.grid));
+        let (grid, max) = (self.sorted.blocks.grid, self.options.sizes.max_block);
         let own = part.cells(&grid);
         let Some(cells) = overlap(&own, &self.window) else { return Ok(Vec::new()) };
-        let (mut samples, count) = self.samples(block, reach, 1)?;
-        if count > MAX_POINTS {
-            samples = Vec::new();
-            if let quarters @ [_, ..] = &part.quarters()[..] {
-                let solved = quarters.iter().map(|quarter| self.solve_part(block, quarter.clone(), task));
-                return Ok(solved.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect());
-            }
-            samples.extend(self.samples(block, reach, count.div_ceil(MAX_POINTS))?.0);
+        if let quarters @ [_, ..] = &part.quarters()[..]
+            && self.sorted.count(block) > max
+            && self.count_in(block, part.reach(&grid))? > max
+        {
+            let solved =
+                quarters.iter().map(|quarter| self.solve_part(block, quarter.clone(), lakes, whole, extras));
+            return Ok(solved.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect());
         }
-        let is_inside =
-            |sample: &Sample| lines.boundary.as_ref().is_none_or(|boundary| boundary.contains(sample.at));
-        if !samples.iter().any(is_inside) {
-            return Ok(Vec::new());
-        }
-        let [breaklines, contours] = [&lines.breaklines, &lines.contours].map(|lines| within(lines, reach));
-        let (barriers, boundary) = (lines.barriers.clone(), lines.boundary.clone());
-        let survey = Survey {
-            samples,
-            breaklines,
-            contours,
-            barriers,
-            boundary,
-            ground: lines.ground,
-            ..Survey::default()
-        };
-        let mut survey = PreparedSurvey::new(survey, grid.part(&own), settings)?;
+        let (samples, thinned) = self.samples(block, &part, whole)?;
+        let Some(survey) = self.prepared(&part, samples, lakes, whole)? else { return Ok(Vec::new()) };
         let from = |range: &std::ops::Range<usize>, start: usize| range.start - start..range.end - start;
-        survey.window =
-            Some(Window { cols: from(&cells.cols, own.cols.start), rows: from(&cells.rows, own.rows.start) });
-        let solution = Solution::fit(survey.into(), settings, None, &())?;
-        let store = |raster: &dyn Raster| {
+        let window =
+            Window { cols: from(&cells.cols, own.cols.start), rows: from(&cells.rows, own.rows.start) };
+        let plan = Plan::analyse(survey.into(), &self.options, None, &())?;
+        let model = Model::solve(plan.into(), Region::Cells(window), None, &())?;
+        let Products { cells: values, standard_errors, base_map, mut evidence, .. } =
+            model.products(extras, &())?;
+        evidence.findings.diagnostics.extend(thinned);
+        let store = |raster: Box<dyn Raster + '_>| {
             let strip = |strip: &Window| Ok(raster.read(strip)?.iter().map(|&cell| cell as f32).collect());
             let strips = raster
                 .grid()
@@ -116,33 +153,90 @@ impl<'a> Sorted<'a> {
                 .par_iter()
                 .map(strip)
                 .collect::<Result<Vec<Vec<f32>>>>()?;
-            self.store.put(&strips.concat()).map(|range| Stored {
-                part: part.clone(),
-                cells: cells.clone(),
-                start: range.start,
-            })
+            let start = self
+                .sorted
+                .store
+                .put(&strips.concat())
+                .map_err(|error| self.sorted.store.failure(error))?
+                .start;
+            Ok(Stored { part: part.clone(), cells: cells.clone(), start })
         };
-        let spread =
-            if deviations { solution.deviations()?.map(|raster| store(&raster)).transpose()? } else { None };
-        let stored = [Some(store(&solution.cells())?), spread];
         Ok(vec![SolvedPart {
-            stored,
-            count,
-            model: solution.saved(),
-            converged: solution.smooth.converged(),
+            cells: store(values)?,
+            standard_errors: standard_errors.map(store).transpose()?,
+            evidence,
+            dots: base_map.samples,
         }])
     }
 
-    /// Every so many of a block's points within an area, up to the most that a part holds, and how many there are.
-    fn samples(&self, block: usize, area: Rect, every: usize) -> Result<(Vec<Sample>, usize)> {
-        let (mut samples, mut count) = (Vec::new(), 0usize);
-        self.for_each(block, |sample| {
-            if area.intersects(&sample.at) {
-                samples.extend((count.is_multiple_of(every) && samples.len() < MAX_POINTS).then_some(sample));
-                count += 1;
+    fn count_in(&self, block: usize, area: Rect) -> Result<usize> {
+        let mut count = 0;
+        self.sorted
+            .for_each(block, |sample| count += usize::from(area.intersects(&sample.at)))
+            .map(|()| count)
+    }
+
+    /// A part's points, thinned if they are too many, and the rims beyond them.
+    pub(super) fn samples(
+        &self,
+        block: usize,
+        part: &Part,
+        whole: &Whole,
+    ) -> Result<(Vec<Sample>, Option<Diagnostic>)> {
+        let (reach, max) = (part.reach(&self.sorted.blocks.grid), self.options.sizes.max_block);
+        let every = if self.sorted.count(block) > max {
+            self.count_in(block, reach)?.div_ceil(max).max(1)
+        } else {
+            1
+        };
+        let (mut samples, mut points) = (Vec::new(), 0usize);
+        self.sorted.for_each(block, |sample| {
+            if reach.intersects(&sample.at) {
+                samples.extend(points.is_multiple_of(every).then_some(sample));
+                points += 1;
             }
         })?;
-        Ok((samples, count))
+        let thinned = (every > 1).then_some(Diagnostic::BlockThinned {
+            at: reach.center(),
+            points,
+            kept: samples.len(),
+        });
+        samples.extend(whole.rims.iter().filter(|point| !reach.intersects(&point.at)));
+        Ok((samples, thinned))
+    }
+
+    /// There is none without a sample.
+    pub(super) fn prepared(
+        &self,
+        part: &Part,
+        samples: Vec<Sample>,
+        lakes: &[Lake],
+        whole: &Whole,
+    ) -> Result<Option<PreparedSurvey>> {
+        if samples.is_empty() {
+            return Ok(None);
+        }
+        let (grid, lines) = (self.sorted.blocks.grid, &self.survey);
+        let reach = part.reach(&grid);
+        let is_near = |extent: Option<Rect>| extent.is_some_and(|extent| extent.intersects(&reach));
+        let waters = Waters {
+            streams: lines
+                .waters
+                .streams
+                .iter()
+                .filter(|line| is_near(line.bounding_rect()))
+                .cloned()
+                .collect(),
+            lakes: lakes.iter().filter(|lake| is_near(lake.polygon.bounding_rect())).cloned().collect(),
+        };
+        let [breaklines, contours] = [&lines.breaklines, &lines.contours].map(|lines| within(lines, reach));
+        let survey =
+            Survey { samples, breaklines, contours, waters, ground: lines.ground, ..Survey::default() };
+        let mut survey =
+            PreparedSurvey::within(survey, self.frame.on(grid.part(&part.cells(&grid))), &self.options)?;
+        (survey.implied_kind, survey.whole_hull) = (Some(SurveyKind::Scattered), whole.hull.clone());
+        survey.own_area = Some(part.own_area(&grid));
+        Ok(Some(survey))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Files as people bring them. Each gives the raster that a clean one does, or a message.
 
+mod blocks;
 mod crs;
 mod dems;
 mod drawings;

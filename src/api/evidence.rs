@@ -1,0 +1,172 @@
+//! Estimates with their standard errors, and evidence of how good they are.
+
+use geo_types::Coord;
+
+use super::checks::{check_places, check_samples};
+use super::error::Error;
+use super::gridder::samples_from;
+use super::model::Model;
+use super::prepared::Prepared;
+use crate::effects::Attributes;
+use crate::gridding::{Folds, Reach, Test};
+use crate::measure::Accuracy;
+use crate::types::Sample;
+
+/// The surface at one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// In the unit of the samples.
+    pub value: f64,
+    /// Of a new observation there. With logarithms it is that of the logarithm.
+    pub standard_error: f64,
+}
+
+/// The errors at points that the surface has not seen.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Validation {
+    /// Their statistics.
+    pub accuracy: Accuracy,
+    /// For each point that has a prediction, in the order that they were given.
+    pub residuals: Vec<Residual>,
+}
+
+/// A point that the surface has not seen, and its prediction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Residual {
+    /// Among the samples or the check points. A point along a withheld contour has none.
+    pub index: Option<usize>,
+    /// Its place.
+    pub at: Coord,
+    /// Its own value.
+    pub observed: f64,
+    /// The prediction.
+    pub estimate: Estimate,
+}
+
+/// A sample that disagrees with its neighbours far beyond the expected error. It is a mistake or a sharp feature.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Blunder {
+    /// Among the samples.
+    pub index: usize,
+    /// The value that its neighbours predict.
+    pub expected: f64,
+    /// How many standard errors it is off.
+    pub score: f64,
+}
+
+impl Model {
+    /// The values and standard errors at many places, by any method. Unlike [`Self::value_at`] it extrapolates beyond
+    /// the extent, though not beyond a boundary or a TIN. No place has a say in another's value.
+    ///
+    /// ```
+    /// let model = fracdem::Gridder::new([(0.0, 0.0, 1.0), (9.0, 0.0, 2.0), (0.0, 9.0, 3.0), (8.0, 8.0, 3.5)]).fit()?;
+    /// let [Some(inside), Some(beyond)] = model.estimates([(4.0, 4.0), (30.0, 4.0)])?[..] else { panic!() };
+    /// assert!(model.value_at(30.0, 4.0).is_none() && beyond.standard_error > inside.standard_error);
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a coordinate is not finite, or the callback cancels.
+    pub fn estimates(
+        &self,
+        places: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Result<Vec<Option<Estimate>>, Error> {
+        let places: Vec<Coord> = places.into_iter().map(Coord::from).collect();
+        check_places(places.iter().copied())?;
+        let solved = self.solved_for(&places, Reach::Anywhere)?;
+        let both =
+            solved.values_at(&places, Reach::Anywhere)?.into_iter().zip(solved.standard_errors_at(&places)?);
+        Ok(both
+            .map(|(value, standard_error)| (!value.is_nan()).then_some(Estimate { value, standard_error }))
+            .collect())
+    }
+
+    /// The statistics of [`Self::validate`].
+    ///
+    /// # Errors
+    ///
+    /// As for that.
+    pub fn cross_validate(&self, folds: usize) -> Result<Accuracy, Error> {
+        Ok(self.validate(folds)?.accuracy)
+    }
+
+    /// The errors at the samples when each of so many random parts is withheld in turn. The parameters are
+    /// tuned anew for each, unless the model was loaded. Lines, sections and contours are withheld whole.
+    ///
+    /// # Errors
+    ///
+    /// If there are under two folds or places, or the callback cancels.
+    pub fn validate(&self, folds: usize) -> Result<Validation, Error> {
+        if folds < 2 {
+            return Err(Error::Setting("cross-validation takes at least 2 folds".into()));
+        }
+        let problem = "no withheld sample has another in its zone; give more samples, or fewer barriers";
+        self.tested(Test::Folds(Folds { count: folds, ..Folds::default() }), problem)
+    }
+
+    /// The errors at independent check points, each as x, y and value. They count as the standard lot.
+    ///
+    /// ```
+    /// let model = fracdem::Gridder::new([(0.0, 0.0, 0.0), (8.0, 0.0, 8.0), (0.0, 8.0, 0.0)]).tin().fit()?;
+    /// let checked = model.check([(9.0, 9.0, 0.0), (2.0, 2.0, 2.5)])?;
+    /// assert_eq!((checked.accuracy.bias, checked.residuals[0].index), (-0.5, Some(1)));
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a number is not finite, the surface has no value at any of them, or the callback cancels.
+    pub fn check(&self, points: impl IntoIterator<Item = (f64, f64, f64)>) -> Result<Validation, Error> {
+        let points = samples_from(points);
+        check_samples(points.iter())?;
+        self.tested(
+            Test::Points(&points, &Attributes::default()),
+            "the surface has no value at any check point; check their coordinates",
+        )
+    }
+
+    fn tested(&self, test: Test, if_none: &str) -> Result<Validation, Error> {
+        let plan = &self.solved.plan;
+        let (prepared, transform) = (
+            Prepared { survey: plan.survey.clone(), options: plan.options.clone() },
+            plan.options.transform(),
+        );
+        let mut residuals = prepared.validate(test, &self.source.watcher)?.residuals;
+        let accuracy = Accuracy::of(&residuals, transform.log).ok_or_else(|| Error::Data(if_none.into()))?;
+        residuals.sort_by_key(|residual| residual.sample.number);
+        let known =
+            residuals.into_iter().filter(|residual| residual.predicted.is_finite()).map(|own| Residual {
+                index: (own.sample.number < Sample::ON_CONTOUR).then_some(own.sample.number as usize),
+                at: own.sample.at,
+                observed: transform.restore(own.sample.value),
+                estimate: Estimate { value: transform.restore(own.predicted), standard_error: own.deviation },
+            });
+        Ok(Validation { accuracy, residuals: known.collect() })
+    }
+
+    /// The suspected blunders, the worst first, by any method.
+    ///
+    /// ```
+    /// let level = |i: i32| (f64::from(i % 9), f64::from(i / 9), if i == 40 { 9.0 } else { f64::from(i % 9) / 10.0 });
+    /// assert_eq!(fracdem::Gridder::new((0..81).map(level)).tin().fit()?.blunders()?[0].index, 40);
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the callback cancels.
+    pub fn blunders(&self) -> Result<Vec<Blunder>, Error> {
+        let plan = &self.solved.plan;
+        let found = plan.blunders(&self.source.watcher)?.into_iter().map(|own| Blunder {
+            index: own.sample.number as usize,
+            expected: plan.options.transform().restore(own.sample.value - own.error),
+            score: own.score,
+        });
+        Ok(found.collect())
+    }
+}

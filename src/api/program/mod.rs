@@ -1,0 +1,54 @@
+//! What the program needs of the library beyond its public calls. None of it is exported from the crate.
+//!
+//! The program streams rasters from and to files, where the public calls hold them in memory, and it words what the
+//! library finds. So it gets the plain types of both, and the measures that work on any `Raster`.
+
+mod job;
+mod trials;
+mod windows;
+
+pub use super::checks::MAX_STRENGTH;
+pub use super::ifs_fit::IfsFrame;
+pub use super::prepared::Prepared;
+pub use super::refiner::{IfsSettings, MadeWith};
+pub use windows::Cache;
+
+/// What is asked.
+pub mod request {
+    pub use crate::effects::{Attributes, Column, Datum, Kind};
+    pub use crate::fractal::ifs::Seams;
+    pub use crate::gridding::{
+        ClassicOptions, DetailOptions, Extras, Folds, Layout, Method, Options, Region, SurveyKind, Test,
+        Tiling, Transform,
+    };
+    pub use crate::kriging::Fixed;
+    pub use crate::measure::Rule;
+    pub use crate::survey::{Lake, Survey, Triangulation, WholeSurvey};
+}
+
+/// What is found.
+pub mod results {
+    pub use crate::effects::{Curve, Effects};
+    pub use crate::fractal::Roughness;
+    pub use crate::gridding::{
+        Appraisal, Comparable, Diagnostic, Evidence, Findings, Products, SamplingPattern, Validation,
+        Withheld,
+    };
+    pub use crate::kriging::Parameters;
+    pub use crate::measure::{Accuracy, Area, Parcel, Residual, Stratum, Trial};
+    pub use crate::uncertainty::Blunder;
+    pub use crate::window_cache::Mismatch;
+}
+
+/// The measures and the geometry that work on rasters of any size.
+pub mod rasters {
+    pub use crate::barriers::{Barriers, NodeBarriers, clip, uncut_parts};
+    pub use crate::fractal::ifs::dimension_of;
+    pub use crate::gridding::close_gaps;
+    pub use crate::measure::{grades, parcel_values, percentile, surface_areas};
+}
+
+/// The files that fracdem saves for itself.
+pub mod files {
+    pub use crate::stored::{FactorFile, json_file, model_file, rows_upwards};
+}

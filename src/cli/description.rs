@@ -1,0 +1,109 @@
+//! What made a surface, as notes and as the JSON of its `parameters`.
+
+use serde_json::{Value, json};
+
+use super::console::Console;
+use super::effects::describe_effects;
+use crate::api::request::{Method, Options};
+use crate::api::results::{Findings, Parameters, SamplingPattern};
+use crate::io::Messages;
+use crate::phrases::{counted, rounded};
+
+/// So many levels of lakes are printed.
+const NAMED: usize = 5;
+
+/// As `--method` has it.
+pub fn method_name(method: &Method) -> &'static str {
+    match method {
+        Method::Pyramid => "pyramid",
+        Method::Classic(_) => "classic",
+        Method::Tin => "tin",
+    }
+}
+
+/// `unit` is that of ground distances.
+pub fn describe(findings: &Findings, options: &Options, unit: &str, console: &Console) -> Value {
+    let mut json = match (&findings.method, findings.parameters) {
+        (Method::Classic(classic), _) => json!(classic),
+        (_, Some(parameters)) => describe_pyramid(parameters, findings.pattern, options, unit, console),
+        _ => json!({}),
+    };
+    let transform = options.transform();
+    for (key, value) in [
+        ("log", json!(transform.log)),
+        ("back_transform", json!(transform.log.then_some(if options.mean { "mean" } else { "median" }))),
+        ("exact", json!(options.exact)),
+        ("robust", json!(options.robust)),
+        ("min", json!(options.min)),
+        ("max", json!(options.max)),
+    ] {
+        json[key] = value;
+    }
+    findings.effects.iter().for_each(|effects| describe_effects(effects, &mut json, console));
+    if let Some((detail, law)) = options.detail.zip(findings.roughness) {
+        json["fractal"] =
+            json!({ "seed": detail.seed, "hurst": law.hurst, "sigma": law.sigma, "method": "fbm" });
+        if detail.is_terrain() {
+            console.note("fractal detail as rough as the samples around it; it is plausible, not surveyed");
+            (json["fractal"]["method"], json["fractal"]["detail"]) =
+                (json!("terrain"), json!(detail.strength));
+        } else {
+            console.note(&format!(
+                "fractal detail with H {:.3} and sigma {}",
+                law.hurst,
+                rounded(law.sigma, 3)
+            ));
+        }
+    }
+    if let Some(water) = &findings.water {
+        let levels: Vec<f64> = water.levels.iter().map(|&level| transform.restore(level)).collect();
+        if !levels.is_empty() {
+            let named: Vec<String> = levels.iter().take(NAMED).map(|&level| rounded(level, 6)).collect();
+            let (lakes, more) =
+                (counted(levels.len(), "lake"), if levels.len() > NAMED { " and so on" } else { "" });
+            console.note(&format!(
+                "{lakes} at {}{more}, with {} left out",
+                named.join(", "),
+                counted(water.drowned, "sample")
+            ));
+        }
+        let uphill = water.uphill.map_or(0.0, |uphill| uphill.0);
+        json["water"] = json!({ "levels": levels, "stream_length": water.length, "uphill_length": uphill });
+    }
+    json
+}
+
+fn describe_pyramid(
+    parameters: Parameters,
+    pattern: Option<SamplingPattern>,
+    options: &Options,
+    unit: &str,
+    console: &Console,
+) -> Value {
+    let (mut json, Parameters { tension, reversion, noise, amplitude, anisotropy, azimuth, grain }) =
+        (json!(parameters), parameters);
+    let rate = |rate: f64| match rate > 0.0 {
+        true => format!("{} (over {} {unit})", rounded(rate, 3), rounded(1.0 / rate, 3)),
+        false => "0".into(),
+    };
+    if let Some(SamplingPattern { kind, straightness }) = pattern {
+        let straight = if straightness > 0.0 {
+            format!(", with straightness {}", rate(straightness))
+        } else {
+            String::new()
+        };
+        let remedy =
+            if options.known_kind().is_none() { "; if that is wrong, set it with --survey" } else { "" };
+        console.note(&format!("sampling pattern: {}{straight}{remedy}", kind.in_words()));
+        (json["survey"], json["straightness"]) = (json!(kind), json!(straightness));
+    }
+    console.note(&format!(
+        "tension {}, reversion {}, noise {}, amplitude {} per {unit}, anisotropy {anisotropy:.2} at azimuth {azimuth:.0}°, grain {grain:.2}",
+        rate(tension),
+        rate(reversion),
+        rounded(noise, 3),
+        rounded(amplitude, 3)
+    ));
+    json["ground_unit"] = json!(unit);
+    json
+}

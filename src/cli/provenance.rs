@@ -1,0 +1,67 @@
+//! Where a survey came from, for its messages and its outputs.
+
+use serde_json::{Value, json};
+
+use super::console::Console;
+use super::description::describe;
+use super::diagnostics::left_out;
+use super::flags::Origins;
+use crate::api::request::{Options, Transform};
+use crate::api::results::{Blunder, Evidence, Products};
+use crate::io::{Crs, Unit};
+use crate::types::Sample;
+
+pub struct Provenance {
+    /// The files that hold the values.
+    pub names: String,
+    pub origins: Origins,
+    pub crs: Option<Crs>,
+    pub height_unit: Option<Unit>,
+    /// The flag that set the extent, in words.
+    pub extent_flag: String,
+}
+
+impl Provenance {
+    /// Of ground distances.
+    pub fn unit(&self) -> String {
+        Crs::ground_unit(self.crs.as_ref())
+    }
+
+    /// Says what a fit found, and returns all that made the surface as JSON.
+    pub fn report(
+        &self,
+        Products { grid, evidence, .. }: &Products,
+        options: &Options,
+        console: &Console,
+    ) -> Value {
+        let parameters = describe(&evidence.findings, options, &self.unit(), console);
+        self.say(&evidence.findings.diagnostics, grid, console);
+        self.say_blunders(
+            evidence.blunders.as_deref().unwrap_or_default(),
+            evidence.value_range,
+            options,
+            console,
+        );
+        parameters
+    }
+
+    /// How many samples were read but not used.
+    pub fn skipped(&self, Evidence { findings, .. }: &Evidence) -> usize {
+        self.origins.skipped + left_out(&findings.diagnostics, Some(findings))
+    }
+
+    pub fn samples(&self, evidence: &Evidence) -> Value {
+        json!({ "used": evidence.used, "skipped": self.skipped(evidence) })
+    }
+
+    /// The suspects as JSON, or null if they were not looked for.
+    pub fn blunders(&self, evidence: &Evidence, transform: Transform) -> Value {
+        let entry = |blunder: &Blunder| {
+            let (Sample { at, value, .. }, (file, _, id)) =
+                (blunder.sample, self.origins.of(&blunder.sample));
+            let [value, expected] = [value, value - blunder.error].map(|value| transform.restore(value));
+            json!({ "file": file, "id": id, "x": at.x, "y": at.y, "value": value, "expected": expected, "score": blunder.score })
+        };
+        json!(evidence.blunders.as_ref().map(|blunders| blunders.iter().map(entry).collect::<Vec<_>>()))
+    }
+}

@@ -1,0 +1,85 @@
+//! Sales for a token sum, as between relatives. They say nothing of the market.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::attributes::{Attributes, Column, Kind};
+use super::comparables::Sales;
+use crate::kriging::Observations;
+use crate::measure::percentile;
+use crate::types::Sample;
+
+const NEIGHBOURS: usize = 16;
+/// A token is so many times below the middle of its neighbours, and so many deviations.
+const TIMES: f64 = 10.0;
+const DEVIATIONS: f64 = 6.0;
+/// No attribute explains a sale that is so many times below.
+const BEYOND_DOUBT: f64 = 1000.0;
+/// So many sales on each side, in the order of a number, are like a sale.
+const ALIKE: usize = 4;
+
+/// Parts the samples, whose values are as they were read, into the market's and the tokens.
+pub fn take_nominal_sales(
+    observations: Observations,
+    attributes: &Attributes,
+    log: bool,
+) -> (Vec<Sample>, Vec<Sample>) {
+    let samples = observations.samples;
+    let values = || samples.iter().map(|sample| sample.value);
+    if samples.len() < NEIGHBOURS || !log && !could_be_prices(values()) {
+        return (samples.into(), Vec::new());
+    }
+    let sales = Sales::new(observations);
+    let below = |sample: &Sample| {
+        let near = sales.near(sample.at, NEIGHBOURS);
+        let middle = percentile(near.iter().map(|near| near.0.value).chain([sample.value]), 0.6);
+        if sample.value == 0.0 { f64::MAX } else { (middle / sample.value).max(1e-300).ln() }
+    };
+    let below: Vec<f64> = samples.par_iter().map(below).collect();
+    let limit = TIMES.ln().max(DEVIATIONS * 1.48 * percentile(below.iter().map(|below| below.abs()), 0.5));
+    let mut is_token: Vec<bool> = below.iter().map(|&below| below > limit).collect();
+    for column in attributes
+        .0
+        .iter()
+        .filter(|column| column.kind != Kind::Date && is_token.contains(&true))
+        .collect::<Vec<_>>()
+    {
+        let is_cheap_kind = mostly(column, samples, |i| below[i] > limit / 3.0);
+        (0..samples.len()).for_each(|i| is_token[i] &= !is_cheap_kind[i] || below[i] > BEYOND_DOUBT.ln());
+    }
+    let part =
+        |token: bool| samples.iter().zip(&is_token).filter(|own| *own.1 == token).map(|own| *own.0).collect();
+    (part(false), part(true))
+}
+
+/// Rainfall runs down to nothing, while between a token and a price there is a gap.
+fn could_be_prices(values: impl Iterator<Item = f64> + Clone) -> bool {
+    let middle = percentile(values.clone(), 0.5);
+    let between = values.clone().filter(|value| (middle / 100.0..middle / 10.0).contains(value)).count();
+    middle >= 100.0 && values.clone().all(|value| value >= 0.0) && 100 * between <= values.count()
+}
+
+/// For each sample, whether something holds for most others that are like it in a column.
+fn mostly(column: &Column, samples: &[Sample], holds: impl Fn(usize) -> bool) -> Vec<bool> {
+    let datum = |i: usize| column.of(samples[i].number);
+    let mut verdicts = vec![false; samples.len()];
+    let mut equal: HashMap<(&str, Option<u64>), Vec<usize>> = HashMap::new();
+    (0..samples.len()).for_each(|i| {
+        equal.entry((datum(i).level(), datum(i).number().map(f64::to_bits))).or_default().push(i)
+    });
+    let is_most =
+        |alike: &[usize]| alike.len() >= 3 && 2 * alike.iter().filter(|&&i| holds(i)).count() > alike.len();
+    let mut sorted: Vec<(f64, usize)> =
+        (0..samples.len()).filter_map(|i| Some((datum(i).number()?, i))).collect();
+    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let sorted: Vec<usize> = sorted.into_iter().map(|own| own.1).collect();
+    for (rank, &i) in sorted.iter().enumerate() {
+        verdicts[i] = is_most(&sorted[rank.saturating_sub(ALIKE)..(rank + ALIKE + 1).min(sorted.len())]);
+    }
+    for alike in equal.values().filter(|alike| column.kind == Kind::Category || alike.len() > 2 * ALIKE) {
+        let verdict = is_most(alike);
+        alike.iter().for_each(|&i| verdicts[i] = verdict);
+    }
+    verdicts
+}

@@ -1,0 +1,159 @@
+//! The drift: the part of the values that covariates explain. The interpolant is fitted to the rest.
+//!
+//! The effect of a sample's own attributes is taken from its value once, which leaves the value of the standard lot.
+//! The effect of a raster is known everywhere, so it is also taken from lines, and is added back in every cell.
+
+use std::sync::Arc;
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use crate::effects::{Attributes, Datum, Effects};
+use crate::error::{Failure, Result};
+use crate::gridding::options::Options;
+use crate::gridding::prepared::PreparedSurvey;
+use crate::kriging::{HeightLines, Observations};
+use crate::types::{Profile, Progress, Sample, densified, length, sampled};
+
+/// With fewer samples than this, the effects of rasters are also fitted to about so many points along the lines.
+const FEW_SAMPLES: usize = 100;
+const ALONG_LINES: f64 = 2000.0;
+
+/// Those of a saved model, or else fitted, if there are attributes.
+pub fn fit_effects(
+    survey: &PreparedSurvey,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Option<Effects>> {
+    let effects = match (options.saved_effects(), survey.attributes.as_deref()) {
+        (None, None) => return Ok(None),
+        (None, Some(_)) if options.saved.is_some() => {
+            let problem = "the saved model was fitted without attributes; leave out the one or the others";
+            return Err(Failure::Setting(problem.into()));
+        }
+        (None, Some(own)) => {
+            let along_lines = with_points_on_lines(survey, own)?;
+            let (samples, attributes) =
+                along_lines.as_ref().map_or((&survey.samples, own), |both| (&both.0, &both.1));
+            let observations =
+                Observations { lines: &HeightLines::new(&[], &[]), ..survey.observations(samples) };
+            Effects::fit(&observations, attributes, options.transform().log, progress)?
+        }
+        (Some(saved), _) => saved.clone(),
+    };
+    let attributes = survey.attributes.clone().unwrap_or_default();
+    match effects.names().zip(effects.columns(&attributes).0).find(|(_, column)| column.is_none()) {
+        Some(((name, _), _)) => Err(Failure::Setting(format!(
+            "the saved model has an effect of '{name}'; give that attribute again"
+        ))),
+        None => Ok(Some(effects.clone().with_standards(&attributes))),
+    }
+}
+
+/// If the samples are few and all attributes are rasters: the samples with points on the lines, and their attributes.
+fn with_points_on_lines(
+    survey: &PreparedSurvey,
+    attributes: &Attributes,
+) -> Result<Option<(Vec<Sample>, Attributes)>> {
+    let total: f64 =
+        survey.profiles().flat_map(|line| line.windows(2)).map(|ends| length(ends[1].at - ends[0].at)).sum();
+    if survey.samples.len() >= FEW_SAMPLES || attributes.has_fields() || total == 0.0 {
+        return Ok(None);
+    }
+    let points: Vec<Sample> =
+        survey.profiles().flat_map(|line| densified(line, total / ALONG_LINES)).collect();
+    let thinned = points.iter().step_by((points.len() / ALONG_LINES as usize).max(1));
+    let samples: Vec<Sample> = survey
+        .samples
+        .iter()
+        .chain(thinned)
+        .zip(0..)
+        .map(|(&sample, number)| Sample { number, ..sample })
+        .collect();
+    let mut attributes = attributes.clone();
+    attributes.read_rasters(&samples.iter().map(|sample| sample.at).collect::<Vec<_>>())?;
+    Ok(Some((samples, attributes)))
+}
+
+/// Fitted effects with the attributes that they apply to. All its values are in the fitted scale.
+#[derive(Clone)]
+pub struct Drift {
+    pub effects: Arc<Effects>,
+    pub attributes: Arc<Attributes>,
+}
+
+impl Drift {
+    pub fn has_rasters(&self) -> bool {
+        self.attributes.has_rasters()
+    }
+
+    /// What a sample's attributes, rasters included, add to the standard lot's value.
+    pub fn of_sample(&self, sample: &Sample) -> f64 {
+        let effects = &self.effects;
+        effects.of(&effects.columns(&self.attributes).lot(sample.number))
+            - effects.of(&effects.standard_lot())
+    }
+
+    /// For each effect of a raster: its index, and the raster's values at some places.
+    pub fn rasters_at(&self, places: &[Coord]) -> Result<Vec<(usize, Vec<Datum>)>> {
+        let columns = self.effects.columns(&self.attributes).0.into_iter().enumerate();
+        let rasters = columns.filter_map(|(i, column)| Some((i, column?.raster.as_deref()?)));
+        rasters
+            .map(|(i, raster)| Ok((i, sampled(raster, places)?.into_iter().map(Datum::of_number).collect())))
+            .collect()
+    }
+
+    /// What the rasters add to the standard lot's value at some places. It is NaN where one has no value.
+    pub fn at(&self, places: &[Coord]) -> Result<Vec<f64>> {
+        let (rasters, mut lot) = (self.rasters_at(places)?, self.effects.standard_lot());
+        let standard = self.effects.of(&lot);
+        let drift = |place: usize| {
+            rasters.iter().for_each(|(i, data)| lot[*i] = &data[place]);
+            let is_known = rasters.iter().all(|(i, _)| lot[*i].number().is_some());
+            if is_known { self.effects.of(&lot) - standard } else { f64::NAN }
+        };
+        Ok((0..places.len()).map(drift).collect())
+    }
+
+    /// The same with 0 where it is unknown. The surface has no value there, whatever is assumed.
+    pub fn known_at(&self, places: &[Coord]) -> Vec<f64> {
+        let drifts = self.at(places).unwrap_or_else(|_| vec![0.0; places.len()]);
+        drifts.into_iter().map(|drift| if drift.is_nan() { 0.0 } else { drift }).collect()
+    }
+
+    /// The survey as if each sample were of the standard lot at its own place.
+    pub fn standardised(&self, survey: &PreparedSurvey) -> PreparedSurvey {
+        let less_own = survey
+            .samples
+            .par_iter()
+            .map(|sample| Sample { value: sample.value - self.of_sample(sample), ..*sample });
+        survey.with_samples(self.shifted(less_own.collect(), 1.0))
+    }
+
+    /// A [standardised](Self::standardised) survey less the effect of the rasters.
+    pub fn residual(&self, survey: &Arc<PreparedSurvey>) -> Arc<PreparedSurvey> {
+        let cells =
+            self.attributes.0.iter().filter_map(|column| Some(column.raster.as_ref()?.grid().cell_width));
+        let Some(cell) = cells.reduce(f64::min) else { return survey.clone() };
+        // The drift bends within a segment, so the lines get a vertex for each of its cells that can show.
+        let step = cell.max(survey.grid.cell_width);
+        let lines = |lines: &[Profile]| {
+            lines.par_iter().map(|line| self.shifted(densified(line, step), -1.0)).collect()
+        };
+        survey
+            .with_data(
+                self.shifted(survey.samples.clone(), -1.0),
+                lines(&survey.breaklines),
+                lines(&survey.contours),
+            )
+            .into()
+    }
+
+    fn shifted(&self, mut samples: Vec<Sample>, sign: f64) -> Vec<Sample> {
+        if self.has_rasters() {
+            let drifts = self.known_at(&samples.iter().map(|sample| sample.at).collect::<Vec<_>>());
+            samples.iter_mut().zip(drifts).for_each(|(sample, drift)| sample.value += sign * drift);
+        }
+        samples
+    }
+}

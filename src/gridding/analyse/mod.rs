@@ -1,0 +1,17 @@
+//! The decisions that the data call for. `plan` runs them in order.
+//!
+//! - `drift`: what covariates and dates explain.
+//! - `waters`: the heights of streams and lakes, from a first pass.
+//! - `pass`: for one interpolation, the blunders, the sampling `pattern`, the parameters and the lattice.
+
+mod downweights;
+mod drift;
+mod pass;
+mod pattern;
+mod waters;
+
+pub use downweights::Downweights;
+pub use drift::{Drift, fit_effects};
+pub use pass::{Pass, PassOptions};
+pub use pattern::{SamplingPattern, SurveyKind, withheld_groups};
+pub use waters::{Water, WaterFacts};

@@ -1,0 +1,268 @@
+//! The ground between contours: the two heights that it stays within, and the straight run from one to the other.
+
+use std::sync::Arc;
+
+use geo_types::Coord;
+use ndarray::{Array2, Zip};
+use rayon::prelude::*;
+
+use super::neighbours::Neighbours;
+use crate::barriers::UnionFind;
+use crate::error::Result;
+use crate::gridding::constraint::Constraint;
+use crate::gridding::interpolate::tin::Triangulated;
+use crate::gridding::prepared::PreparedSurvey;
+use crate::kriging::Fixed;
+use crate::mesh::{Edge, Index, Mesh};
+use crate::types::{Grid, Sample, Window, densified, length};
+use crate::uncertainty::quantile;
+
+/// Distances are measured to so many vertices for each gap between contours.
+const VERTICES_IN_GAP: f64 = 12.0;
+const PROBES: usize = 3000;
+// These are empirical: they were chosen on the cases in `docs/accuracy.md`.
+/// The jumpiness of ordinary hills, and the share of a gap over which they run straight.
+const USUAL_JUMPINESS: f64 = 0.9;
+const STRAIGHT_OVER: f64 = 0.27;
+/// Beside a band that is over so many times as steep, a band runs straighter, by at most the second factor.
+const STEEPER: f64 = 6.0;
+pub const MAX_STIFFENING: f64 = 16.0;
+/// The least and the largest deviation of the map, in intervals for each unit of jumpiness.
+const DEVIATIONS: (f64, f64) = (0.13, 0.24);
+
+#[derive(Clone, Copy)]
+struct Band {
+    low: f64,
+    high: f64,
+    /// No contour of a height in between comes near.
+    is_plain: bool,
+}
+
+pub struct Bands {
+    index: Index,
+    /// For each triangle. Beside a barrier there is none.
+    bands: Vec<Option<Band>>,
+    /// Rising, each with its contours' vertices.
+    levels: Vec<(f64, Neighbours)>,
+    /// The samples and places along the breaklines, with their heights.
+    spots: (Neighbours, Vec<f64>),
+    survey: Arc<PreparedSurvey>,
+    /// The usual steps from one contour to the next, in height and on the ground.
+    interval: f64,
+    gap: f64,
+    /// The mean size of the logarithm of the ratio of the slopes on the two sides of a contour. A plane has 0.
+    jumpiness: f64,
+}
+
+/// The mean ground distance between contours, if they have at least two heights.
+pub fn mean_gap(survey: &PreparedSurvey) -> Option<f64> {
+    let (first, ground) = (survey.contours.first()?.first()?.value, survey.observations(&[]));
+    let segments = survey.contours.iter().flat_map(|line| line.windows(2));
+    let total: f64 = segments.map(|ends| length(ground.on_ground(ends[1].at - ends[0].at))).sum();
+    let size = ground.on_ground(survey.data.0.max() - survey.data.0.min());
+    let varies = survey.contours.iter().flatten().any(|vertex| vertex.value != first);
+    Some(size.x * size.y / total).filter(|gap| varies && gap.is_normal())
+}
+
+impl Bands {
+    /// `gap` is the contours' [`mean_gap`].
+    pub fn new(survey: &PreparedSurvey, gap: f64) -> Result<Self> {
+        let (step, ground) = (gap / survey.scale.x.max(survey.scale.y), survey.observations(&[]));
+        let denser = |step: f64| survey.contours.iter().map(move |line| densified(line, step));
+        let lines: Vec<_> = denser(step / 3.0).chain(survey.breaklines.iter().cloned()).collect();
+        let index = Index::new(Triangulated::new(survey, &survey.samples, lines.iter())?.mesh);
+        let mut vertices: Vec<Sample> = denser(step / VERTICES_IN_GAP).flatten().collect();
+        vertices.par_sort_by(|a, b| a.value.total_cmp(&b.value));
+        let levels: Vec<_> = (vertices.par_chunk_by(|a, b| a.value == b.value))
+            .map(|same| (same[0].value, Neighbours::new(&ground, same)))
+            .collect();
+        let heights: Vec<f64> = levels.iter().map(|level| level.0).collect();
+        let interval = quantile(heights.windows(2).map(|pair| pair[1] - pair[0]), 0.7).unwrap_or(1.0);
+        let creases = survey.breaklines.iter().flat_map(|line| densified(line, step / VERTICES_IN_GAP));
+        let spots: Vec<Sample> = survey.samples.iter().copied().chain(creases).collect();
+        let mut all = Self {
+            bands: bands(&index.mesh, &heights, interval),
+            index,
+            jumpiness: jumpiness(&levels, vertices.len()),
+            levels,
+            spots: (Neighbours::new(&ground, &spots), spots.iter().map(|spot| spot.value).collect()),
+            survey: survey.clone().into(),
+            interval,
+            gap,
+        };
+        // Most of a map lies where its contours are wider apart than their mean.
+        let probes = Grid::covering(survey.data.0, survey.data.0.width().max(survey.data.0.height()) / 50.0)?;
+        let nearest = |cell: usize| {
+            let (_, low, high) = all.around(probes.centre(cell % probes.cols, cell / probes.cols))?;
+            Some(low.min(high))
+        };
+        let distances = (0..probes.cols * probes.rows).filter_map(nearest);
+        all.gap = quantile(distances, 0.5).map_or(gap, |distance| 4.0 * distance).max(gap / 4.0);
+        Ok(all)
+    }
+
+    /// A plate with slight tension, which has no terraces and leaves a plane a plane.
+    pub fn model(&self) -> Fixed {
+        Fixed {
+            tension: Some(0.3 * (self.jumpiness / 0.5).min(1.0).powi(3) / self.gap),
+            reversion: Some(0.0),
+            noise: None,
+            amplitude: Some(2.0 * self.jumpiness.max(0.05) * self.interval / self.gap),
+            anisotropy: Some((1.0, 0.0)),
+            grain: Some(0.0),
+        }
+    }
+
+    pub fn straightness(&self) -> f64 {
+        (self.jumpiness / USUAL_JUMPINESS).min(1.3).powf(1.3) / (STRAIGHT_OVER * self.gap)
+    }
+
+    pub fn deviations(&self) -> (f64, f64) {
+        let unit = self.jumpiness.max(0.02) * self.interval;
+        (DEVIATIONS.0 * unit, DEVIATIONS.1 * unit)
+    }
+
+    /// The ground distance to the nearest of some places, which is infinite if a barrier hides that one.
+    fn distance(&self, at: Coord, places: &Neighbours) -> Option<(usize, f64)> {
+        let PreparedSurvey { barriers, area, scale, .. } = &*self.survey;
+        let (nearest, offset) =
+            places.around(self.survey.observations(&[]).on_ground(at - area.min()), 1).pop()?;
+        let place = at + Coord { x: offset.x / scale.x, y: offset.y / scale.y };
+        (!barriers.separate(at, place)).then(|| (nearest, length(offset).max(1e-9 * self.gap)))
+    }
+
+    /// The plain band at a place, and the distances to its lower and its higher contour.
+    fn around(&self, at: Coord) -> Option<(Band, f64, f64)> {
+        let band = self.bands[self.index.locate(at)?.0].filter(|band| band.is_plain)?;
+        let [low, high] = [band.low, band.high].map(|height| {
+            let level = self.levels.partition_point(|level| level.0 < height - 1e-6 * self.interval);
+            let level = self.levels.get(level).filter(|level| level.0 < height + 1e-6 * self.interval);
+            level.and_then(|level| self.distance(at, &level.1)).map_or(f64::INFINITY, |found| found.1)
+        });
+        low.min(high).is_finite().then_some((band, low, high))
+    }
+
+    /// How many times straighter than usual a band must run, given its contours' heights and distances. Beside a far steeper one, the
+    /// surface would carry that slope on into a trough or a lump.
+    fn stiffening(&self, at: Coord, sides: [(f64, f64); 2]) -> f64 {
+        let ([(low, below), (high, above)], slack) = (sides, 1e-6 * self.interval);
+        let beyond = [
+            (self.levels.partition_point(|level| level.0 < low - slack).checked_sub(1), low, below),
+            (Some(self.levels.partition_point(|level| level.0 < high + slack)), high, above),
+        ];
+        let slopes = beyond.into_iter().filter_map(|(level, height, near)| {
+            let (next, vertices) = self.levels.get(level?)?;
+            Some((next - height).abs() / (self.distance(at, vertices)?.1 - near)).filter(|slope| *slope > 0.0)
+        });
+        let steeper = slopes.fold(0.0, f64::max) * (below + above) / (high - low);
+        (steeper / STEEPER).powi(2).clamp(1.0, MAX_STIFFENING)
+    }
+
+    /// The heights of the two contours and of any spot between them, each weighted by its nearness, and the
+    /// factor on the straightness there.
+    pub fn straight_at(&self, at: Coord) -> Option<(f64, f64)> {
+        let (Band { low, high, .. }, below, above) = self.around(at)?;
+        // A summit or a valley floor has only one contour, and still is not level. It reaches halfway at most.
+        let farthest = below.min(above) + 4.0 * self.gap;
+        let spot = self.distance(at, &self.spots.0).map(|(i, distance)| (self.spots.1[i], distance));
+        let heights = [(low, below.min(farthest)), (high, above.min(farthest))];
+        let stiffening = if below.max(above) <= farthest { self.stiffening(at, heights) } else { 1.0 };
+        let heights = heights.into_iter().chain(spot.filter(|spot| (low..=high).contains(&spot.0)));
+        let (sum, weights) = heights.fold((0.0, 0.0), |(sum, weights), (height, distance)| {
+            (sum + height / distance, weights + 1.0 / distance)
+        });
+        Some((sum / weights, stiffening))
+    }
+}
+
+impl Constraint for Bands {
+    fn at(&self, at: Coord, value: f64) -> f64 {
+        let band = self.index.locate(at).and_then(|(triangle, _)| self.bands[triangle]);
+        band.map_or(value, |band| value.clamp(band.low, band.high))
+    }
+
+    fn over(&self, grid: &Grid, window: &Window, cells: &mut Array2<f64>) {
+        let limit =
+            |of: fn(Band) -> f64| self.index.paint(grid, window, |i| [self.bands[i].map_or(f64::NAN, of); 3]);
+        Zip::from(cells).and(&limit(|band| band.low)).and(&limit(|band| band.high)).for_each(
+            |cell, &low, &high| {
+                *cell = if low <= high { cell.clamp(low, high) } else { *cell };
+            },
+        );
+    }
+}
+
+/// Each triangle's band. Only its neighbours count, so a gap in a contour does no harm beyond itself.
+fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
+    let is_level = |height: f64| levels.binary_search_by(|level| level.total_cmp(&height)).is_ok();
+    let own = |triangle: usize| {
+        let mut heights = mesh.values(triangle);
+        heights.sort_by(f64::total_cmp);
+        let [low, middle, high] = heights;
+        // A spot height lies between two levels, of which one may be drawn nowhere.
+        let below = |height: f64| {
+            let level = levels[levels.partition_point(|&level| level <= height).max(1) - 1];
+            level + ((height - level) / interval).floor() * interval
+        };
+        let band = Band {
+            low: if is_level(low) { low } else { below(low) },
+            high: if is_level(high) { high } else { below(high) + interval },
+            is_plain: true,
+        };
+        let is_inner = |height: f64| is_level(height) && height > band.low && height < band.high;
+        (!(low + high).is_nan()).then(|| Band { is_plain: !is_inner(middle), ..band })
+    };
+    let mut bands: Vec<Option<Band>> = (0..mesh.triangles.len()).map(own).collect();
+
+    // Triangles with all corners on one contour lie above or below it, as the ground that they open on does.
+    let is_flat: Vec<bool> =
+        bands.iter().map(|band| band.is_some_and(|band| band.low == band.high)).collect();
+    let flats = || (0..is_flat.len()).filter(|&triangle| is_flat[triangle]);
+    let mut sets = UnionFind::new(bands.len());
+    for triangle in flats() {
+        let joined = mesh.triangles[triangle]
+            .neighbours()
+            .filter(|&(other, edge)| edge == Edge::Open && is_flat[other]);
+        joined.for_each(|(other, _)| sets.join(triangle, other));
+    }
+    let (groups, count) = sets.into_labels();
+    // For each group: how far the ground falls and rises beyond its open edges, and beyond its contour.
+    let mut beyond = vec![[[0f64; 2]; 2]; count];
+    for triangle in flats() {
+        let level = mesh.values(triangle)[0];
+        for (other, edge) in mesh.triangles[triangle].neighbours().filter(|(_, edge)| *edge != Edge::Barrier)
+        {
+            let [fall, rise] = &mut beyond[groups[triangle] as usize][usize::from(edge == Edge::Line)];
+            let unknown = if edge == Edge::Open { interval } else { 0.0 };
+            let (down, up) =
+                bands[other].map_or((unknown, unknown), |band| (level - band.low, band.high - level));
+            (*fall, *rise) = (fall.max(down), rise.max(up));
+        }
+    }
+    for triangle in flats() {
+        let (fall, rise) = match beyond[groups[triangle] as usize] {
+            [[fall, rise], _] if fall + rise > 0.0 => (fall, rise),
+            [_, [fall, 0.0]] if fall > 0.0 => (0.0, interval),
+            [_, [0.0, rise]] if rise > 0.0 => (interval, 0.0),
+            _ => (interval, interval),
+        };
+        let level = mesh.values(triangle)[0];
+        bands[triangle] = Some(Band { low: level - fall, high: level + rise, is_plain: fall * rise == 0.0 });
+    }
+    bands
+}
+
+fn jumpiness(levels: &[(f64, Neighbours)], vertices: usize) -> f64 {
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for [below, own, above] in levels.windows(3).filter_map(<[_]>::first_chunk) {
+        for &at in own.1.places.iter().step_by(vertices.div_ceil(PROBES)) {
+            let [down, up] = [below, above].map(|level| length(level.1.around(at, 1)[0].1));
+            let jump = ((above.0 - own.0) / up / ((own.0 - below.0) / down)).ln().abs();
+            if jump.is_finite() {
+                (sum, weights) = (sum + down.min(up) * jump, weights + down.min(up));
+            }
+        }
+    }
+    // Two heights alone tell nothing, and a straight run between them is the least to assume.
+    if weights > 0.0 { sum / weights } else { USUAL_JUMPINESS }
+}

@@ -1,0 +1,78 @@
+//! Many readings at one place, such as the flats of a block. They share an error, and so count as one.
+
+use std::ops::Range;
+
+use crate::kriging::{Observations, Parameters};
+use crate::types::{Sample, bounds, length};
+
+/// Short of lying at one spot, a knot has so many samples within this share of the spacing, each within
+/// that share of the last.
+const LEAST: usize = 8;
+const WIDEST: f64 = 0.3;
+const STEP: f64 = 0.15;
+
+/// Runs of the samples, which are sorted along a curve.
+pub struct Coincident(Vec<Range<usize>>);
+
+impl Coincident {
+    pub fn find(observations: &Observations, spacing: f64) -> Self {
+        let apart = |a: &Sample, b: &Sample| length(observations.on_ground(a.at - b.at));
+        let (mut knots, mut start) = (Vec::new(), 0);
+        for run in observations.samples.chunk_by(|a, b| apart(a, b) < STEP * spacing) {
+            let is_small = || {
+                bounds(run.iter().map(|sample| sample.at)).is_some_and(|area| {
+                    length(observations.on_ground(area.max() - area.min())) < WIDEST * spacing
+                })
+            };
+            let is_whole = || run.iter().all(|sample| !observations.cuts.separate(run[0].at, sample.at));
+            if run.len() >= LEAST && is_small() && is_shapeless(run) && is_whole() {
+                knots.push(start..start + run.len());
+                start += run.len();
+                continue;
+            }
+            for same in run.chunk_by(|a, b| a.at == b.at) {
+                knots.extend((same.len() > 1).then_some(start..start + same.len()));
+                start += same.len();
+            }
+        }
+        Self(knots)
+    }
+
+    /// The samples with each knot as one, if there is any knot.
+    pub fn merged(&self, samples: &[Sample]) -> Option<Vec<Sample>> {
+        let (mut merged, mut done) = (Vec::new(), 0);
+        for knot in &self.0 {
+            merged.extend(&samples[done..knot.start]);
+            let (members, mean) = (&samples[knot.clone()], Sample::mean(samples[knot.clone()].iter()));
+            // A stated accuracy still decides between the members.
+            let weight = |sample: &Sample| 1.0 / sample.own_variance();
+            let total: f64 = members.iter().map(weight).sum();
+            let weighted = members.iter().map(|sample| weight(sample) * sample.value).sum::<f64>() / total;
+            let stated = Sample { value: weighted, sigma: total.powf(-0.5) as f32, ..mean };
+            merged.push(if weighted.is_finite() { stated } else { mean });
+            done = knot.end;
+        }
+        (done > 0).then(|| [&merged, &samples[done..]].concat())
+    }
+
+    /// Each member, with the accuracy that leaves its knot the weight of one sample.
+    pub fn weighed<'a>(
+        &'a self,
+        samples: &'a [Sample],
+        model: &Parameters,
+    ) -> impl Iterator<Item = (&'a Sample, f64)> {
+        let noise = model.noise;
+        self.0.iter().flat_map(move |knot| {
+            let shared = (knot.len() - 1) as f64 * noise * noise;
+            samples[knot.clone()].iter().map(move |sample| (sample, (sample.own_variance() + shared).sqrt()))
+        })
+    }
+}
+
+/// Whether neighbours differ as much as any two do, unlike those of a small thing that was surveyed closely.
+fn is_shapeless(run: &[Sample]) -> bool {
+    let mean = Sample::mean(run.iter()).value;
+    let steps: f64 = run.windows(2).map(|pair| (pair[1].value - pair[0].value).powi(2)).sum();
+    // For pure noise the left side is twice the right.
+    steps > 1.3 * run.iter().map(|sample| (sample.value - mean).powi(2)).sum::<f64>()
+}

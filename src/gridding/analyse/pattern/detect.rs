@@ -1,0 +1,240 @@
+//! Detects the sampling pattern, tunes the parameters as suits it, and gathers what it adds to the solve.
+
+use std::sync::Arc;
+
+use geo_types::Coord;
+
+use super::bands::{Bands, mean_gap};
+use super::coincident::Coincident;
+use super::crossovers::Crossovers;
+use super::kind::{SamplingPattern, SurveyKind};
+use super::picked::{self, Signs};
+use super::prior::StraightPrior;
+use super::sections::Corridors;
+use super::tracks::Tracks;
+use crate::error::Result;
+use crate::gridding::analyse::drift::Drift;
+use crate::gridding::analyse::pass::PassOptions;
+use crate::gridding::constraint::Constraint;
+use crate::gridding::interpolate::pyramid::{PriorMean, Pyramid};
+use crate::gridding::interpolate::tin::Tin;
+use crate::gridding::prepared::PreparedSurvey;
+use crate::kriging::{Fixed, Observations, Parameters, tuned};
+use crate::types::{Profile, Sample};
+use crate::uncertainty::ErrorBound;
+
+/// Contours rule a map unless they are so many times as far apart as its samples.
+const CONTOURS_RULE: f64 = 2.0;
+/// Fewer spot heights than this are mostly summits, and tell nothing of their own noise.
+const MANY_SPOTS: usize = 100;
+/// Among more scattered samples, the gaps are too small for readings that disagree to throw the surface far.
+const MAX_FOR_CROSSOVERS: usize = 16_000;
+/// More samples than this are not traced into sections.
+const MAX_FOR_SECTIONS: usize = 200_000;
+/// Where readings disagree, the surface stays within this share of the values' range beyond it.
+const OVERSHOOT: f64 = 0.045;
+/// Between lines, they have also thrown it where it leaves the triangles by this share of that range. Among
+/// scattered samples that is only smoothing.
+const WILD: f64 = 0.25;
+/// Sections without like points run straight to each other over this share of the gap.
+const SECTIONS_STRAIGHT_OVER: f64 = 0.25;
+
+/// The sampling pattern that was found, and what it adds to the solve.
+pub struct Pattern {
+    pub found: SamplingPattern,
+    /// All but the strength of the local anisotropy, which may be left to the pyramid.
+    pub parameters: Fixed,
+    /// A poorer accuracy for each sample that shares its error with coincident ones.
+    pub shared_errors: Vec<(Sample, f64)>,
+    /// The breaklines that join like points of cross-sections.
+    pub strings: Vec<Profile>,
+    pub bound: Option<ErrorBound>,
+    /// The samples that the standard errors are calibrated on, if not all are.
+    pub calibration: Option<Vec<Sample>>,
+    /// All close readings that disagree, until it is known which of them make the surface overshoot.
+    crossovers: Option<Crossovers>,
+    prior: StraightPrior,
+}
+
+/// The gap between the contours, if they rule the map.
+fn contours_gap(survey: &PreparedSurvey, kind: Option<SurveyKind>) -> Option<f64> {
+    let size = survey.observations(&[]).on_ground(survey.data.0.max() - survey.data.0.min());
+    let spacing = (size.x * size.y / survey.samples.len() as f64).sqrt();
+    mean_gap(survey)
+        .filter(|&gap| kind.map_or(gap < CONTOURS_RULE * spacing, |kind| kind == SurveyKind::Contours))
+}
+
+fn tracks_of(observations: &Observations, kind: Option<SurveyKind>) -> Option<Tracks> {
+    matches!(kind, None | Some(SurveyKind::Lines | SurveyKind::Sections))
+        .then(|| Tracks::find(observations, kind.is_some()))?
+}
+
+/// The groups that cross-validation withholds together: whether those are the contours, and else the indices of the
+/// samples on each survey line.
+pub fn withheld_groups(survey: &PreparedSurvey, kind: Option<SurveyKind>) -> (bool, Vec<Vec<usize>>) {
+    let by_contours = contours_gap(survey, kind).is_some();
+    let tracks = tracks_of(&survey.observations(&survey.samples), kind).filter(|_| !by_contours);
+    (by_contours, tracks.map(|tracks| tracks.traced()).unwrap_or_default())
+}
+
+impl Pattern {
+    /// `samples` are those of the `survey` as they are fitted. Both leave out the drift, which the `total` includes.
+    pub fn of(
+        survey: &PreparedSurvey,
+        samples: &[Sample],
+        (total, drift): (&PreparedSurvey, Option<&Drift>),
+        options: &PassOptions,
+    ) -> Result<Self> {
+        let (all, fixed, given) = (survey.observations(samples), options.fixed, options.kind);
+        let spacing = all.spread().spacing;
+        let coincident = Coincident::find(&all, spacing);
+        let merged = coincident.merged(samples);
+        let places = survey.observations(merged.as_deref().unwrap_or(samples));
+        let mut pattern = Self {
+            found: SamplingPattern { kind: given.unwrap_or(SurveyKind::Scattered), straightness: 0.0 },
+            parameters: fixed,
+            shared_errors: Vec::new(),
+            strings: Vec::new(),
+            bound: None,
+            crossovers: None,
+            calibration: None,
+            prior: StraightPrior::default(),
+        };
+        let (model, gap) = if let Some(gap) = contours_gap(total, given) {
+            pattern.prior.drift = drift.filter(|drift| drift.has_rasters()).cloned();
+            (pattern.as_contours(total, &places, gap)?, None)
+        } else if let Some(tracks) = tracks_of(&places, given) {
+            (pattern.as_lines(survey, &places, &tracks, options)?, Some(tracks.gap))
+        } else {
+            let model = pattern.as_points(survey, &places, options);
+            (model, (survey.samples.len() <= MAX_FOR_CROSSOVERS).then(|| places.spread().spacing))
+        };
+        if merged.is_some() && pattern.parameters.grain.is_none() {
+            // One flat foretells the next, which would pass for a grain.
+            pattern.parameters.grain = Some(Pyramid::grain_for(places, &model, samples.len(), &survey.grid)?);
+        }
+        pattern.parameters = Fixed { grain: pattern.parameters.grain, ..Fixed::default().or(&model) };
+        pattern.found.straightness = options.straightness.unwrap_or(pattern.found.straightness);
+        pattern.shared_errors =
+            coincident.weighed(samples, &model).map(|(sample, sigma)| (*sample, sigma)).collect();
+
+        pattern.crossovers =
+            gap.filter(|_| pattern.strings.is_empty()).and_then(|gap| Crossovers::find(&places, gap));
+        if pattern.prior.bands.is_none() && (pattern.found.straightness > 0.0 || pattern.crossovers.is_some())
+        {
+            pattern.prior.tin = Some(Tin::new(survey, places.samples)?.into());
+        }
+        pattern.prior.straightness = pattern.found.straightness;
+        Ok(pattern)
+    }
+
+    /// Whether any close readings disagree.
+    pub fn has_crossovers(&self) -> bool {
+        self.crossovers.is_some()
+    }
+
+    /// The lowest and the highest value of a surface that is restrained.
+    pub fn restrained_range(all: &Observations) -> [f64; 2] {
+        let ([low, high], range) = (all.extremes(), all.value_range());
+        [low - OVERSHOOT * range, high + OVERSHOOT * range]
+    }
+
+    /// Restrains the prior mean around the crossover errors that make a `surface` overshoot, and returns their places.
+    pub fn restrain(&mut self, surface: &Pyramid, all: &Observations) -> Vec<Coord> {
+        let ([low, high], range) = (Self::restrained_range(all), all.value_range());
+        let overshoots = |at: Coord| {
+            let (value, straight) =
+                (surface.value_at(at), self.prior.tin.as_ref().map_or(f64::NAN, |tin| tin.value_at(at)));
+            self.calibration.is_some() && (value - straight).abs() > WILD * range
+                || !straight.is_nan() && (value < low || value > high)
+        };
+        let harmful = self.crossovers.as_ref().map(|found| found.where_near(overshoots)).unwrap_or_default();
+        self.restrain_at(&harmful)
+    }
+
+    /// The same for crossover errors that are known to.
+    pub fn restrain_at(&mut self, places: &[Coord]) -> Vec<Coord> {
+        self.prior.crossovers = self.crossovers.as_ref().and_then(|found| found.only(places)).map(Arc::new);
+        places.into()
+    }
+
+    fn as_contours(&mut self, survey: &PreparedSurvey, spots: &Observations, gap: f64) -> Result<Parameters> {
+        let bands = Bands::new(survey, gap)?;
+        let is_open = self.parameters.noise.is_none() && spots.samples.len() >= MANY_SPOTS;
+        let noise = if is_open { tuned(spots, &self.parameters).noise } else { 0.0 };
+        self.parameters = self.parameters.or(&tuned(spots, &Fixed { noise: Some(noise), ..bands.model() }));
+        self.found = SamplingPattern { kind: SurveyKind::Contours, straightness: bands.straightness() };
+        self.bound = Some(ErrorBound::new(bands.deviations(), survey.hull(), f64::INFINITY));
+        self.prior.bands = Some(bands.into());
+        Ok(tuned(spots, &self.parameters))
+    }
+
+    /// Close readings would tune the model to the short distances along the lines, and not to the gaps.
+    fn as_lines(
+        &mut self,
+        survey: &PreparedSurvey,
+        all: &Observations,
+        tracks: &Tracks,
+        options: &PassOptions,
+    ) -> Result<Parameters> {
+        let ((thinned, calibration), given) = (tracks.thinned(all), options.kind);
+        self.calibration = Some(calibration);
+        let means = survey.observations(&thinned);
+        let mut model = tuned(&means, &self.parameters);
+        if self.parameters.grain.is_none() {
+            self.parameters.grain = Some(Pyramid::grain_for(means, &model, all.samples.len(), &survey.grid)?);
+        }
+        if self.parameters.noise.is_none() {
+            model.noise = model.noise.max(tuned(all, &self.parameters).noise);
+        }
+        let may_be_sections = given != Some(SurveyKind::Lines) && all.samples.len() <= MAX_FOR_SECTIONS;
+        let corridors = may_be_sections.then(|| Corridors::find(all, tracks, given.is_some())).flatten();
+        self.found.kind = if corridors.is_some() { SurveyKind::Sections } else { SurveyKind::Lines };
+        let Some(corridors) = corridors else { return Ok(model) };
+        // A saved model has no straightness if its strings were drawn.
+        let is_wanted =
+            |&(_, is_better): &(f64, bool)| options.straightness.map_or(is_better, |set| set == 0.0);
+        if let Some((deviation, _)) = corridors.deviation_of_strings(all, &model).filter(is_wanted) {
+            // The tuning took the corridor's shape for noise, and would carry its banks on far beyond it.
+            model.noise = self.parameters.noise.unwrap_or(model.noise.min(deviation));
+            model.tension = self.parameters.tension.unwrap_or(model.tension.max(2.0 / tracks.gap));
+            self.strings = corridors.strings(all);
+            self.bound = Some(ErrorBound::new((deviation, deviation), survey.hull(), 0.75 * tracks.gap));
+        } else {
+            self.found.straightness = 1.0 / (SECTIONS_STRAIGHT_OVER * tracks.gap);
+        }
+        Ok(model)
+    }
+
+    fn as_points(
+        &mut self,
+        survey: &PreparedSurvey,
+        points: &Observations,
+        options: &PassOptions,
+    ) -> Parameters {
+        let model = tuned(points, &self.parameters);
+        let could_be = !options.log && picked::COUNTS.contains(&points.samples.len());
+        let signs =
+            options.kind.map_or(could_be, |kind| kind == SurveyKind::Picked).then(|| Signs::of(points));
+        // An exact surface has no noise to judge by.
+        let shows = |signs: &Signs| {
+            signs.show_picking(&model)
+                && (!options.exact || signs.show_picking(&tuned(points, &Fixed::default())))
+        };
+        if let Some(signs) = signs.flatten().filter(|signs| options.kind.is_some() || shows(signs)) {
+            let straightness = signs.straightness(&model, points.spread().spacing);
+            self.found = SamplingPattern { kind: SurveyKind::Picked, straightness };
+            self.bound = Some(ErrorBound::new((model.noise, signs.ceiling()), survey.hull(), f64::INFINITY));
+        }
+        model
+    }
+
+    pub fn prior_mean(&self) -> Arc<dyn PriorMean> {
+        Arc::new(self.prior.clone())
+    }
+
+    /// The constraint that keeps the surface between the heights of the contours around it.
+    pub fn bands(&self) -> Option<Arc<dyn Constraint>> {
+        self.prior.bands.clone().map(|bands| bands as _)
+    }
+}

@@ -1,0 +1,46 @@
+//! The prior mean of a sampling pattern: straight lines between the values.
+
+use std::sync::Arc;
+
+use geo_types::Coord;
+
+use super::bands::{Bands, MAX_STIFFENING};
+use super::crossovers::Crossovers;
+use crate::gridding::analyse::drift::Drift;
+use crate::gridding::interpolate::pyramid::PriorMean;
+use crate::gridding::interpolate::tin::Tin;
+
+/// A band's straightness is raised to at most this per cell, beyond which it would overrule its contours.
+const STIFFEST: f64 = 2.5;
+
+#[derive(Clone, Default)]
+pub struct StraightPrior {
+    /// Per ground unit.
+    pub straightness: f64,
+    /// Between contours it comes from their bands, which include any `drift`. Elsewhere it is the TIN.
+    pub bands: Option<Arc<Bands>>,
+    pub drift: Option<Drift>,
+    pub tin: Option<Arc<Tin>>,
+    /// Those that the surface is restrained for, by a higher straightness around them.
+    pub crossovers: Option<Arc<Crossovers>>,
+}
+
+impl PriorMean for StraightPrior {
+    fn most_straightness(&self) -> f64 {
+        let stiffening = if self.bands.is_some() { MAX_STIFFENING } else { 1.0 };
+        (stiffening * self.straightness)
+            .max(self.crossovers.as_ref().map_or(0.0, |all| all.most_straightness()))
+    }
+
+    fn at(&self, at: Coord, step: f64) -> Option<(f64, f64)> {
+        let straightness =
+            self.straightness.max(self.crossovers.as_ref().map_or(0.0, |all| all.straightness_at(at)));
+        let (value, stiffening) = match &self.bands {
+            _ if straightness == 0.0 => None,
+            Some(bands) => bands.straight_at(at),
+            None => self.tin.as_ref().map(|tin| (tin.value_at(at), 1.0)),
+        }?;
+        let drift = self.drift.as_ref().map_or(0.0, |drift| drift.known_at(&[at])[0]);
+        Some((value - drift, (stiffening * straightness).min(STIFFEST / step).max(straightness)))
+    }
+}

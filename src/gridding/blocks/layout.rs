@@ -1,0 +1,142 @@
+//! Which cells are solved together, and which points they need.
+
+use std::ops::Range;
+
+use geo_types::{Coord, Rect};
+
+use crate::types::{Grid, Window};
+
+/// A block has at least and at most so many cells along a side.
+const SIDES: (usize, usize) = (32, 4096);
+/// Its margin is this share of its side, and at least so many cells and so many spacings of the points.
+const MARGIN: (usize, usize, f64) = (32, 8, 16.0);
+
+#[derive(Clone, Copy)]
+pub struct Blocks {
+    pub grid: Grid,
+    side: usize,
+    margin: usize,
+}
+
+/// A block, or a share of one that has too many points.
+#[derive(Clone)]
+pub struct Part {
+    pub core: Window,
+    margin: usize,
+}
+
+impl Blocks {
+    /// `spacing` is that of the points where there are any, in map units. A block is to hold so many `points`.
+    pub fn new(grid: Grid, spacing: f64, points: usize) -> Self {
+        let spacing = spacing / grid.cell_width.min(grid.cell_height);
+        let side = (((points as f64).sqrt() * spacing) as usize).clamp(SIDES.0, SIDES.1);
+        let margin =
+            (side / MARGIN.0).max(MARGIN.1).max((MARGIN.2 * spacing).min(SIDES.1 as f64 / 4.0) as usize);
+        Self { grid, side, margin }
+    }
+
+    /// In map units.
+    pub fn margin_length(&self) -> f64 {
+        self.margin as f64 * self.grid.cell_width.min(self.grid.cell_height)
+    }
+
+    fn counts(&self) -> [usize; 2] {
+        [self.grid.cols, self.grid.rows].map(|cells| cells.div_ceil(self.side))
+    }
+
+    pub fn count(&self) -> usize {
+        self.counts().iter().product()
+    }
+
+    /// The blocks along an axis are as equal as can be, so none is a sliver.
+    fn sides(&self) -> [usize; 2] {
+        [self.grid.cols.div_ceil(self.counts()[0]), self.grid.rows.div_ceil(self.counts()[1])]
+    }
+
+    pub fn part(&self, block: usize) -> Part {
+        let (across, [width, height]) = (self.counts()[0], self.sides());
+        let range =
+            |first: usize, side: usize, all: usize| (first * side).min(all)..((first + 1) * side).min(all);
+        let (cols, rows) =
+            (range(block % across, width, self.grid.cols), range(block / across, height, self.grid.rows));
+        Part { core: Window { cols, rows }, margin: self.margin }
+    }
+
+    /// Those that have a say in a window.
+    pub fn wanted(&self, window: &Window) -> Vec<usize> {
+        (0..self.count())
+            .filter(|&block| overlap(&self.part(block).cells(&self.grid), window).is_some())
+            .collect()
+    }
+
+    /// Calls with each block that needs the points at a place.
+    pub fn holding(&self) -> impl Fn(Coord, &mut dyn FnMut(usize)) + use<> {
+        let (grid, margin, counts, sides) =
+            (self.grid, self.margin as f64, self.counts(), self.sides().map(|side| 1.0 / side as f64));
+        move |at, visit| {
+            let position = grid.position(at);
+            let along = |own: f64, axis: usize| {
+                ((own - margin) * sides[axis]) as usize
+                    ..(((own + margin) * sides[axis] + 1.0) as usize).min(counts[axis])
+            };
+            along(position.y, 1)
+                .for_each(|row| along(position.x, 0).for_each(|col| visit(row * counts[0] + col)));
+        }
+    }
+}
+
+impl Part {
+    /// Where its points lie.
+    pub fn reach(&self, grid: &Grid) -> Rect {
+        let (Window { cols, rows }, margin) = (&self.core, self.margin as f64);
+        Rect::new(
+            grid.place(cols.start as f64 - margin, rows.start as f64 - margin),
+            grid.place(cols.end as f64 + margin, rows.end as f64 + margin),
+        )
+    }
+
+    /// The area whose points it counts: its core, which at the raster's edge runs on outwards.
+    pub fn own_area(&self, grid: &Grid) -> Rect {
+        let edges = |own: &Range<usize>, all: usize| {
+            [
+                if own.start == 0 { f64::NEG_INFINITY } else { own.start as f64 },
+                if own.end == all { f64::INFINITY } else { own.end as f64 },
+            ]
+        };
+        let ([left, right], [top, bottom]) =
+            (edges(&self.core.cols, grid.cols), edges(&self.core.rows, grid.rows));
+        Rect::new(grid.place(left, top), grid.place(right, bottom))
+    }
+
+    /// Those that it has weight in. They keep half the margin from the edge of its points.
+    pub fn cells(&self, grid: &Grid) -> Window {
+        self.core.padded(self.margin / 2, grid.cols, grid.rows)
+    }
+
+    /// Its weight along an axis, where its core spans `own`.
+    pub fn weight(&self, own: &Range<usize>, cell: usize) -> f64 {
+        let rise = |within: f64| {
+            let t = (0.5 + within / (self.margin / 2 * 2) as f64).clamp(0.0, 1.0);
+            t * t * (3.0 - 2.0 * t)
+        };
+        rise(cell as f64 + 0.5 - own.start as f64) * rise(own.end as f64 - cell as f64 - 0.5)
+    }
+
+    /// There are none once it is small.
+    pub fn quarters(&self) -> Vec<Self> {
+        let (rows, cols) = self.core.shape();
+        let quarter = |core: Window| Self { core, margin: (self.margin / 2).max(MARGIN.1) };
+        if rows.max(cols) <= SIDES.0 {
+            Vec::new()
+        } else {
+            self.core.tiles(cols.div_ceil(2), rows.div_ceil(2)).into_iter().map(quarter).collect()
+        }
+    }
+}
+
+pub fn overlap(a: &Window, b: &Window) -> Option<Window> {
+    let both = |a: &Range<usize>, b: &Range<usize>| {
+        Some(a.start.max(b.start)..a.end.min(b.end)).filter(|both| !both.is_empty())
+    };
+    Some(Window { cols: both(&a.cols, &b.cols)?, rows: both(&a.rows, &b.rows)? })
+}

@@ -1,0 +1,184 @@
+//! What a run left out, did more cheaply, or doubts.
+
+use std::fmt;
+
+use geo_types::{Coord, Rect};
+
+use crate::phrases::{counted, place, rounded};
+
+/// Something that a fit left out, did more cheaply, or doubts. Its text gives the cause, and may change.
+///
+/// ```
+/// use fracdem::{Diagnostic, Gridder};
+///
+/// let model = Gridder::new([(0.0, 0.0, 5.0), (9.0, 9.0, 5.0)])
+///     .breakline([(1.0, 4.0, 5.0), (8.0, 4.0, 5.0)])
+///     .breakline([(3.0, 1.0, 7.0), (3.0, 8.0, 7.0)])
+///     .fit()?;
+/// let crosses = |found: &Diagnostic| matches!(found, Diagnostic::BreaklinesCross { heights: [5.0, 7.0], .. });
+/// assert!(model.diagnostics().iter().any(crosses));
+/// # Ok::<(), fracdem::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each variant's comment covers its fields")]
+pub enum Diagnostic {
+    /// A triangulated surface of `count` faces is rasterised as it stands.
+    #[non_exhaustive]
+    FacesKept { count: usize },
+    /// A triangulated surface is fitted again, within its footprint.
+    FacesRefitted,
+    /// Faces of the `surface` with this index have no area in plan, and are left out. The first is `face`.
+    #[non_exhaustive]
+    FacesWithoutArea { surface: usize, count: usize, face: usize, at: Coord },
+    /// Faces of the `surface` with this index overlap, and the highest counts. The first is `face`.
+    #[non_exhaustive]
+    FacesOverlap { surface: usize, face: usize, at: Coord },
+    /// Breaklines share a plan line at different heights, so the surface steps. The first wall begins `at`.
+    #[non_exhaustive]
+    Walls { count: usize, at: Coord },
+    /// The breaklines with these indices meet at different heights. A crease between faces has no index.
+    #[non_exhaustive]
+    BreaklinesCross { lines: [Option<usize>; 2], at: Coord, heights: [f64; 2] },
+    /// Free ends of barriers were snapped.
+    #[non_exhaustive]
+    GapsClosed { count: usize },
+    /// Barriers stop just short of others. The narrowest gap is `at`, and its `width` is in map units.
+    #[non_exhaustive]
+    GapsOpen { count: usize, at: Coord, width: f64 },
+    /// The cells miss the `area` of the boundary, or else that of the values.
+    #[non_exhaustive]
+    ExtentMisses { is_boundary: bool, area: Rect },
+    /// Samples lie outside the boundary or a footprint, or within a mask, and are left out.
+    #[non_exhaustive]
+    SamplesOutside { count: usize },
+    /// So do parts of contours, or else of breaklines.
+    #[non_exhaustive]
+    LinesOutside { are_contours: bool, count: usize },
+    /// The samples with these indices and values are sales for a nominal sum, and are left out.
+    #[non_exhaustive]
+    NominalSales { samples: Vec<usize>, values: Vec<f64> },
+    /// What was done about an attribute that is missing, constant, a twin of another, or the value in disguise.
+    #[non_exhaustive]
+    Attribute { text: String, is_warning: bool },
+    /// The kind of survey was named for a method that does not use it. It still decides what validation withholds.
+    KindUnused,
+    /// So many samples get a coarser lattice and less tuning than a small survey does.
+    #[non_exhaustive]
+    ReducedEffort { samples: usize },
+    /// Barriers close off zones without a sample, which have no value. One is `at`.
+    #[non_exhaustive]
+    UnsampledZones { count: usize, at: Coord },
+    /// Close readings disagree, most `at`, so the surface is restrained around them.
+    #[non_exhaustive]
+    CrossoverErrors { at: Coord },
+    /// The solver stopped before it converged.
+    NotConverged,
+    /// An exact surface misses the sample `at`, `by` so much.
+    #[non_exhaustive]
+    ExactMissed { at: Coord, by: f64 },
+    /// Streams run uphill for a `length` of their `total`, in ground units, because the samples say so.
+    #[non_exhaustive]
+    StreamsUphill { length: f64, total: f64, at: Coord },
+    /// Lakes of different levels touch. The first such step is `at`.
+    #[non_exhaustive]
+    LakesTouch { count: usize, at: Coord },
+    /// The samples' Hurst exponent lies outside (0, 1), and the fractal detail takes the nearer end.
+    #[non_exhaustive]
+    HurstClamped { measured: f64 },
+    /// The range of the `surface` passes that of the `values` by over 15% of it.
+    #[non_exhaustive]
+    Overshoot { surface: [f64; 2], values: [f64; 2] },
+    /// A block of a point cloud holds too many `points` on too few cells, and only `kept` are used.
+    #[non_exhaustive]
+    BlockThinned { at: Coord, points: usize, kept: usize },
+    /// Blocks of a point cloud hold no point, and have no value. One is `at`.
+    #[non_exhaustive]
+    EmptyBlocks { count: usize, at: Coord },
+}
+
+impl Diagnostic {
+    /// Whether the result should be checked for it. The others only say what was done.
+    pub fn is_warning(&self) -> bool {
+        match self {
+            Self::Attribute { is_warning, .. } => *is_warning,
+            Self::FacesKept { .. }
+            | Self::FacesRefitted
+            | Self::Walls { .. }
+            | Self::GapsClosed { .. }
+            | Self::KindUnused
+            | Self::ReducedEffort { .. }
+            | Self::EmptyBlocks { .. } => false,
+            _ => true,
+        }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let text = match *self {
+            Self::FacesKept { count } => format!("a triangulated surface of {}, which is rasterised as it stands", counted(count, "face")),
+            Self::FacesRefitted => "the triangulated surface is fitted again within its footprint, with breaklines where its faces meet at over 10°".into(),
+            Self::FacesWithoutArea { count, at, .. } => format!("left out {} with no area in plan, the first at {}", counted(count, "face"), place(at)),
+            Self::FacesOverlap { at, .. } => format!("faces overlap, first near {}, and there the highest counts", place(at)),
+            Self::Walls { count, at } => format!(
+                "{} where two breaklines share a plan line at different heights, the first at {}; the surface steps there",
+                counted(count, "wall"),
+                place(at)
+            ),
+            Self::BreaklinesCross { at, heights, .. } => {
+                let [low, high] = heights.map(|height| rounded(height, 7));
+                format!("breaklines meet at {} with the heights {low} and {high}", place(at))
+            }
+            Self::GapsClosed { count } => format!("snapped {}", counted(count, "free end")),
+            Self::GapsOpen { count, at, width } => format!(
+                "values leak past {} just short of another barrier; the narrowest gap is {} wide, at {}",
+                counted(count, "barrier end"),
+                rounded(width, 3),
+                place(at)
+            ),
+            Self::ExtentMisses { is_boundary, area } => {
+                let (what, result) = if is_boundary { ("boundary", "NoData") } else { ("survey", "extrapolated") };
+                format!("the extent does not overlap the {what}, which lies from {} to {}, so every cell is {result}", place(area.min()), place(area.max()))
+            }
+            Self::SamplesOutside { count } => format!("left out {} outside the boundary", counted(count, "sample")),
+            Self::LinesOutside { are_contours, count } => {
+                format!("left out all or part of {} outside the boundary", counted(count, if are_contours { "contour" } else { "breakline" }))
+            }
+            Self::NominalSales { ref samples, .. } => format!("left out {} for a nominal sum, far below the neighbours", counted(samples.len(), "sale")),
+            Self::Attribute { ref text, .. } => text.clone(),
+            Self::KindUnused => "this method treats all kinds of survey alike, so the kind only decides what validation withholds".into(),
+            Self::ReducedEffort { samples } => format!("a survey of {samples} samples is solved on a coarser lattice than a small one, to save time"),
+            Self::UnsampledZones { count, at } => {
+                format!("barriers close off {} with no sample, left as NoData; one is at {}", counted(count, "zone"), place(at))
+            }
+            Self::CrossoverErrors { at } => format!(
+                "close readings disagree, most at {}, so the surface runs straight around them and keeps within 5% of the values' range",
+                place(at)
+            ),
+            Self::NotConverged => "the solver did not converge, so the surface may be off between samples".into(),
+            Self::ExactMissed { at, by } => {
+                format!("the exact surface misses the sample at {} by {}, because a very close one disagrees", place(at), rounded(by, 3))
+            }
+            Self::StreamsUphill { length, total, at } => format!(
+                "the streams run uphill for {} of their length of {}, because the samples say so, most at {}",
+                rounded(length, 3),
+                rounded(total, 3),
+                place(at)
+            ),
+            Self::LakesTouch { count, at } => {
+                format!("lakes of different levels touch, so the water has {}, the first near {}", counted(count, "step"), place(at))
+            }
+            Self::HurstClamped { measured } => {
+                format!("the samples' H of {measured:.3} was clamped into (0, 1); smooth ground measures 1 or more, and noise 0 or less")
+            }
+            Self::Overshoot { surface, values } => {
+                let [[low, high], [least, most]] = [surface, values].map(|range| range.map(|value| rounded(value, 6)));
+                format!("the surface overshoots: it runs from {low} to {high}, and the values only from {least} to {most}")
+            }
+            Self::BlockThinned { at, points, kept } => format!("the block at {} holds {points} points, of which only {kept} are used", place(at)),
+            Self::EmptyBlocks { count, at } => format!("{} with no point, left as NoData; one is at {}", counted(count, "block"), place(at)),
+        };
+        out.write_str(&text)
+    }
+}

@@ -1,0 +1,141 @@
+//! The grain of the ground: where an earlier surface has ridges and valleys, and which way they run.
+//!
+//! The next solve makes bending cheap across a ridge and dear along it, and cheap in rough country.
+//! Ridges and valleys then carry on between samples instead of breaking into knolls and hollows.
+//!
+//! Both come from structure tensors, the smoothed H·H and ∇u∇uᵀ. The gains have no unit, and are
+//! empirical: they were chosen on the cases in `docs/accuracy.md`.
+
+use geo_types::{Coord, Rect};
+use ndarray::Array2;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::patch::Patch;
+use super::solver::Material;
+use crate::kriging::Stretch;
+use crate::types::{Grid, Window};
+
+/// The grain's own cells are this share of the distance between samples, and no narrower than the lattice's.
+pub const CELL: f64 = 0.4;
+/// Passes of [1 2 1] over those cells, which smooth over about half that distance.
+const SMOOTHING: usize = 2;
+/// At full strength: how far bending and slope turn the material, and how much bending softens it.
+const BENDING_GAIN: f64 = 0.4;
+const SLOPE_GAIN: f64 = 0.3;
+const SOFTENING: f64 = 0.45;
+/// Ground with less than this share of the mean bending or slope has no direction of its own.
+const FLOOR: f64 = 0.1;
+
+/// The mean bending and slope of the whole surface.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Usual {
+    bending: f64,
+    slope: f64,
+}
+
+pub struct LocalAnisotropy {
+    pub usual: Usual,
+    grid: Grid,
+    window: Window,
+    /// For each cell of the window at full strength: the two components of the stretch, and ln stiffness.
+    cells: Array2<[f32; 3]>,
+}
+
+impl LocalAnisotropy {
+    /// The cells that give the material within `area` just as the whole grid would.
+    pub fn window_for(grid: &Grid, area: Rect) -> Window {
+        grid.cells_over(area).padded(SMOOTHING + 1, grid.cols, grid.rows)
+    }
+
+    /// Without what is `usual`, the window must be the whole grid.
+    pub fn of(surface: &Patch, grid: Grid, window: Window, usual: Option<Usual>) -> Self {
+        let mut tensors = Array2::from_elem(window.shape(), [0.0; 6]);
+        let rows: Vec<_> = tensors.rows_mut().into_iter().collect();
+        rows.into_par_iter().zip(window.rows.clone()).for_each(|(mut cells, row)| {
+            for (cell, col) in cells.iter_mut().zip(window.cols.clone()) {
+                *cell = tensors_at(surface, grid.centre(col, row), grid.cell_width);
+            }
+        });
+        for _ in 0..SMOOTHING {
+            blur(&mut tensors);
+        }
+        let covered = tensors.iter().filter(|cell| cell[0] > 0.0).count().max(1) as f64;
+        let mean = |k: usize| tensors.iter().map(|cell| cell[k]).sum::<f64>() / covered + f64::MIN_POSITIVE;
+        let usual = usual.unwrap_or_else(|| Usual { bending: mean(0), slope: mean(3) });
+        let cells = tensors.map(|&[bending, bend_a, bend_b, slope, slope_a, slope_b]| {
+            let (bending, slope) = (bending + FLOOR * usual.bending, slope + FLOOR * usual.slope);
+            let stretch = |bend: f64, fall: f64| -BENDING_GAIN * bend / bending - SLOPE_GAIN * fall / slope;
+            [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -SOFTENING * (bending / usual.bending).ln()]
+                .map(|v| v as f32)
+        });
+        Self { usual, grid, window, cells }
+    }
+
+    /// The material at a place, given the stretch of the whole map and the grain's strength.
+    pub fn material(&self, at: Coord, overall: Stretch, strength: f64) -> Material {
+        let position = self.grid.position(at);
+        let split = |v: f64, count: usize| {
+            let index = ((v - 0.5) as usize).min(count - 2);
+            (index, (v - 0.5 - index as f64).clamp(0.0, 1.0))
+        };
+        let ((col, x), (row, y)) = (split(position.x, self.grid.cols), split(position.y, self.grid.rows));
+        let (col, row) = (col - self.window.cols.start, row - self.window.rows.start);
+        let corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
+            .map(|(down, across)| self.cells[(row + down, col + across)].map(f64::from));
+        let [a, b, softness] = [0, 1, 2].map(|k| {
+            strength
+                * ((1.0 - y) * ((1.0 - x) * corners[0][k] + x * corners[1][k])
+                    + y * ((1.0 - x) * corners[2][k] + x * corners[3][k]))
+        });
+        // The local directions already hold part of the overall one.
+        let kept = 1.0 / (1.0 + 4.0 * strength);
+        Material {
+            stiffness: softness.exp(),
+            stretch: Stretch([a + kept * overall.0[0], b + kept * overall.0[1]]),
+        }
+    }
+}
+
+/// The trace and direction vector of H·H, H being the Hessian, and then those of ∇u∇uᵀ.
+fn tensors_at(surface: &Patch, at: Coord, unit: f64) -> [f64; 6] {
+    let spline = surface.spline_at(at);
+    let (polynomial, grid) = (spline.polynomial_at(at), &spline.partition.grid);
+    let derivative = |order: (usize, usize)| {
+        polynomial.at(grid.position(at), order) * (unit / grid.cell_width).powi((order.0 + order.1) as i32)
+    };
+    let [x, y, xx, xy, yy] = [(1, 0), (0, 1), (2, 0), (1, 1), (0, 2)].map(derivative);
+    let tensors = [
+        xx * xx + 2.0 * xy * xy + yy * yy,
+        xx * xx - yy * yy,
+        2.0 * xy * (xx + yy),
+        x * x + y * y,
+        x * x - y * y,
+        2.0 * x * y,
+    ];
+    if x.is_nan() { [0.0; 6] } else { tensors }
+}
+
+/// One pass of [1 2 1] down the columns and one along the rows. It works in place, as the cells may be many.
+fn blur(cells: &mut Array2<[f64; 6]>) {
+    let mixed = |before: [f64; 6], own: [f64; 6], after: [f64; 6]| -> [f64; 6] {
+        std::array::from_fn(|k| 0.5 * own[k] + 0.25 * (before[k] + after[k]))
+    };
+    let (rows, cols) = cells.dim();
+    let cells = cells.as_slice_mut().unwrap_or_default();
+    let mut above = cells[..cols].to_vec();
+    for row in 0..rows {
+        let below = (row + 1).min(rows - 1);
+        for (col, above) in above.iter_mut().enumerate() {
+            let own = cells[row * cols + col];
+            cells[row * cols + col] = mixed(std::mem::replace(above, own), own, cells[below * cols + col]);
+        }
+    }
+    cells.par_chunks_mut(cols).for_each(|row| {
+        let mut before = row[0];
+        for col in 0..cols {
+            row[col] =
+                mixed(std::mem::replace(&mut before, row[col]), row[col], row[(col + 1).min(cols - 1)]);
+        }
+    });
+}

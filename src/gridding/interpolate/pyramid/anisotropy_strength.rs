@@ -1,0 +1,153 @@
+//! The grain's strength, by how well it predicts withheld samples.
+//!
+//! Following ridges helps on terrain and hurts on noisy fields, where the ridges are chance.
+//!
+//! A trial grain changes the prediction of withheld sample i by dᵢ, where the plain surface missed by
+//! eᵢ. The best share of the trial is Σ eᵢdᵢ / Σ dᵢ², drawn towards `PRIOR` by its standard error.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use super::anisotropy;
+use super::anisotropy::LocalAnisotropy;
+use super::effort::Effort;
+use super::patch::Patch;
+use super::problem::{Problem, Start};
+use crate::error::Result;
+use crate::kriging::{HeightLines, Observations, Parameters, shuffled};
+use crate::types::{Sample, bounds};
+
+const FOLDS: u64 = 6;
+/// Of more samples, so many around one place stand for all.
+const MAX_SAMPLES: usize = 3000;
+/// A large survey is tried in at least so many parts. All but the first lie so many sixteenths along its samples.
+const LEAST_PARTS: usize = 3;
+const OTHER_PARTS: [usize; 6] = [3, 13, 7, 9, 1, 15];
+const MIN_SAMPLES: usize = 30;
+/// The strength that is tried, and the share of it that is expected before any sample is seen.
+const TRIAL: f64 = 1.2;
+const PRIOR: f64 = 0.5;
+const PRIOR_DOUBT: f64 = 0.4;
+/// So many standard errors from the least strength that is worth its solves, no more samples are tried.
+const CLEAR: f64 = 2.0;
+/// A stronger grain is no longer linear.
+const STRONGEST: f64 = 1.4;
+
+pub fn grain_strength(problem: &Problem) -> Result<f64> {
+    let (samples, least) = (problem.observations.samples, problem.effort.least_grain());
+    if samples.len() < MIN_SAMPLES {
+        return Ok(0.0);
+    }
+    let count = if problem.effort.is_full() { MAX_SAMPLES } else { MAX_SAMPLES / LEAST_PARTS };
+    let trial = |middle: Coord| trial(problem, &around(&problem.observations, middle, count));
+    let middle = |axis: fn(&Sample) -> f64| ranked(samples.iter().map(axis).collect(), samples.len() / 2);
+    let mut pairs = trial(Coord { x: middle(|sample| sample.at.x), y: middle(|sample| sample.at.y) })?;
+    // The middle of a large survey may be a plain among hills, so other parts are heard until the matter is clear.
+    for (&sixteenths, heard) in OTHER_PARTS.iter().zip(1..).filter(|_| !problem.effort.is_full()) {
+        let (slope, doubt) = regression(&pairs);
+        if heard >= LEAST_PARTS && (TRIAL * slope - least).abs() > CLEAR * TRIAL * doubt {
+            break;
+        }
+        pairs.extend(trial(samples[sixteenths * samples.len() / 16].at)?);
+    }
+    Ok(strength_from(&pairs, problem.effort))
+}
+
+/// It is 0 unless it repays its solves.
+fn strength_from(pairs: &[(f64, f64)], effort: Effort) -> f64 {
+    let (slope, doubt) = regression(pairs);
+    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
+    let strength = strength.min(STRONGEST);
+    let repays = strength > effort.least_grain() && gain(pairs, strength / TRIAL) > effort.least_gain();
+    if repays { strength } else { 0.0 }
+}
+
+/// The share of the RMSE that is saved by a share of the trial.
+fn gain(pairs: &[(f64, f64)], share: f64) -> f64 {
+    let squares =
+        |share: f64| pairs.iter().map(|(error, change)| (error - share * change).powi(2)).sum::<f64>();
+    1.0 - (squares(share) / squares(0.0)).sqrt()
+}
+
+/// For each of some samples, its error when it is withheld, and how a trial grain changes its prediction.
+fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
+    let Some(area) = bounds(samples.iter().map(|sample| sample.at)) else { return Ok(Vec::new()) };
+    let observations = Observations { samples, area, ..problem.observations };
+    let spread = Observations { lines: &HeightLines::new(&[], &[]), ..observations }.spread();
+    let lattice = observations.lattice(&spread, spread.spacing * anisotropy::CELL, 1e5);
+    let trial = Parameters { grain: TRIAL, ..*problem.parameters };
+    let plain = Problem::plain(observations, &trial, problem.means, problem.effort);
+    let pieces = plain.lattice(lattice);
+
+    let fold = |fold: u64| {
+        let part = |withheld: bool| {
+            samples
+                .iter()
+                .enumerate()
+                .filter(move |(i, _)| (shuffled(*i) % FOLDS == fold) == withheld)
+                .map(|(_, sample)| *sample)
+        };
+        let kept: Vec<Sample> = part(false).collect();
+        let (spline, converged) = plain.solve(&pieces, &kept, Start::Nothing)?;
+        let first = Patch { spline, core: lattice.whole(), tiles: Vec::new(), load: 0.0, converged };
+        let grain = LocalAnisotropy::of(&first, lattice, lattice.whole(), None);
+        let (second, _) =
+            Problem { grain: Some(&grain), ..plain }.solve(&pieces, &kept, Start::Guess(&first.spline))?;
+        let error_and_change = |sample: Sample| {
+            (
+                sample.value - first.spline.value_at(sample.at),
+                second.value_at(sample.at) - first.spline.value_at(sample.at),
+            )
+        };
+        Ok(part(true).map(error_and_change).collect::<Vec<_>>())
+    };
+    Ok((0..FOLDS).into_par_iter().map(fold).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The best share of the trial, and its standard error. The change is close to linear in the strength.
+fn regression(pairs: &[(f64, f64)]) -> (f64, f64) {
+    let change: f64 = pairs.iter().map(|(_, change)| change * change).sum();
+    let slope = pairs.iter().map(|(error, change)| error * change).sum::<f64>() / change;
+    let doubt =
+        pairs.iter().map(|(error, change)| ((error - slope * change) * change).powi(2)).sum::<f64>().sqrt()
+            / change;
+    (slope, doubt)
+}
+
+fn ranked(mut values: Vec<f64>, rank: usize) -> f64 {
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+fn around(observations: &Observations, middle: Coord, count: usize) -> Vec<Sample> {
+    let samples = observations.samples;
+    if samples.len() <= count {
+        return samples.to_vec();
+    }
+    let distance = |sample: &Sample| {
+        let offset = observations.on_ground(sample.at - middle);
+        offset.x.abs().max(offset.y.abs())
+    };
+    // The margin keeps a row of equally distant samples together, whatever the rounding.
+    let reach = ranked(samples.iter().map(distance).collect(), count) * (1.0 + 1e-6);
+    samples.iter().filter(|sample| distance(sample) <= reach).copied().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_small_survey_follows_a_grain_that_is_certain_but_gains_little() {
+        // The trial's change is just right, and the rest of each error is ±1.
+        let strength = |change: f64, count: usize| {
+            strength_from(
+                &[(change + 1.0, change), (change - 1.0, change)].repeat(5000),
+                Effort::for_samples(count, 16_000),
+            )
+        };
+        assert_eq!(strength(0.1, 100_000), 0.0);
+        for (change, count) in [(0.1, 10_000), (0.3, 100_000)] {
+            assert!((strength(change, count) - TRIAL).abs() < 0.1, "{change} among {count}");
+        }
+    }
+}

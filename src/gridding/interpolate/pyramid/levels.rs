@@ -1,0 +1,83 @@
+//! What the samples as a whole decide before any patch is solved.
+
+use serde::{Deserialize, Serialize};
+
+use super::anisotropy;
+use super::effort::Effort;
+use super::problem::Limits;
+use super::tile::Tile;
+use crate::kriging::{Observations, Parameters, Spread};
+use crate::types::Grid;
+
+/// The lattice that is solved whole has at least so many cells along the data.
+const MIN_CELLS_ALONG: f64 = 200.0;
+/// No patch that the window cache leaves out holds more than one in so many samples of a very large survey.
+/// That bounds both the cache's size and how much a small part must read.
+const LEFT_OUT: f64 = 64.0;
+/// The barriers' free ends share so many halvings of the cells.
+const TIP_HALVINGS: usize = 160;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Levels {
+    pub parameters: Parameters,
+    pub limits: Limits,
+    pub spread: Spread,
+    pub effort: Effort,
+    /// The coarsest patch's.
+    pub lattice: Grid,
+    pub grain_cells: Grid,
+    /// No cells are made narrower than this, in ground units.
+    pub finest: f64,
+    /// The window cache keeps the patches with a higher load.
+    pub cached_above: f64,
+}
+
+impl Levels {
+    pub fn new(
+        observations: &Observations,
+        spread: Spread,
+        parameters: Parameters,
+        limits: Limits,
+        raster: &Grid,
+    ) -> Self {
+        let count = observations.samples.len();
+        let effort = Effort::of(observations);
+        let cell = observations.narrowest_side(raster);
+        let step = (spread.spacing / effort.between).min(spread.span / MIN_CELLS_ALONG);
+        let in_finest_tile = Tile::MOST_CELLS as f64 / effort.between.powi(2);
+        Self {
+            parameters,
+            limits,
+            spread,
+            effort,
+            lattice: observations.lattice(&spread, step, effort.root_cells()),
+            grain_cells: observations.lattice(
+                &spread,
+                spread.spacing * anisotropy::CELL.max(1.0 / effort.between),
+                1e8,
+            ),
+            finest: cell * if limits.exact.is_some() { 0.2 } else { 0.99 },
+            cached_above: (1.5 * in_finest_tile).max(count as f64 / LEFT_OUT),
+        }
+    }
+
+    /// The narrowest cells around the barriers' free ends, in ground units. The more ends, the fewer halvings each gets.
+    pub fn finest_at_tips(&self, observations: &Observations) -> f64 {
+        if !self.effort.is_full() {
+            return f64::INFINITY;
+        }
+        let halvings = TIP_HALVINGS / observations.cuts.tips(observations.area).len().max(1);
+        let usual = (self.spread.spacing / self.effort.between).min(self.spread.span / MIN_CELLS_ALONG);
+        0.9 * usual / 2f64.powi(halvings as i32)
+    }
+
+    /// How many surfaces are solved only to take the grain from them.
+    pub fn pilots(&self) -> usize {
+        if self.parameters.grain > 0.0 { self.effort.grain_rounds() } else { 0 }
+    }
+
+    /// Their narrowest cells, in ground units.
+    pub fn pilot_finest(&self) -> f64 {
+        0.9 * self.spread.spacing / self.effort.between
+    }
+}

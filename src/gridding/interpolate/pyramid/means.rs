@@ -1,0 +1,117 @@
+//! The value that each zone's surface reverts to.
+
+use geo_types::Coord;
+
+use super::effort::Effort;
+use super::solver::{Energy, Hierarchy, Material, Observation, Relaxation, Solver, bspline, forces, pooled};
+use crate::barriers::{Partition, Zones};
+use crate::error::{Failure, Result};
+use crate::kriging::{Observations, Parameters, Spread};
+use crate::types::Sample;
+
+/// A mean needs no detail, so its lattice has about this many cells along the data.
+const CELLS_ALONG: f64 = 48.0;
+
+pub struct ZoneMeans {
+    pub zones: Zones,
+    /// They are NaN in zones without samples.
+    pub means: Vec<f64>,
+}
+
+impl ZoneMeans {
+    /// The mean that makes each zone's energy least. Unlike the samples' own mean it is not drawn
+    /// towards clusters, which surveys put on ore bodies and dear streets.
+    pub fn new(
+        observations: &Observations,
+        spread: &Spread,
+        parameters: &Parameters,
+        effort: Effort,
+    ) -> Result<Self> {
+        let zones = Zones::new(partition(observations, spread), 2);
+        let grid = zones.partition.grid;
+        let step = observations.step(&grid);
+        let tie = |sample: &Sample| Observation {
+            piece: zones.partition.piece_at(sample.at),
+            within: grid.cell_at(sample.at).2,
+            value: sample.value,
+            weight: 1.0 / parameters.variance_of(sample, step).max(1e-8),
+        };
+        let along_lines = observations.line_samples(&grid);
+        let pull = parameters.pull(step);
+        let ties = pooled(
+            observations.samples.iter().chain(&along_lines).map(tie),
+            zones.pieces(0),
+            pull.unresolved(),
+        );
+        let mut means = ratios(
+            zones.count(),
+            ties.iter().map(|tie| (zones.of(tie.piece), tie.weight * tie.value, tie.weight)),
+        );
+
+        // In a large survey, pooling by cells has already evened the clusters out.
+        if !effort.is_full() {
+            return Ok(Self { zones, means });
+        }
+        let hierarchy = Hierarchy::new(zones, means.iter().map(|mean| mean.is_finite()).collect());
+        let Hierarchy { zones, basis, .. } = &hierarchy;
+
+        // That mean is also the surface's own average. The surface is linear in the values, so two
+        // solves give it: one for the departures from the first guess, and one for a constant.
+        let energy = Energy::uniform(Material { stiffness: 1.0, stretch: parameters.stretch() }, pull);
+        let solver = Solver::new(&hierarchy, &energy, pull, &ties, Relaxation::InBlocks)?;
+        let solve = |value: &dyn Fn(&Observation) -> f64| {
+            let ties: Vec<Observation> =
+                ties.iter().map(|tie| Observation { value: value(tie), ..*tie }).collect();
+            let mut solution = vec![0.0; basis.count];
+            solver.solve(
+                &forces(basis, &ties),
+                &mut solution,
+                1e-4 * ties.iter().fold(0.0, |most: f64, tie| most.max(tie.value.abs())),
+            );
+            solution
+        };
+        let (departure, constant) = (solve(&|tie| tie.value - means[zones.of(tie.piece)]), solve(&|_| 1.0));
+        let (pieces, middle) = (zones.pieces(0), bspline::at(Coord { x: 0.5, y: 0.5 }, (0, 0)));
+        let integrals = (0..grid.rows)
+            .flat_map(|row| (0..grid.cols).flat_map(move |col| pieces.of_cell(col, row)))
+            .map(|piece| {
+                let integral = |solution: &[f64]| {
+                    bspline::dot(&basis.of(piece).map(|unknown| solution[unknown]), &middle)
+                };
+                (zones.of(piece), integral(&departure), integral(&constant))
+            });
+        let shifts = ratios(zones.count(), integrals);
+        means
+            .iter_mut()
+            .zip(shifts)
+            .filter(|(_, shift)| shift.is_finite())
+            .for_each(|(mean, shift)| *mean += shift);
+        Ok(Self { zones: hierarchy.zones, means })
+    }
+
+    /// Means that were found earlier among the same barriers.
+    pub fn restored(observations: &Observations, spread: &Spread, means: &[f64]) -> Result<Self> {
+        let zones = Zones::new(partition(observations, spread), 2);
+        if zones.count() == means.len() {
+            Ok(Self { zones, means: means.into() })
+        } else {
+            Err(Failure::unfit_model())
+        }
+    }
+
+    pub fn at(&self, at: Coord) -> f64 {
+        self.means[self.zones.of(self.zones.partition.piece_at(at))]
+    }
+}
+
+fn partition(observations: &Observations, spread: &Spread) -> Partition {
+    let grid = observations.lattice(spread, spread.span / CELLS_ALONG, 8.0 * CELLS_ALONG * CELLS_ALONG);
+    Partition::new(grid, observations.barriers)
+}
+
+/// For each zone, the sum of its numerators over the sum of its denominators.
+fn ratios(zones: usize, terms: impl Iterator<Item = (usize, f64, f64)>) -> Vec<f64> {
+    let mut sums = vec![(0.0, 0.0); zones];
+    terms.for_each(|(zone, above, below)| sums[zone] = (sums[zone].0 + above, sums[zone].1 + below));
+    sums.into_iter().map(|(above, below)| above / below).collect()
+}

@@ -1,0 +1,64 @@
+//! The constrained Delaunay triangulation of a survey, with a plane on each triangle.
+
+mod barrier_heights;
+mod delaunay;
+mod given;
+
+use geo_types::Coord;
+use ndarray::Array2;
+
+use crate::error::{Failure, Result};
+use crate::gridding::prepared::PreparedSurvey;
+use crate::mesh::Index;
+use crate::types::{Grid, Raster, Sample, Window};
+pub use delaunay::Triangulated;
+pub use given::GivenSurface;
+
+pub struct Tin {
+    index: Index,
+    /// For each corner of each triangle. They are NaN where there are no values.
+    heights: Vec<[f64; 3]>,
+    grid: Grid,
+}
+
+impl Tin {
+    /// It ends at the convex hull of the values, or at the boundary if there is one.
+    pub fn new(survey: &PreparedSurvey, samples: &[Sample]) -> Result<Self> {
+        let triangulated = Triangulated::new(survey, samples, survey.profiles())?;
+        let spacing = survey.observations(samples).spread().spacing;
+        let (mut heights, mesh) =
+            (barrier_heights::corner_heights(&triangulated, survey, spacing)?, triangulated.mesh);
+        if let Some(boundary) = &survey.boundary {
+            let outside = (0..heights.len()).filter(|&triangle| !boundary.contains(mesh.middle(triangle)));
+            outside.for_each(|triangle| heights[triangle] = [f64::NAN; 3]);
+        }
+        Ok(Self { index: Index::new(mesh), heights, grid: survey.grid })
+    }
+
+    /// The same as a method of its own, which must have something to show.
+    pub fn alone(survey: &PreparedSurvey) -> Result<Self> {
+        let tin = Self::new(survey, &survey.samples)?;
+        if tin.heights.is_empty() {
+            let problem =
+                "a TIN needs three values that are not in line; give more, or use the default method";
+            return Err(Failure::Data(problem.into()));
+        }
+        Ok(tin)
+    }
+
+    pub fn value_at(&self, at: Coord) -> f64 {
+        self.index.locate(at).map_or(f64::NAN, |(triangle, shares)| {
+            shares.iter().zip(self.heights[triangle]).map(|(share, height)| share * height).sum()
+        })
+    }
+}
+
+impl Raster for Tin {
+    fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        Ok(self.index.paint(&self.grid, window, |triangle| self.heights[triangle]))
+    }
+}

@@ -1,0 +1,64 @@
+//! A model's values and standard errors as rasters.
+
+use ndarray::Array2;
+
+use super::Model;
+use super::places::Places;
+use super::support::Supported;
+use crate::error::Result;
+use crate::types::{Cropped, Grid, Raster, Window};
+
+impl Model {
+    /// The cells as they are written: those of the window, and only where the data support them.
+    pub fn cells(&self) -> impl Raster {
+        self.as_written(Values(self))
+    }
+
+    /// The standard error of a new observation at each of those cells, in the fitted scale.
+    pub fn standard_error_cells(&self) -> Result<impl Raster> {
+        self.plan.errors().map(|_| self.as_written(StandardErrors(self)))
+    }
+
+    fn as_written<R: Raster>(&self, raster: R) -> Cropped<Supported<'_, R>> {
+        let (survey, options) = (&self.plan.survey, &self.plan.options);
+        // Barriers and streams give a TIN vertices beyond the values.
+        let hull =
+            options.hull || self.ends_at_hull() && (!survey.barriers.is_empty() || self.plan.water.is_some());
+        Cropped {
+            whole: Supported::new(raster, survey, options.max_distance, hull),
+            window: self.window.clone(),
+        }
+    }
+}
+
+struct Values<'a>(&'a Model);
+
+impl Raster for Values<'_> {
+    fn grid(&self) -> Grid {
+        self.0.plan.survey.grid
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        let mut sum = self.0.solved.interpolant.read(window)?;
+        if let Some(detail) = &self.0.detail {
+            sum += &detail.read(window)?;
+        }
+        self.0.values(Places::Cells(&self.grid(), window), sum)
+    }
+}
+
+struct StandardErrors<'a>(&'a Model);
+
+impl Raster for StandardErrors<'_> {
+    fn grid(&self) -> Grid {
+        self.0.plan.survey.grid
+    }
+
+    fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        let errors = self
+            .0
+            .standard_errors(Places::Cells(&self.grid(), window), &self.0.solved.interpolant.read(window)?)?;
+        // Fractal detail is a second, independent draw of what the samples leave unknown.
+        Ok(errors * self.0.plan.options.detail.map_or(1.0, |detail| detail.strength.hypot(1.0)))
+    }
+}

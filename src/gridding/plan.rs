@@ -1,0 +1,214 @@
+//! All that is decided about a survey before its surface is solved.
+
+use std::sync::{Arc, OnceLock};
+
+use geo_types::Coord;
+
+use super::analyse::{Drift, Pass, PassOptions, SamplingPattern, SurveyKind, Water, fit_effects};
+use super::constraint::Constraint;
+use super::diagnostic::Diagnostic;
+use super::earlier::Earlier;
+use super::folds::{Folds, Split};
+use super::interpolate::pyramid::Wanted;
+use super::layout::{Layout, usual_cell_size};
+use super::options::{Options, SavedModel};
+use super::prepared::PreparedSurvey;
+use crate::error::{Failure, Result};
+use crate::kriging::Parameters;
+use crate::types::Progress;
+use crate::uncertainty::{Blunder, Uncertainty, quantile};
+
+/// The standard errors of another method are scaled by its errors at a fifth of the samples. A scale of 1 counts as
+/// much as so many of those, which keeps a small survey from chance.
+const CALIBRATION_FOLDS: usize = 5;
+const CALIBRATION_PRIOR: f64 = 10.0;
+
+pub struct Plan {
+    pub options: Options,
+    /// As it was prepared, with each sample's own value.
+    pub survey: Arc<PreparedSurvey>,
+    pub drift: Option<Drift>,
+    /// The survey less the drift, without the lines of any streams and shores.
+    pub residual: Arc<PreparedSurvey>,
+    pub water: Option<Water>,
+    pub pass: Pass,
+    /// These move no cell, so they are worked out when they are first wanted.
+    errors: OnceLock<Errors>,
+    tuning: OnceLock<Pass>,
+    finer_cell: OnceLock<Option<f64>>,
+}
+
+/// The standard error at a place is the uncertainty's, times the factor.
+pub struct Errors {
+    pub uncertainty: Arc<Uncertainty>,
+    pub factor: f64,
+}
+
+impl Plan {
+    pub fn analyse(
+        survey: Arc<PreparedSurvey>,
+        options: &Options,
+        earlier: Option<&Earlier>,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let effects = fit_effects(&survey, options, progress)?;
+        let drift = effects.map(|effects| Drift {
+            effects: effects.into(),
+            attributes: survey.attributes.clone().unwrap_or_default(),
+        });
+        let standardised = drift.as_ref().map_or(survey.clone(), |drift| drift.standardised(&survey).into());
+        let (own, earlier_pass) = (PassOptions::new(options, &survey), earlier.map(|earlier| &earlier.pass));
+        let (water, pass) = if survey.waters.is_empty() {
+            (None, Pass::new(&standardised, drift.as_ref(), own, None, earlier_pass, progress)?)
+        } else {
+            let first_pass = earlier.and_then(|earlier| earlier.first_pass.as_ref());
+            let water = Water::new(&standardised, drift.as_ref(), &own, first_pass, progress)?;
+            let own = water.first_pass.followed_by(own);
+            let pass = Pass::new(
+                &water.survey,
+                drift.as_ref(),
+                own,
+                water.prior_mean.clone(),
+                earlier_pass,
+                progress,
+            )?;
+            (Some(water), pass)
+        };
+        let residual = water.as_ref().map_or(&pass.survey, |water| &water.residual).clone();
+        Ok(Self {
+            options: options.clone(),
+            survey,
+            drift,
+            residual,
+            water,
+            pass,
+            errors: OnceLock::new(),
+            tuning: OnceLock::new(),
+            finer_cell: OnceLock::new(),
+        })
+    }
+
+    /// The side of the cells that suit the samples, in map units, if wider ones were asked for.
+    pub fn finer_cell(&self) -> Option<f64> {
+        *self.finer_cell.get_or_init(|| {
+            let (Layout { cell_size, like, .. }, survey) = (self.options.layout, &self.survey);
+            let asked = cell_size.or(like.map(|grid| grid.cell_width.min(grid.cell_height)))?;
+            let usual = || usual_cell_size(survey.data.0, survey.data.1, &survey.samples);
+            // An exact surface is of the means in its own cells.
+            Some(usual()).filter(|&usual| usual < asked && !self.options.exact)
+        })
+    }
+
+    /// In the order that they are applied.
+    pub fn constraints(&self) -> impl Iterator<Item = &dyn Constraint> {
+        self.pass.constraints.iter().map(Arc::as_ref).chain(self.water.iter().flat_map(Water::constraints))
+    }
+
+    /// The pass that has the pyramid's parameters. Under another method one is made for them alone.
+    fn tuning(&self) -> Result<(&Pass, Parameters)> {
+        let pass = match self.pass.parameters() {
+            Some(_) => &self.pass,
+            None => once(&self.tuning, || {
+                Pass::new(&self.residual, None, self.pass.options.for_errors(), None, None, &())
+            })?,
+        };
+        pass.parameters()
+            .map(|parameters| (pass, parameters))
+            .ok_or_else(|| Failure::Data("nothing was tuned".into()))
+    }
+
+    /// The pyramid's, whatever the method.
+    pub fn parameters(&self) -> Result<Parameters> {
+        Ok(self.tuning()?.1)
+    }
+
+    pub fn saved(&self) -> Result<SavedModel> {
+        let (pass, parameters) = self.tuning()?;
+        let effects = self.drift.as_ref().map(|drift| (*drift.effects).clone());
+        Ok(SavedModel { log: self.options.transform().log, parameters, pattern: pass.pattern, effects })
+    }
+
+    pub fn pattern(&self) -> Option<SamplingPattern> {
+        self.pass.pattern
+    }
+
+    /// The samples that disagree with their neighbours, the worst first, with their own values in the fitted scale.
+    pub fn blunders(&self, progress: &dyn Progress) -> Result<Vec<Blunder>> {
+        let mut blunders = self.pass.blunders(&self.parameters()?, progress)?;
+        if let Some(drift) = &self.drift {
+            blunders.iter_mut().for_each(|blunder| blunder.sample.value += drift.of_sample(&blunder.sample));
+        }
+        Ok(blunders)
+    }
+
+    pub fn errors(&self) -> Result<&Errors> {
+        once(&self.errors, || {
+            let (pass, parameters) = self.tuning()?;
+            // The streams and shores are estimates themselves, and would pass for surveyed lines.
+            let uncertainty = match &self.water {
+                Some(water) => water.uncertainty.clone(),
+                None => pass.uncertainty(&parameters)?.into(),
+            };
+            // The effects were fitted to the samples, which so predict each other better than they would a new one.
+            let optimism = self.drift.as_ref().map_or(1.0, |drift| (1.0 + drift.effects.learnt).sqrt());
+            let of_method = if self.pass.parameters().is_some() { 1.0 } else { self.calibrated(pass)? };
+            Ok(Errors { uncertainty, factor: optimism * of_method })
+        })
+    }
+
+    /// The factor on the pyramid's standard errors that puts 95% of another method's errors in their band.
+    fn calibrated(&self, tuning: &Pass) -> Result<f64> {
+        let folds = Folds { count: CALIBRATION_FOLDS, ..Folds::default() };
+        let kind = tuning.pattern.map_or(SurveyKind::Scattered, |pattern| pattern.kind);
+        let Ok(split) = Split::new(&self.residual, folds, Some(kind)) else { return Ok(1.0) };
+        let (rest, withheld) = split.fold(0);
+        let pass = |options: PassOptions| Pass::new(&rest, None, options, None, None, &());
+        let Ok(solved) =
+            pass(self.pass.options.clone())?.interpolation.solve(Wanted::whole(rest.grid), None, &())
+        else {
+            return Ok(1.0);
+        };
+        let places: Vec<Coord> = withheld.iter().map(|sample| sample.at).collect();
+        let standard_errors =
+            pass(tuning.followed_by(tuning.options.clone()))?.uncertainty(&self.parameters()?)?.at(&places);
+        let ratios = withheld.iter().zip(standard_errors).map(|(sample, standard_error)| {
+            (solved.interpolant.value_at(sample.at) - sample.value).abs() / standard_error
+        });
+        let (ratios, count) = (ratios.collect::<Vec<_>>(), withheld.len() as f64);
+        let measured = quantile(ratios.into_iter(), 0.95).map_or(1.0, |ratio| ratio / 1.96);
+        Ok((count * measured + CALIBRATION_PRIOR) / (count + CALIBRATION_PRIOR))
+    }
+
+    /// Those of the analysis, without the survey's own.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut found = Vec::new();
+        for remarks in self.drift.iter().map(|drift| &drift.effects.remarks) {
+            let texts = remarks
+                .notes
+                .iter()
+                .map(|text| (text, false))
+                .chain(remarks.warnings.iter().map(|text| (text, true)));
+            found.extend(
+                texts.map(|(text, is_warning)| Diagnostic::Attribute { text: text.clone(), is_warning }),
+            );
+        }
+        match self.pass.interpolation.spline() {
+            Some(spline) if !spline.levels.effort.is_full() && !self.survey.is_partial => {
+                found.push(Diagnostic::ReducedEffort { samples: self.survey.samples.len() });
+            }
+            None if self.options.kind.is_some() => found.push(Diagnostic::KindUnused),
+            _ => {}
+        }
+        found.extend(self.water.iter().flat_map(|water| water.facts.diagnostics()));
+        found.extend(self.pass.crossovers.first().map(|&at| Diagnostic::CrossoverErrors { at }));
+        found
+    }
+}
+
+/// `OnceLock::get_or_init` could deadlock, as a thread that waits for parallel work takes on other tasks.
+pub fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(made) => Ok(made),
+        None => make().map(|made| cell.get_or_init(|| made)),
+    }
+}

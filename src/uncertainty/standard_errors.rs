@@ -1,0 +1,115 @@
+//! The standard deviation of a new observation's error.
+//!
+//! The model gives its shape: small at samples, and larger away from them and behind barriers. Its
+//! size comes from how well each sample is foretold by the others, nearby and overall, because real
+//! ground is rougher in some parts than in others.
+
+use geo_types::Coord;
+use rayon::prelude::*;
+
+use super::bound::ErrorBound;
+use super::local::{Local, quantile};
+use crate::kriging::{Observations, Parameters};
+use crate::types::Sample;
+
+/// Farther neighbours hardly lower a variance.
+const NEIGHBOURS: usize = 12;
+/// The whole survey's scatter counts as much as so many neighbours'.
+const PRIOR_WEIGHT: f64 = 6.0;
+/// So many samples count as much as the model's own word on the overall size.
+const MODEL_WEIGHT: f64 = 20.0;
+
+pub struct Uncertainty {
+    pub(super) local: Local,
+    /// For each sample, the factor on variances around it.
+    factors: Vec<f64>,
+    overall: f64,
+    ceiling: Option<ErrorBound>,
+    /// The stated accuracy of the middling sample, which a new one is taken to have.
+    sigma: f32,
+    /// Ground units in a map unit.
+    pub(super) scale: Coord,
+}
+
+/// What is known at a place.
+pub(super) struct Estimate {
+    pub deviation: f64,
+    /// The ground distance over which that changes little.
+    pub reach: f64,
+}
+
+impl Uncertainty {
+    pub fn new(observations: &Observations, parameters: &Parameters, ceiling: Option<ErrorBound>) -> Self {
+        let (local, count) = (Local::new(observations, parameters), observations.samples.len());
+        let neighbours = local.neighbours(count, NEIGHBOURS);
+        let misses = local.misses(count, |i| (local.samples[i], neighbours[i].iter()));
+        let squares: Vec<f64> = misses.iter().map(|miss| miss.size().powi(2)).collect();
+        let cap = quantile(squares.iter().copied(), 0.99).unwrap_or(1.0);
+        let known = || squares.iter().filter(|square| square.is_finite()).map(|square| square.min(cap));
+        let trust = known().count() as f64;
+        let mean = (known().sum::<f64>() + 1.0) / (trust + 1.0);
+        let around = |others: &Vec<u32>| {
+            let squares = others
+                .iter()
+                .filter_map(|&other| squares.get(other as usize))
+                .filter(|square| square.is_finite());
+            let (sum, weight) = squares.fold((PRIOR_WEIGHT * mean, PRIOR_WEIGHT), |(sum, weight), square| {
+                (sum + square.min(cap), weight + 1.0)
+            });
+            sum / weight / mean
+        };
+        let factors: Vec<f64> = neighbours.par_iter().map(around).collect();
+
+        // The size that puts 95% of the samples in their band. Few samples tell their variance better.
+        let ratios = squares.iter().zip(&factors).map(|(square, factor)| square / factor);
+        let by_band = quantile(ratios, 0.95).map_or(mean, |square| square / 1.96f64.powi(2));
+        let measured = (trust * by_band + 5.0 * MODEL_WEIGHT * mean) / (trust + 5.0 * MODEL_WEIGHT);
+        let overall = (trust * measured + MODEL_WEIGHT) / (trust + MODEL_WEIGHT);
+        let sigma = quantile(observations.samples.iter().map(|sample| sample.own_variance()), 0.5)
+            .unwrap_or(0.0)
+            .sqrt() as f32;
+        Self { local, factors, overall, ceiling, sigma, scale: observations.scale }
+    }
+
+    pub fn at(&self, places: &[Coord]) -> Vec<f64> {
+        self.estimates(places).into_iter().map(|estimate| estimate.deviation).collect()
+    }
+
+    pub(super) fn estimates(&self, places: &[Coord]) -> Vec<Estimate> {
+        let local = &self.local;
+        let neighbours: Vec<Vec<u32>> =
+            places.iter().map(|&at| local.visible(at, NEIGHBOURS, |_| true)).collect();
+        let misses = local.misses(places.len(), |i| {
+            (Sample { sigma: self.sigma, ..Sample::new(places[i], 0.0) }, neighbours[i].iter())
+        });
+        let estimate = |i: usize| {
+            let distance = |&other: &u32| local.distance(places[i], local.samples[other as usize].at);
+            let Some(farthest) = neighbours[i].last().map(distance) else {
+                return Estimate {
+                    deviation: (self.overall * local.blind_variance()).sqrt(),
+                    reach: f64::INFINITY,
+                };
+            };
+            // A neighbour's weight fades to nothing as it is about to be replaced, which leaves no edges.
+            let weighted = neighbours[i].iter().filter_map(|other| {
+                Some((
+                    1.0 - distance(other) / farthest.max(f64::MIN_POSITIVE),
+                    self.factors.get(*other as usize)?,
+                ))
+            });
+            let (sum, weights) = weighted.fold((0.1, 0.1), |(sum, weights), (weight, factor)| {
+                (sum + weight * factor, weights + weight)
+            });
+            let reach = distance(&neighbours[i][3.min(neighbours[i].len() - 1)]);
+            let deviation = (self.overall * sum / weights * misses[i].variance).sqrt();
+            let held =
+                |ceiling: &ErrorBound| ceiling.applied(places[i], distance(&neighbours[i][0]), deviation);
+            Estimate { deviation: self.ceiling.as_ref().map_or(deviation, held), reach }
+        };
+        (0..places.len()).map(estimate).collect()
+    }
+
+    pub(super) fn sample_count(&self) -> usize {
+        self.local.samples.len()
+    }
+}
