@@ -219,8 +219,7 @@ class GridTiles(Grid):
         return tr(
             "Makes one seamless DEM from the ground returns of a folder of LAS or LAZ tiles. It works "
             "through them in blocks, so they need not fit in memory.\n"
-            "Streams, lakes, fractal detail, a report, passing exactly through the samples and weighing down "
-            "blunders each need all points in memory at once."
+            "Fractal detail and the classic method each need all points in memory at once."
         )
 
     def sources(self) -> list[Option]:

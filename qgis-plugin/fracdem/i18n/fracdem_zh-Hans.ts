@@ -417,9 +417,9 @@ The detail is invented, and is not survey data. For the most accurate heights, s
 </message>
 <message>
   <source>Makes one seamless DEM from the ground returns of a folder of LAS or LAZ tiles. It works through them in blocks, so they need not fit in memory.
-Streams, lakes, fractal detail, a report, passing exactly through the samples and weighing down blunders each need all points in memory at once.</source>
+Fractal detail and the classic method each need all points in memory at once.</source>
   <translation>用文件夹中 LAS 或 LAZ 分幅的地面点生成一幅无缝 DEM。程序分块处理，因此点云不必全部装入内存。
-水系、湖泊、分形细节、报告、严格通过采样点和降低粗差权重都需要将全部点一次装入内存。</translation>
+分形细节和经典方法都需要将全部点一次装入内存。</translation>
 </message>
 <message>
   <source>Manual</source>
