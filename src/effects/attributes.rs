@@ -15,18 +15,18 @@ use crate::types::{Raster, day_in_words, sampled};
 pub enum Datum {
     #[default]
     Missing,
-    /// A date is in years.
+    /// A number, or a date in years.
     Number(f64),
     Level(String),
 }
 
 impl Datum {
-    /// NaN is missing.
+    /// NaN and infinities become [`Self::Missing`].
     pub fn of_number(number: f64) -> Self {
         if number.is_finite() { Self::Number(number) } else { Self::Missing }
     }
 
-    /// So is blank text.
+    /// Blank text becomes [`Self::Missing`].
     pub fn of_text(text: &str) -> Self {
         if text.trim().is_empty() { Self::Missing } else { Self::Level(text.trim().into()) }
     }
@@ -35,7 +35,7 @@ impl Datum {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
-    /// A missing one is a level of its own.
+    /// The level of a category. A missing one is the empty level, which gets an effect of its own.
     pub fn level(&self) -> &str {
         if let Self::Level(level) = self { level } else { "" }
     }
@@ -50,7 +50,7 @@ impl Datum {
     }
 }
 
-/// A level without its case, its spaces, a last full stop and the width of its letters, which typists vary.
+/// The key by which levels are compared. It ignores case, spaces, a final full stop and full-width forms.
 pub fn folded(level: &str) -> impl Iterator<Item = char> + '_ {
     let letters = level.trim_end_matches('.').chars().filter(|letter| !letter.is_whitespace());
     letters
@@ -68,7 +68,7 @@ pub enum Kind {
     Number,
     Category,
     Date,
-    /// A number that is known everywhere.
+    /// A covariate raster: a number that is known everywhere.
     Raster,
 }
 
@@ -76,15 +76,15 @@ pub enum Kind {
 pub struct Column {
     pub name: String,
     pub kind: Kind,
-    /// By the samples' numbers.
+    /// The attribute of each sample, by the sample's number.
     pub data: Vec<Datum>,
-    /// That of the standard lot, if it is given.
+    /// The standard lot's value of the attribute, if the user gave one.
     pub standard: Datum,
     pub raster: Option<Arc<dyn Raster + Send>>,
 }
 
 impl Column {
-    /// A level takes its commonest [spelling](folded).
+    /// The [spellings](folded) of one level are all replaced by the commonest.
     pub fn new(name: &str, kind: Kind, mut data: Vec<Datum>) -> Self {
         let mut counts = BTreeMap::new();
         data.iter().for_each(|datum| *counts.entry(datum.level()).or_insert(0) += 1);
@@ -100,12 +100,12 @@ impl Column {
         Self { name: name.into(), kind, data, standard: Datum::Missing, raster: None }
     }
 
-    /// Its data wait for [`Attributes::read_rasters`].
+    /// The column is empty until [`Attributes::read_rasters`] fills it.
     pub fn of_raster(name: &str, raster: Arc<dyn Raster + Send>) -> Self {
         Self { raster: Some(raster), ..Self::new(name, Kind::Raster, Vec::new()) }
     }
 
-    /// There is only one date, whatever it is called.
+    /// Whether this is the named column. There is only one date, so dates match whatever their names.
     pub fn is(&self, (name, kind): (&str, Kind)) -> bool {
         if kind == Kind::Date { self.kind == kind } else { self.name == name }
     }

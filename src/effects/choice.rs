@@ -1,4 +1,4 @@
-//! Which attributes get an effect, and what is said of the others.
+//! Chooses the attributes that get an effect, and reports those that are left out. The constants are empirical.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -7,19 +7,20 @@ use super::terms::{Age, Shape, Term, Terms, Wavy, age_of, spread};
 use crate::phrases::counted;
 use crate::types::Sample;
 
-/// Of a category's levels, so many of the commonest get a step.
+/// At most this many of a category's levels, the commonest, get a coefficient.
 const MAX_LEVELS: usize = 300;
-/// So many terms, in their order, enter products.
+/// Only the first this many terms have interactions.
 const MAX_MULTIPLIED: usize = 16;
-/// Ranks that agree so well say the same. With the values' own, the attribute is the value in disguise.
+/// Two attributes are duplicates above this Spearman rank correlation.
 const SAME: f64 = 0.9995;
+/// Above this rank correlation with the values, an attribute is suspected of target leakage.
 const DISGUISED: f64 = 0.985;
-/// With fewer samples, they may agree by chance.
+/// With fewer samples, correlations are not tested, since high ones occur by chance.
 const FEW: usize = 12;
-/// Numbers that are all in this range are taken for years.
+/// An attribute whose numbers all lie in this range is treated as a year.
 const YEARS: std::ops::Range<f64> = 1200.0..2200.0;
 
-/// What a user should know of a fit.
+/// The notes and warnings of a fit.
 #[derive(Clone, Default)]
 pub struct Remarks {
     pub notes: Vec<String>,
@@ -40,7 +41,7 @@ pub fn choose(attributes: &Attributes, samples: &[Sample], log: bool) -> (Terms,
                 (false, false) => samples.len() >= FEW && correlation(own, &print).abs() > SAME,
                 _ => false,
             };
-        // The date and a raster are wanted for themselves, so their twins share the effect with them.
+        // A date or a raster is needed for prediction, so it is kept even as a duplicate, and shares the effect.
         if let Some((twin, _)) = kept.iter().find(says_the_same) {
             let is_wanted = matches!(column.kind, Kind::Date | Kind::Raster);
             let fate =
@@ -130,7 +131,7 @@ fn shape_of(column: &Column, data: Vec<&Datum>, remarks: &mut Remarks) -> Option
     Some(Shape::Levels { commonest: [0, 1].map(|i| place(i).unwrap_or(levels.len())), levels })
 }
 
-/// Each level by the order in which it first appears.
+/// Numbers the levels in order of first appearance, so that equal groupings give equal lists.
 fn numbered<'a>(data: impl Iterator<Item = &'a Datum>) -> Vec<f64> {
     let mut numbers = HashMap::new();
     data.map(|datum| {
@@ -140,7 +141,7 @@ fn numbered<'a>(data: impl Iterator<Item = &'a Datum>) -> Vec<f64> {
     .collect()
 }
 
-/// A missing number has the middle rank.
+/// The mid-ranks of some numbers. A missing number gets the middle rank.
 fn ranks(numbers: Vec<Option<f64>>) -> Vec<f64> {
     let mut sorted: Vec<(f64, usize)> =
         numbers.iter().zip(0..).filter_map(|(number, i)| Some(((*number)?, i))).collect();
@@ -159,7 +160,8 @@ fn correlation(a: &[f64], b: &[f64]) -> f64 {
         / (a.len() as f64 * size_a * size_b)
 }
 
-/// One number that is the value, or two whose product or ratio is, as a price per square metre and an area are.
+/// Detects target leakage: one attribute that tracks the value, or two whose product or ratio does, such as a price
+/// per square metre and an area. Returns the start of a warning.
 fn disguise(numbers: &[(&Column, Vec<f64>)], samples: &[Sample], log: bool) -> Option<String> {
     let own = ranks(samples.iter().map(|sample| Some(sample.value)).collect());
     if let Some((column, _)) = numbers.iter().find(|(_, ranks)| correlation(ranks, &own).abs() > DISGUISED) {

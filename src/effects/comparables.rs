@@ -6,7 +6,7 @@ use crate::barriers::Nearest;
 use crate::kriging::Observations;
 use crate::types::{Sample, length};
 
-/// No more of the nearest than this are looked at for one in sight.
+/// The search for sales that no barrier hides ends after this many. It bounds the time.
 const MAX_SEARCHED: usize = 1024;
 
 pub struct Sales<'a> {
@@ -22,7 +22,7 @@ impl<'a> Sales<'a> {
         }
     }
 
-    /// Up to `count` in sight, each with its ground distance, the nearest first.
+    /// Up to `count` sales that no barrier hides, each with its ground distance, the nearest first.
     pub fn near(&self, at: Coord, count: usize) -> Vec<(&'a Sample, f64)> {
         let (Observations { samples, barriers, .. }, mut searched) = (self.observations, count);
         loop {

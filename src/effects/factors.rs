@@ -1,4 +1,4 @@
-//! The effects as a valuer reads them: what changing one attribute of the standard lot does to its value.
+//! Adjustment factors, as a valuer reads them: what changing one attribute of the standard lot does to its value.
 
 use std::collections::HashMap;
 
@@ -9,18 +9,18 @@ use crate::measure::percentile;
 use crate::phrases::rounded;
 use crate::types::{Sample, day_in_years};
 
-/// A number is listed at these shares of its samples.
+/// The quantiles at which a numeric attribute is listed.
 const SHARES: [f64; 13] = [0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99];
-/// The index is listed by month, quarter or year, whichever first gives at most so many rows.
+/// The price index is listed by month, quarter or year, whichever first gives at most this many rows.
 const MAX_DATES: f64 = 48.0;
 
-/// In the fitted scale.
+/// The effect of one value of an attribute, relative to the standard lot's, in the fitted scale.
 #[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program lists the counts"))]
 pub struct Factor {
     pub datum: Datum,
     pub effect: f64,
     pub deviation: f64,
-    /// The samples with this level, or nearest to this number.
+    /// The number of samples with this level, or nearest to this number.
     pub count: usize,
     pub is_standard: bool,
 }
@@ -109,7 +109,7 @@ fn round_numbers(numbers: &[f64]) -> Vec<f64> {
     SHARES.map(round).into()
 }
 
-/// The first days of months, quarters or years within a range, and its own first.
+/// The dates that are listed: the start of the range, and the first day of each month, quarter or year within it.
 fn dates([first, last]: [f64; 2]) -> Vec<f64> {
     let months =
         [1, 3].into_iter().find(|&months| (last - first) * 12.0 / months as f64 <= MAX_DATES).unwrap_or(12);

@@ -1,8 +1,9 @@
-//! What place explains while the effects are fitted: a field with a near and a far scale, and noise.
+//! The spatial random effect in the hedonic regression: a Gaussian field with a short and a long range, and noise.
 //!
-//! Its covariance is `near` e^(−d / r₁) + `far` e^(−d / r₂), in units of the noise's variance. In a shuffled
-//! order each sample is foretold by the nearest earlier ones in sight (Vecchia's approximation), and what they
-//! leave is independent from sample to sample.
+//! Its covariance at a distance d is `near` e^(−d / r₁) + `far` e^(−d / r₂), in units of the noise's variance. In a
+//! random order, each sample is predicted from its nearest earlier ones that no barrier hides, and the residuals
+//! are treated as independent (Vecchia, 1988, *Estimation and Model Identification for Continuous Spatial
+//! Processes*). The constants are empirical.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -11,16 +12,16 @@ use crate::barriers::Nearest;
 use crate::kriging::{Observations, Variable, maximise, shuffled};
 
 const NEIGHBOURS: usize = 20;
-/// The deviation of the prior on each logarithm.
+/// The standard deviation of the normal prior on the logarithm of each parameter.
 const DOUBT: f64 = 2.0;
 
 pub struct Neighbours {
-    /// On the ground, in spans of the data.
+    /// The samples' places on the ground, in spans of the data.
     places: Vec<Coord>,
     earlier: Vec<Vec<u32>>,
 }
 
-/// How one sample is foretold.
+/// The kriging weights and variance for one sample, given its earlier neighbours.
 pub struct Forecast<'a> {
     pub from: &'a [u32],
     pub weights: [f64; NEIGHBOURS],
@@ -38,7 +39,7 @@ impl Neighbours {
         order.sort_by_cached_key(|&i| shuffled(i as usize));
         let searched = NEIGHBOURS * if observations.barriers.is_empty() { 2 } else { 6 };
         let (mut earlier, mut start) = (vec![Vec::new(); samples.len()], 1);
-        // Each index holds the samples up to half as many again, so most of those found are earlier.
+        // Each index holds 1.5 times the samples of the last, so most neighbours that it finds are earlier ones.
         while start < order.len() {
             let end = (start + start.div_ceil(2)).min(order.len());
             let index =
@@ -66,7 +67,7 @@ impl Neighbours {
         let (from, total) = (&self.earlier[sample][..], 1.0 + near + far);
         let count = from.len();
         let place = |i: usize| self.places[from.get(i).map_or(sample, |&other| other as usize)];
-        // Cholesky's factor, with the sample itself last.
+        // The Cholesky factor of the covariance, with the sample itself last.
         let mut factor = [[0.0; NEIGHBOURS + 1]; NEIGHBOURS + 1];
         for i in 0..=count {
             for j in 0..i {
@@ -90,8 +91,9 @@ impl Neighbours {
 impl Field {
     pub const START: Self = Self([0.0, -3.9, 0.0, -1.4]);
 
-    /// The most probable one for the `residuals` at some `targets`. A sample's first is that of the fitted effects,
-    /// and the others are draws of their doubt, whose squares count with it. `noise` is a first guess at its variance.
+    /// The posterior mode, given the regression's `residuals` at some `targets`. A sample's first residual is that
+    /// of the fitted effects. The others are draws from the coefficients' posterior, whose squares add to its
+    /// square. `noise` is a first guess at the noise's variance.
     pub fn tuned<const N: usize>(
         self,
         neighbours: &Neighbours,

@@ -1,4 +1,5 @@
-//! The joint fit: in turn the coefficients under the field, and the field under what they leave.
+//! Fits the effects and the spatial field jointly. It alternates generalised least squares for the coefficients,
+//! given the field, with maximum likelihood for the field, given their residuals. The constants are empirical.
 
 use faer::{Col, Mat, Side};
 use rand::SeedableRng;
@@ -18,16 +19,18 @@ use crate::measure::percentile;
 use crate::types::Progress;
 
 const ROUNDS: usize = 3;
-/// So many samples tune the field, and so many give the coefficients meanwhile. The last ones come from all.
+/// The number of samples that the field is fitted to.
 const TARGETS: usize = 2500;
+/// The number of samples that the coefficients are fitted to in each round. The final fit uses all.
 const ROWS: usize = 10_000;
-/// The residuals of the fit, and those of so many draws less one.
+/// The number of residuals for each sample: one of the fit, and the rest from draws of the coefficients.
 const DRAWS: usize = 5;
-/// Rows are summed in blocks of so many, and in so many runs of blocks whatever the number of threads.
+/// Rows are multiplied in blocks of this many.
 const BLOCK: usize = 256;
+/// The number of partial sums. It is fixed, so that rounding does not depend on the number of threads.
 const RUNS: usize = 8;
 
-/// For each sample its features, and last its value.
+/// The design matrix: for each sample its features, and last its value.
 struct Rows {
     cells: Vec<f32>,
     width: usize,
@@ -38,7 +41,8 @@ impl Rows {
         &self.cells[sample * self.width..][..self.width]
     }
 
-    /// The products of the columns, of what the neighbours leave of some rows, and the variance that 1 stands for.
+    /// The Gram matrix of some rows, after whitening by each sample's prediction from its neighbours. Also returns
+    /// the median prediction variance, to which the rows are scaled.
     fn gram(&self, samples: &[usize], neighbours: &Neighbours, field: Field, own: &[f64]) -> (Mat<f64>, f64) {
         let some = samples.iter().step_by(samples.len().div_ceil(500));
         let usual = percentile(some.map(|&sample| neighbours.forecast(sample, field).variance), 0.5);

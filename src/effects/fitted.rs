@@ -1,4 +1,4 @@
-//! Fitted effects, and what they make of a lot.
+//! Fitted effects, and the adjustment that they give a lot.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -8,22 +8,22 @@ use super::choice::Remarks;
 use super::terms::{Shape, Term, Terms};
 use crate::types::Sample;
 
-/// All are in the fitted scale.
+/// The fitted regression. Its numbers are in the fitted scale.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Effects {
     #[serde(flatten)]
     pub(super) terms: Terms,
     pub(super) coefficients: Vec<f64>,
-    /// Of the coefficients: the lower triangle, row by row.
+    /// The coefficients' covariance: the lower triangle, row by row.
     #[serde(serialize_with = "pack", deserialize_with = "unpack")]
     pub(super) covariance: Vec<f64>,
-    /// The least and the most that the products add to a sample. A combination that none had gets no more.
+    /// The range of the interactions' sum over the samples. Any other lot's is clamped to it.
     pub(super) products: [f64; 2],
-    /// For each term, the deviation of its effect where a lot's own is unknown.
+    /// For each term, the standard deviation of its effect on a lot whose attribute is unknown.
     pub(super) doubts: Vec<f64>,
-    /// The degrees of freedom that the fit took, as a share of the samples.
+    /// The effective degrees of freedom of the fit, divided by the number of samples.
     pub learnt: f64,
-    /// A datum for each term.
+    /// The standard lot: a datum for each term.
     pub standard: Vec<Datum>,
     #[serde(skip)]
     pub remarks: Remarks,
@@ -66,7 +66,7 @@ impl Effects {
         (!words.is_empty()).then(|| words.join(", "))
     }
 
-    /// The gross adjustment from one lot to another: the sizes of each attribute's, added up.
+    /// The gross adjustment from one lot to another: the sum of the absolute adjustments for each attribute.
     pub fn unlikeness(&self, lot: &[&Datum], other: &[&Datum]) -> f64 {
         let ([a, b], mut next) = ([lot, other].map(|lot| self.terms.features(lot)), 1);
         let size = |term: &Term| {
@@ -103,7 +103,7 @@ impl Effects {
         self.terms.terms.iter().zip(self.columns(attributes).0).map(usual).collect()
     }
 
-    /// Takes the standards that are given, and remarks on any that the samples do not tell of.
+    /// Sets the standard lot's attributes that the user gave, and warns of any that the samples do not cover.
     pub fn with_standards(mut self, attributes: &Attributes) -> Self {
         for (i, column) in self.columns(attributes).0.into_iter().enumerate() {
             let Some(Column { name, kind, standard, .. }) =
@@ -154,7 +154,7 @@ impl Effects {
         features.iter().enumerate().skip(1).filter(|(_, own)| **own != 0.0).map(row).sum::<f64>().max(0.0)
     }
 
-    /// The terms in which the samples do not tell of a lot, and the variance that this adds.
+    /// The terms whose attribute of a lot the samples do not cover, and the variance that this adds.
     pub fn unknown_in(&self, lot: &[&Datum]) -> (Vec<usize>, f64) {
         let terms = &self.terms.terms;
         let unknown: Vec<usize> = (0..lot.len()).filter(|&i| !terms[i].knows(lot[i])).collect();
@@ -163,7 +163,7 @@ impl Effects {
         (unknown, variance)
     }
 
-    /// Whether a stored one holds together.
+    /// Whether the lengths in a stored model agree, so that no index is out of bounds.
     pub fn is_sound(&self) -> bool {
         let (terms, size) = (self.terms.terms.len(), self.coefficients.len());
         self.terms.is_sound()
@@ -172,7 +172,7 @@ impl Effects {
     }
 }
 
-/// As little-endian doubles in Base64, since there are tens of thousands.
+/// Writes little-endian doubles in Base64, since a covariance has tens of thousands.
 fn pack<S: Serializer>(numbers: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
     let bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
     serializer.serialize_str(&BASE64_STANDARD.encode(bytes))

@@ -1,12 +1,13 @@
-//! The part of a value that its attributes and its date explain, fitted jointly with the part that its place does.
+//! Hedonic regression: the part of a value that its attributes and its date explain, fitted jointly with a spatial
+//! field. See Rosen, 1974, *Hedonic Prices and Implicit Markets*, and Kammann and Wand, 2003, *Geoadditive Models*.
 //!
 //! ```text
-//! value = Σ effect of each attribute + Σ products of two + a field over the map + noise
+//! value = Σ effect of each attribute + Σ interactions of two + spatial field + noise
 //! ```
 //!
-//! `terms` turns a lot's attributes into features, and `fit` finds their coefficients. The field only keeps place
-//! from passing for an attribute there. The surface itself is gridded afterwards, from the samples' values as
-//! they would be for the standard lot.
+//! `terms` turns a lot's attributes into features, and `fit` finds their coefficients. The field only keeps
+//! location from being confounded with an attribute. The surface itself is gridded afterwards, from the samples'
+//! values adjusted to the standard lot: a reference property with the median or the commonest of each attribute.
 
 mod attributes;
 mod choice;

@@ -1,4 +1,5 @@
-//! Sales for a token sum, as between relatives. They say nothing of the market.
+//! Nominal sales, such as those between relatives. They are not at arm's length, and are no evidence of the market.
+//! The constants are empirical.
 
 use std::collections::HashMap;
 
@@ -11,15 +12,16 @@ use crate::measure::percentile;
 use crate::types::Sample;
 
 const NEIGHBOURS: usize = 16;
-/// A token is so many times below the middle of its neighbours, and so many deviations.
+/// A nominal sale's price is below the typical one of its neighbours by at least this factor.
 const TIMES: f64 = 10.0;
+/// The logarithm of that factor also exceeds this many robust standard deviations (1.48 × the median absolute one).
 const DEVIATIONS: f64 = 6.0;
-/// No attribute explains a sale that is so many times below.
+/// A sale that is below by this factor is nominal, even if sales with like attributes are cheap too.
 const BEYOND_DOUBT: f64 = 1000.0;
-/// So many sales on each side, in the order of a number, are like a sale.
+/// For a numeric attribute, the like sales are this many on each side in its sorted order.
 const ALIKE: usize = 4;
 
-/// Parts the samples, whose values are as they were read, into the market's and the tokens.
+/// Splits the samples, whose values are untransformed, into market sales and nominal ones.
 pub fn take_nominal_sales(
     observations: Observations,
     attributes: &Attributes,
@@ -53,14 +55,15 @@ pub fn take_nominal_sales(
     (part(false), part(true))
 }
 
-/// Rainfall runs down to nothing, while between a token and a price there is a gap.
+/// Whether values look like prices. Rainfall runs continuously down to 0, but nominal and market prices have a gap
+/// between.
 fn could_be_prices(values: impl Iterator<Item = f64> + Clone) -> bool {
     let middle = percentile(values.clone(), 0.5);
     let between = values.clone().filter(|value| (middle / 100.0..middle / 10.0).contains(value)).count();
     middle >= 100.0 && values.clone().all(|value| value >= 0.0) && 100 * between <= values.count()
 }
 
-/// For each sample, whether something holds for most others that are like it in a column.
+/// For each sample, whether `holds` is true of most samples with a like value in `column`.
 fn mostly(column: &Column, samples: &[Sample], holds: impl Fn(usize) -> bool) -> Vec<bool> {
     let datum = |i: usize| column.of(samples[i].number);
     let mut verdicts = vec![false; samples.len()];

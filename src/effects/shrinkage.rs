@@ -1,8 +1,15 @@
-//! How far each group of coefficients is drawn to 0, by marginal likelihood.
+//! Chooses the ridge penalty of each group of coefficients by marginal likelihood. See Wood, 2011, *Fast Stable
+//! Restricted Maximum Likelihood and Marginal Likelihood Estimation of Semiparametric Generalized Linear Models*.
 //!
-//! With G = XᵀX for features X whose errors are independent, and Λ the coefficients' variances over the errors',
-//! Fisher scoring minimises (n − 1) ln(sum of squares left) + ln det(1 + ΛG), with a weak prior on each ln Λ. A
-//! product's variance is that of all products times a weight for each of its two attributes.
+//! Let G = XᵀX for the whitened features X, and Λ be the coefficients' prior variances over the noise's. Fisher
+//! scoring minimises
+//!
+//! ```text
+//! (n − 1) ln(penalised residual sum of squares) + ln det(I + ΛG)
+//! ```
+//!
+//! with a weak normal prior on each ln Λ. An interaction's variance is one common to all interactions, times a
+//! weight for each of its two attributes.
 
 use faer::linalg::solvers::DenseSolveCore;
 use faer::prelude::Solve;
@@ -10,18 +17,18 @@ use faer::{Col, Mat, Side};
 
 use super::terms::{Role, Terms};
 
-/// The medians of the priors on the logarithms, and their deviation. They are empirical.
+/// The prior means of ln Λ for each role of a feature, and the priors' standard deviation. They are empirical.
 const LINE: f64 = -1.0;
 const WAVES: f64 = -3.0;
 const STEPS: f64 = -2.0;
 const PRODUCTS: f64 = -6.0;
 const DOUBT: f64 = 2.0;
-/// The constant is as good as free, and nothing is freer.
+/// The largest ln Λ. The intercept has it, which leaves it practically unpenalised.
 const FREEST: f64 = 16.0;
 const MAX_STEPS: usize = 30;
 
 pub struct Shrinkage {
-    /// For each feature, which logarithms add up to its own.
+    /// A row for each feature, with a 1 for each of the `logs` that add up to its ln Λ.
     parts: Mat<f64>,
     priors: Col<f64>,
     logs: Col<f64>,
@@ -29,10 +36,10 @@ pub struct Shrinkage {
 
 pub struct Posterior {
     pub coefficients: Col<f64>,
-    /// The coefficients' own deviations before the data, and their covariance after, as a share of those.
+    /// √Λ for each coefficient, and the posterior covariance in units of the prior standard deviations.
     pub scales: Col<f64>,
     pub shares: Mat<f64>,
-    /// Of an error.
+    /// The variance of the noise.
     pub variance: f64,
 }
 
@@ -58,7 +65,7 @@ impl Shrinkage {
         Self { parts, logs: priors.clone(), priors }
     }
 
-    /// `gram` is that of `count` rows, with the values as their last column.
+    /// `gram` is the Gram matrix of `count` rows, with the values as their last column.
     pub fn fit(&mut self, gram: &Mat<f64>, count: usize) -> Option<Posterior> {
         let (size, mut posterior) = (self.parts.nrows(), self.posterior(gram, count)?);
         for _ in 0..MAX_STEPS {
@@ -68,7 +75,7 @@ impl Shrinkage {
             });
             let gradient = self.parts.transpose() * slopes
                 + (&self.logs - &self.priors) * faer::Scale(2.0 / (DOUBT * DOUBT));
-            // Where a coefficient is far larger than its variance allows, the cost curves more than is expected.
+            // Where a coefficient far exceeds its prior variance, the Fisher information understates the curvature.
             let learnt = Mat::from_fn(size, size, |i, j| {
                 let excess = if i == j {
                     ((coefficients[i] / scales[i]).powi(2) / variance - 1.0).max(0.0)

@@ -1,4 +1,10 @@
-//! The features that stand for a lot's attributes. Each has a coefficient.
+//! The features of the regression: basis functions of a lot's attributes, each with a coefficient. For a number x:
+//!
+//! ```text
+//! effect(x) = β₀ (t − ½) + Σ βₖ cos(kπ φ(t)) / k²
+//! ```
+//!
+//! Here t is x, or its logarithm if x is skewed, scaled to [0, 1], and the phase φ mixes t with its rank.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -8,25 +14,27 @@ use serde::{Deserialize, Serialize};
 use super::attributes::{Datum, Kind, folded};
 
 // These are empirical: they were chosen on the sales in `docs/valuation.md`.
-/// The cosines in the effect of a number, and of the date.
-const WAVES: (usize, usize) = (10, 24);
-/// They run over a mix of the number and its rank, with this share of the rank.
+/// The number of cosines in the effect of a number, and in that of the date.
+const NUMBER_COSINES: usize = 10;
+const DATE_COSINES: usize = 24;
+/// The share of the rank in the phase φ. It puts more cosines where the samples are dense.
 const BY_RANK: f64 = 0.35;
+/// The number of intervals in the piecewise linear φ.
 const KNOTS: usize = 16;
-/// The size of an attribute's second feature in products, beside its first.
+/// In interactions, the weight of an attribute's second cosine relative to its first.
 const SECOND: f64 = 0.35;
 
 /// The smooth effect of a number: a straight line, and cosines that shrink with their frequency.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Wavy {
-    /// Beyond these it is held level.
+    /// The range of the samples. Beyond it the effect is constant.
     pub range: [f64; 2],
-    /// With this, the line is straight in ln(number + shift).
+    /// If set, t is linear in ln(number + shift).
     shift: Option<f64>,
-    /// Places along the line from 0 to 1, each with the phase of the cosines there.
+    /// The knots of the phase, each as (t, φ).
     phases: Vec<[f64; 2]>,
     waves: usize,
-    /// These make the line and the sum of the cosines about 1 in size.
+    /// The factors that standardise the line and the first cosine.
     gains: [f64; 2],
 }
 
@@ -42,7 +50,7 @@ impl Wavy {
         let positive = &numbers[numbers.partition_point(|&number| number <= 0.0)..];
         let shift = is_skewed.then(|| if range[0] > 0.0 { 0.0 } else { positive[positive.len() / 10] });
         let distinct = numbers.chunk_by(|a, b| a == b).count();
-        let waves = if kind == Kind::Date { WAVES.1 } else { WAVES.0 };
+        let waves = if kind == Kind::Date { DATE_COSINES } else { NUMBER_COSINES };
         let waves = if distinct > 2 { waves.min(2 * distinct) } else { 0 };
         let mut wavy = Self { range, shift, phases: Vec::new(), waves, gains: [1.0; 2] };
 
@@ -72,7 +80,7 @@ impl Wavy {
         (number - low) / (high - low).max(f64::MIN_POSITIVE)
     }
 
-    /// The first cosine.
+    /// The first cosine, cos(π φ).
     fn cosine(&self, number: f64) -> f64 {
         let along = self.along(number);
         let next = self.phases.partition_point(|knot| knot[0] < along).max(1);
@@ -80,7 +88,7 @@ impl Wavy {
         (PI * (a[1] + (b[1] - a[1]) * (along - a[0]) / (b[0] - a[0]))).cos()
     }
 
-    /// Returns the first two cosines.
+    /// Writes the line and the cosines into `features`, and returns the two cosines that enter interactions.
     fn write(&self, number: f64, features: &mut [f64]) -> [f64; 2] {
         let first = self.cosine(number);
         features[0] = self.gains[0] * (self.along(number) - 0.5);
@@ -103,9 +111,9 @@ pub fn spread(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Shape {
-    /// A missing number counts as the `usual` one, with a step of its own.
+    /// A numeric effect. A missing number counts as the `usual` one, plus an indicator with its own coefficient.
     Smooth { effect: Wavy, usual: f64 },
-    /// A step for each, in the order of their names. Any other level has none, and so is average.
+    /// A category, with an indicator for each level in sorted order. Any other level has none, and so is average.
     Levels { levels: Vec<String>, commonest: [usize; 2] },
 }
 
@@ -114,7 +122,7 @@ pub struct Term {
     pub name: String,
     pub kind: Kind,
     pub shape: Shape,
-    /// The means of its two features in products, and their gain.
+    /// The means of its two features in interactions, and the factor that standardises them.
     centre: [f64; 2],
     gain: f64,
 }
@@ -141,7 +149,7 @@ impl Term {
         place_of(levels, datum).map_or(datum.clone(), |place| Datum::of_text(&levels[place]))
     }
 
-    /// Whether the samples tell of such a value.
+    /// Whether the samples cover a value: it is within their range, or is one of their levels.
     pub fn knows(&self, datum: &Datum) -> bool {
         match &self.shape {
             Shape::Smooth { effect, .. } => {
@@ -151,7 +159,7 @@ impl Term {
         }
     }
 
-    /// Sets its own features, which must be 0 for a category, and returns the two that enter products.
+    /// Writes its features, which must be 0 beforehand for a category, and returns the two that enter interactions.
     fn write(&self, datum: &Datum, features: &mut [f64]) -> [f64; 2] {
         let pair = match &self.shape {
             Shape::Smooth { effect, usual } => {
@@ -180,7 +188,8 @@ pub struct Age {
     pub effect: Wavy,
 }
 
-/// The first years matter most, and a lot that was sold before it was built on is another thing.
+/// The transformed age at the date. The asinh spreads out the first years, which matter most, and keeps the sign of
+/// a lot that was sold before it was built on.
 pub fn age_of(since: &Datum, until: &Datum) -> Option<f64> {
     Some((until.number()? - since.number()? - 0.5).asinh())
 }
@@ -189,11 +198,11 @@ pub fn age_of(since: &Datum, until: &Datum) -> Option<f64> {
 pub struct Terms {
     pub terms: Vec<Term>,
     pub ages: Vec<Age>,
-    /// The terms that are multiplied, with three features for each two.
+    /// The pairs of terms that interact. Each pair has three features.
     pub pairs: Vec<[usize; 2]>,
 }
 
-/// Features whose coefficients have one variance.
+/// Features whose coefficients share one prior variance.
 pub struct Group {
     pub features: Range<usize>,
     pub role: Role,
@@ -207,7 +216,7 @@ pub enum Role {
 }
 
 impl Terms {
-    /// After the constant, which is feature 0.
+    /// The groups in order. They begin after the intercept, which is feature 0.
     pub fn groups(&self) -> Vec<Group> {
         let wavy = |effect: &Wavy| vec![(1, Role::Line), (effect.waves, Role::Waves), (1, Role::Steps)];
         let of_terms = self.terms.iter().flat_map(|term| match &term.shape {
@@ -258,7 +267,7 @@ impl Terms {
         features
     }
 
-    /// Whether a stored one holds together.
+    /// Whether the indices and counts in a stored model are within bounds.
     pub fn is_sound(&self) -> bool {
         let named = self.pairs.iter().copied().chain(self.ages.iter().map(|age| [age.since, age.until]));
         let smooth = self.terms.iter().filter_map(|term| match &term.shape {
@@ -266,6 +275,8 @@ impl Terms {
             Shape::Levels { .. } => None,
         });
         named.flatten().all(|term| term < self.terms.len())
-            && smooth.chain(self.ages.iter().map(|age| &age.effect)).all(|effect| effect.waves <= WAVES.1)
+            && smooth
+                .chain(self.ages.iter().map(|age| &age.effect))
+                .all(|effect| effect.waves <= DATE_COSINES)
     }
 }

@@ -1,4 +1,4 @@
-//! What an earlier run solved, which analysis and solving take in place of their own work.
+//! The results of an earlier run, which analysis and solving reuse instead of computing them again.
 
 use geo_types::Coord;
 
@@ -8,7 +8,7 @@ use crate::fractal::{Guide, PowerLaw};
 
 pub struct Earlier<'a> {
     pub pass: EarlierPass<'a>,
-    /// That which gave the streams and lakes their heights.
+    /// The pass that gave the streams and lakes their heights.
     pub first_pass: Option<EarlierPass<'a>>,
     pub detail: Option<EarlierDetail<'a>>,
 }
@@ -24,7 +24,7 @@ pub struct EarlierPass<'a> {
 
 pub struct EarlierDetail<'a> {
     pub law: PowerLaw,
-    /// Between the samples, in ground units.
+    /// The sample spacing, in ground units.
     pub spacing: f64,
     pub guide: Option<&'a Guide>,
     pub through_field: EarlierPass<'a>,

@@ -1,7 +1,8 @@
-//! Folds that follow the sampling pattern, whatever the method.
+//! Cross-validation folds that follow the sampling pattern, whatever the method.
 //!
-//! A fold withholds what the map has to bridge. Next to a reading on a line there is always another, which would
-//! predict it far too well, so lines, sections and contours are withheld whole.
+//! A fold must leave gaps like those that the map has to bridge. A reading on a line is predicted far too well by
+//! the next one, so lines, sections and contours are withheld whole. See Roberts and others, 2017,
+//! *Cross-validation Strategies for Data with Temporal, Spatial, Hierarchical, or Phylogenetic Structure*.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -17,7 +18,7 @@ use crate::barriers::{SETTLED_WITHIN, UnionFind};
 use crate::error::{Remedy, Result};
 use crate::types::{Profile, Sample, length};
 
-/// Contours are tested at so many points.
+/// The number of test points along all contours together. Empirical.
 const ALONG_CONTOURS: f64 = 5000.0;
 
 #[derive(Clone, Copy)]
@@ -36,17 +37,17 @@ impl Default for Folds {
     }
 }
 
-/// What is withheld as one.
+/// The unit that is withheld whole.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Withheld {
     #[default]
     Places,
-    /// Or sections.
+    /// Survey lines or cross-sections.
     Lines,
     Contours,
 }
 
-/// A survey that is dealt into folds.
+/// A survey divided into folds.
 pub struct Split<'a> {
     survey: &'a PreparedSurvey,
     pub withheld: Withheld,
@@ -59,7 +60,7 @@ pub struct Split<'a> {
 }
 
 impl<'a> Split<'a> {
-    /// Without a `kind` that is found from the samples.
+    /// Without a `kind`, the sampling pattern is detected.
     pub fn new(survey: &'a PreparedSurvey, folds: Folds, kind: Option<SurveyKind>) -> Result<Self> {
         let (by_contours, lines) = if folds.block.is_some() {
             (false, Vec::new())
@@ -94,8 +95,8 @@ impl<'a> Split<'a> {
 }
 
 impl PreparedSurvey {
-    /// With these samples and contours. A breakline that was drawn through a `withheld` sample would give its
-    /// value away, so it loses that vertex and the segments to it.
+    /// The survey with these samples and contours. A breakline through a `withheld` sample would leak its value, so
+    /// it loses that vertex and the segments to it.
     fn without_vertices_at(&self, withheld: &[Sample], samples: Vec<Sample>, contours: Vec<Profile>) -> Self {
         let on_lines = withheld.iter().map(|sample| sample.at).filter(|_| !self.breaklines.is_empty());
         let (index, near) = (RTree::bulk_load(on_lines.collect()), SETTLED_WITHIN * self.cuts.tolerance());
@@ -158,7 +159,7 @@ fn without<T: Clone>(items: &[T], fold_of: &[usize], fold: usize) -> Vec<T> {
     items.iter().zip(fold_of).filter(|(_, own)| **own != fold).map(|(item, _)| item.clone()).collect()
 }
 
-/// The fold of each member of some groups, and how many folds there are.
+/// Assigns the groups to folds at random. Returns each member's fold, and the number of folds.
 fn deal(group_of: Vec<usize>, folds: Folds) -> Result<(Vec<usize>, usize)> {
     let groups = group_of.iter().max().map_or(0, |last| last + 1);
     if groups < 2 {

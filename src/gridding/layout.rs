@@ -1,4 +1,4 @@
-//! Where a raster's cells lie, unless the user says.
+//! The raster's extent and cell size, with defaults for what the user leaves open.
 
 use geo_types::{Coord, Rect};
 use serde::{Deserialize, Serialize};
@@ -14,7 +14,7 @@ pub struct Layout {
     /// The outer edges. By default they are the boundary's, else the values'.
     pub extent: Option<Rect>,
     pub cell_size: Option<f64>,
-    /// Another raster's cells, in place of both.
+    /// Another raster's grid, which replaces both the extent and the cell size.
     pub like: Option<Grid>,
 }
 
@@ -34,7 +34,7 @@ impl Layout {
             .or(bounded)
             .or(values)
             .ok_or_else(|| Failure::Data("there is nothing to grid".into()))?;
-        // The samples near a window say nothing of the whole.
+        // If only the samples near a window were read, their spacing may not be that of the whole survey.
         let samples = if survey.whole.is_none() { &survey.samples[..] } else { &[] };
         let cell_size = self.cell_size.unwrap_or_else(|| usual_cell_size(area, count.unwrap_or(0), samples));
         if self.extent.is_some() {
@@ -45,14 +45,15 @@ impl Layout {
     }
 }
 
-/// The cell size that suits so many values in an area, of which the `samples` show how they cluster.
+/// The default cell size for `count` values in an area. The `samples` show how they cluster.
 pub fn usual_cell_size(area: Rect, count: usize, samples: &[Sample]) -> f64 {
     let even = (area.width() * area.height() / count as f64).sqrt();
     // A corridor fills little of its rectangle.
     Grid::default_cell_size(area, local_spacing(samples).filter(|&local| local < even / 2.0).unwrap_or(even))
 }
 
-/// The distance between samples where they are fairly sparse, from how far each is from so many others.
+/// The sample spacing in the sparser parts: √(area per sample), from the upper quartile of the distance to the 16th
+/// neighbour.
 fn local_spacing(samples: &[Sample]) -> Option<f64> {
     const NEIGHBOURS: usize = 16;
     const ENOUGH: usize = 5000;

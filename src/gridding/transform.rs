@@ -1,5 +1,7 @@
 //! The transform of the values: none, or the natural logarithm.
 //!
+//!
+//! Under the logarithm the back-transformed surface is the median. The mean is exp(u + standard error² / 2).
 //! Every sample, check point and vertex with a height passes through [`Transform::apply`] once, before anything is
 //! tuned or solved. It is then "in the fitted scale". Every result passes back through [`Transform::restore`].
 

@@ -1,8 +1,14 @@
 //! How rough the ground is at and below the samples' spacing.
 //!
-//! Real ground is no single power law: most of it gets smoother towards the finer scales. So the Hurst
-//! exponent here changes steadily with the logarithm of the scale. The likelihood finds that change from the
-//! closer samples, and unlike height differences it is not swayed by the slope.
+//! Real ground follows no single power law: most of it gets smoother towards the finer scales. So the Hurst
+//! exponent here is linear in the logarithm of the scale:
+//!
+//! ```text
+//! H(scale) = hurst − change × ln(scale / spacing)
+//! ```
+//!
+//! Both are fitted by likelihood, which unlike a variogram of height differences is not biased by the slope. The
+//! constants are empirical.
 
 use geo_types::Coord;
 use serde::{Deserialize, Serialize};
@@ -14,26 +20,28 @@ use super::predict::Kriging;
 use super::scoring::{Term, Variable, maximise};
 use super::variogram::{Mixture, WIDTH_STEP, width};
 
-/// The exponent changes between these logarithms of the scale over the spacing, and is steady beyond.
-const CHANGING: (f64, f64) = (-2.5, 1.5);
-/// The prior deviation of its change for each unit of that logarithm.
+/// H changes between these values of ln(scale / spacing), and is constant beyond.
+const FINEST_LOG_SCALE: f64 = -2.5;
+const COARSEST_LOG_SCALE: f64 = 1.5;
+/// The prior standard deviation of `change`.
 const CHANGE: f64 = 0.08;
-/// Above that range it is held to this, as the variogram must not outgrow a plane's.
+/// The largest H above that range, as the variogram must not grow faster than a plane's.
 const WIDEST_HURST: f64 = 0.8;
-/// Scatter between close samples is taken for noise, not for roughness, if that gains this much in −2 ln L.
+/// A nugget is fitted only if it lowers −2 ln L by this much. Otherwise scatter between close samples is roughness.
 const NOISE_COST: f64 = 10.0;
 const NEIGHBOURS: usize = 14;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct FineLaw {
-    /// At the samples' spacing, and its rise towards the finer scales. Above 1, slopes are continuous.
+    /// H at the sample spacing, and its rise per unit of ln(scale) towards the finer scales. Above 1, slopes are
+    /// continuous.
     hurst: f64,
     change: f64,
-    /// The deviations of the ground over about that spacing, and of a sample's own error.
+    /// The standard deviations of the ground over about one spacing, and of a sample's own error.
     amplitude: f64,
     noise: f64,
     pub stretch: Stretch,
-    /// In ground units.
+    /// The sample spacing and the span of the data, in ground units.
     spacing: f64,
     span: f64,
 }
@@ -90,7 +98,7 @@ impl FineLaw {
         // The integral of the exponent from the spacing to a scale.
         let hurst = |scale: f64| (self.hurst - self.change * scale).clamp(0.05, 1.9);
         let integral = |scale: f64| {
-            let within = scale.clamp(CHANGING.0, CHANGING.1);
+            let within = scale.clamp(FINEST_LOG_SCALE, COARSEST_LOG_SCALE);
             let beyond = if scale > within { hurst(within).min(WIDEST_HURST) } else { hurst(within) };
             within * (hurst(0.0) + 4.0 * hurst(within / 2.0) + hurst(within)) / 6.0
                 + (scale - within) * beyond
@@ -99,7 +107,7 @@ impl FineLaw {
         Mixture(std::array::from_fn(|index| WIDTH_STEP * (2.0 * integral(scale(index))).exp()))
     }
 
-    /// For places in spans of the data.
+    /// The kriging model, for coordinates in spans of the data.
     pub fn kriging(&self) -> Kriging {
         let Self { stretch, amplitude, noise, .. } = *self;
         Kriging { variogram: self.mixture().table(), stretch, amplitude, noise: (noise / amplitude).powi(2) }

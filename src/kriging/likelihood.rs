@@ -1,8 +1,9 @@
-//! Tension, reversion, noise and anisotropy by a nearest-neighbour likelihood (Vecchia's).
+//! Fits tension, reversion, noise and anisotropy by a nearest-neighbour likelihood (Vecchia, 1988, *Estimation and
+//! Model Identification for Continuous Spatial Processes*).
 //!
-//! In a shuffled order, each sample is predicted from the nearest earlier ones that it can see. The
-//! early samples tell of long distances and the late ones of short. No lattice takes part, so the
-//! fit does not depend on the cell size or the extent.
+//! In a random order, each sample is predicted from the nearest earlier ones that no barrier hides. The early
+//! samples inform the long distances and the late ones the short. No lattice takes part, so the fit does not depend
+//! on the cell size or the extent.
 //!
 //! With eᵢ the error of sample i's prediction and vᵢ its kriging variance, `scoring` minimises
 //!
@@ -30,12 +31,12 @@ use crate::types::Sample;
 /// More samples than these add time and no accuracy.
 const MAX_POOL: usize = 8000;
 const MAX_TARGETS: usize = 2000;
-/// With fewer predictions than this, noise and anisotropy cannot be told from chance.
+/// With fewer predictions than this, noise and anisotropy are not fitted.
 const FEW: usize = 12;
-/// Anisotropy is half believed when it gains this much in −2 ln L.
+/// The anisotropic fit gets half the weight when it lowers −2 ln L by this much.
 const ANISOTROPY_COST: f64 = 6.0;
 
-/// The parameters that make the observations most probable. The grain's strength is left at 0.
+/// The parameters at the posterior mode. The strength of the local anisotropy, `grain`, is left at 0.
 pub fn tuned(observations: &Observations, fixed: &Fixed) -> Parameters {
     let given = Fixed { grain: Some(0.0), ..*fixed }.complete();
     given.unwrap_or_else(|| most_probable(observations, &observations.spread(), fixed))
@@ -53,7 +54,7 @@ fn most_probable(observations: &Observations, spread: &Spread, fixed: &Fixed) ->
 
     let decode = |&[reversion, excess, noise, amplitude, a, b]: &[f64; 6]| {
         let mut reversion = reversion.exp();
-        // Less tension than this would make the surface ring as it reverts.
+        // With tension² < 2 reversion² the covariance would oscillate.
         let tension = fixed.tension.map_or_else(
             || (2.0 * reversion * reversion + (2.0 * excess).exp()).sqrt(),
             |tension| tension * spread.span,
@@ -91,7 +92,8 @@ fn most_probable(observations: &Observations, spread: &Spread, fixed: &Fixed) ->
         None if enough => Variable { start: 0.0, low: -1.5, high: 1.5, prior: (0.0, 0.6) },
         None => Variable::fixed(0.0),
     };
-    // Each has its start, which is its prior's median, its bounds, and the deviation of its logarithm.
+    // Each variable has a start, which is its prior's median, bounds, and the prior standard deviation of its
+    // logarithm.
     let mut variables = [
         free(fixed.reversion.is_some(), 2.0, (0.03, 2.0 / spacing), 1.5),
         free(fixed.tension.is_some(), 1.0 / spacing, (0.03, 8.0 / spacing), 1.5),
@@ -115,7 +117,7 @@ fn most_probable(observations: &Observations, spread: &Spread, fixed: &Fixed) ->
     let (plain, plain_cost) = maximise(round, terms);
     variables.iter_mut().zip(plain).for_each(|(variable, value)| variable.start = value);
     let (stretched, cost) = maximise(variables, terms);
-    // Chance alone lends samples some direction, so the two fits are mixed by their evidence.
+    // Even isotropic samples show some direction by chance, so the two fits are averaged by their evidence.
     let belief = 1.0 / (1.0 + ((ANISOTROPY_COST - (plain_cost - cost)) / 2.0).exp());
     let best: [f64; 6] = std::array::from_fn(|i| plain[i] + belief * (stretched[i] - plain[i]));
 
@@ -132,7 +134,7 @@ fn most_probable(observations: &Observations, spread: &Spread, fixed: &Fixed) ->
     }
 }
 
-/// What to predict, each from up to `wanted` neighbours.
+/// The targets of the likelihood, each with up to `wanted` earlier neighbours.
 pub fn predictions(observations: &Observations, spread: &Spread, wanted: usize) -> Vec<Neighbourhood> {
     let pool = pool(observations.samples);
     // Rounding the places breaks ties between equal distances alike at any map origin.
@@ -172,7 +174,7 @@ fn pool(samples: &[Sample]) -> Vec<Sample> {
     let thinning = samples.len().div_ceil(MAX_POOL);
     let kept = |&i: &usize| (i / RUN) % thinning == thinning / 2 || i % (8 * thinning) == 0;
     let mut order: Vec<usize> = (0..samples.len()).filter(kept).collect();
-    // A record that was entered twice is no observations that samples are free of noise.
+    // A duplicated record is no evidence that the samples are free of noise.
     order.dedup_by_key(|i| (samples[*i].at, samples[*i].value));
     order.sort_by_cached_key(|&i| shuffled(i));
     order.into_iter().map(|i| samples[i]).collect()

@@ -1,5 +1,8 @@
-//! The ground as a random field: its parameters, their fit to the observations, and predictions from
-//! a few neighbours. The pyramid solves the same equations for all observations at once.
+//! The ground as a Gaussian random field: its parameters, their fit to the observations, and kriging from a few
+//! neighbours. The pyramid gives the same prediction from all observations at once (Kimeldorf and Wahba, 1970, *A
+//! Correspondence Between Bayesian Estimation on Stochastic Processes and Smoothing by Splines*).
+//!
+//! The "span" is the longer side of the data's bounding box, in ground units.
 
 mod fine_law;
 mod likelihood;

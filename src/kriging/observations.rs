@@ -13,9 +13,9 @@ use crate::types::{Grid, Profile, Sample, bounds, grown};
 
 /// Lattices are whole multiples of this many cells, so that they halve evenly.
 const LATTICE_BLOCK: f64 = 16.0;
-/// A lattice overhangs the area by this many sample spacings.
+/// A lattice extends beyond the area by this many sample spacings. Empirical.
 const MARGIN: f64 = 3.0;
-/// And by at least so many cells, so that a tile at the edge has faded in before the area begins.
+/// It extends by at least this many cells, so that a tile at the edge has faded in before the area begins.
 pub const LEAST_MARGIN: f64 = 6.0;
 
 #[derive(Clone, Copy)]
@@ -23,8 +23,8 @@ pub struct Observations<'a> {
     pub samples: &'a [Sample],
     pub lines: &'a HeightLines,
     pub barriers: &'a Barriers,
-    /// The barriers and the breaklines. The surface is cut along both, and tied to a breakline's
-    /// heights from each side, which leaves the value continuous and frees the slope.
+    /// The barriers and the breaklines. The surface is cut along both. A breakline's heights are then observed on
+    /// each side, which keeps the value continuous and frees the slope.
     pub cuts: &'a Arc<Barriers>,
     pub boundary: Option<&'a Boundary>,
     /// The rectangle that holds the raster and the data.
@@ -84,7 +84,7 @@ impl Observations<'_> {
             Grid { left: spread.corner.x, top: spread.corner.y, cell_width, cell_height, cols: 1, rows: 1 };
         let margin = ((MARGIN * spread.spacing).min(spread.span / 4.0) / step).max(LEAST_MARGIN);
         let (low, high) = (anchored.position(self.area.min()), anchored.position(self.area.max()));
-        // The fraction keeps samples on a regular grid from landing on the cells' edges.
+        // The arbitrary fractions keep samples on a regular grid from landing on the cells' edges.
         let (left, top) =
             ((low.x - margin + 0.01).floor() - 0.2137, (high.y - margin + 0.01).floor() - 0.1873);
         let [cols, rows] = [high.x + margin - left, low.y + margin - top]
@@ -101,7 +101,7 @@ impl Observations<'_> {
         lattice.cell_width * self.scale.x
     }
 
-    /// The same for a raster's, which need not be square on the ground.
+    /// The shorter ground side of a raster's cells, which need not be square on the ground.
     pub fn narrowest_side(&self, raster: &Grid) -> f64 {
         (raster.cell_width * self.scale.x).min(raster.cell_height * self.scale.y)
     }
@@ -110,7 +110,7 @@ impl Observations<'_> {
     pub fn line_samples(&self, lattice: &Grid) -> Vec<Sample> {
         let extent = lattice.extent();
         let hair = 32.0 * self.cuts.tolerance();
-        // A shore may be both a contour and the boundary. It must tie the inside, and nothing beyond.
+        // A shore may be both a contour and the boundary. Its heights must then be observed on the inside only.
         let is_on_outline =
             |at: Coord, distance: f64| self.boundary.is_some() && self.barriers.touch(at, distance);
         let mut samples = Vec::new();

@@ -25,7 +25,8 @@ pub struct Parameters {
     pub anisotropy: f64,
     /// In degrees clockwise from north.
     pub azimuth: f64,
-    /// How strongly the surface follows its own ridges and valleys. 0 is not at all.
+    /// The strength of the local anisotropy: how strongly the surface follows its own ridges and valleys. 0 is not
+    /// at all.
     pub grain: f64,
 }
 
@@ -85,7 +86,7 @@ impl Parameters {
 
     /// Tension and reversion on cells of `step` ground units.
     pub(crate) fn pull(&self, step: f64) -> Pull {
-        // A trace of tension settles the slope where samples do not, as in a zone with only one.
+        // A minimal tension determines the slope where the samples do not, as in a zone with only one.
         Pull {
             tension: (self.tension * step).powi(2).clamp(1e-9, 1e6),
             reversion: (self.reversion * step).powi(4).min(1e12),

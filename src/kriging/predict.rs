@@ -1,4 +1,4 @@
-//! Predicts places from a few neighbours each under the model, without a lattice.
+//! Ordinary kriging from a few neighbours, without a lattice. See Cressie, 1993, *Statistics for Spatial Data*.
 
 use rayon::prelude::*;
 
@@ -7,7 +7,7 @@ use super::variogram::Variogram;
 use crate::simd::vectorised;
 use crate::types::Sample;
 
-/// Covers the variogram table's error, which could otherwise make a variance negative.
+/// The relative nugget that covers the variogram table's error, which could otherwise make a variance negative.
 const JITTER: f64 = 1e-5;
 /// So many small systems are factorised side by side, one in each vector lane.
 const LANES: usize = 8;
@@ -131,10 +131,11 @@ type Lanes = [f64; LANES];
 /// One sample of each system in a batch.
 #[derive(Clone, Default)]
 struct Row {
-    /// From the nearest sample, where distance is alike in all directions.
+    /// The offset from the nearest sample, in the plane where the anisotropy is removed.
     x: Lanes,
     y: Lanes,
-    /// Half its own variance, and half that of its difference from the nearest sample without it.
+    /// Half the variance of its own error, and half that of its difference from the nearest sample without that
+    /// error.
     noise: Lanes,
     from_base: Lanes,
     /// 0 where a system has too few samples, and else 1.

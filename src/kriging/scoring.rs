@@ -1,4 +1,6 @@
-//! Maximises a product of Student's t densities by Fisher scoring, within bounds and under weak priors.
+//! Maximises a product of Student's t densities by damped Fisher scoring, within bounds and under weak priors. See
+//! Lange, Little and Taylor, 1989, *Robust Statistical Modeling Using the t Distribution*. The constants are
+//! empirical.
 
 use faer::Mat;
 use faer::linalg::solvers::Solve;
@@ -7,8 +9,9 @@ use rayon::prelude::*;
 const MAX_STEPS: usize = 30;
 /// The search ends when a step gains less than this in −2 ln L.
 const SETTLED: f64 = 0.05;
+/// The step of the forward differences.
 const DIFFERENCE: f64 = 1e-3;
-/// The degrees of freedom. Real errors have heavier tails than normal ones, and a few would rule the fit.
+/// The degrees of freedom ν. Real errors have heavy tails, and under a normal density a few would dominate the fit.
 const FREEDOM: f64 = 8.0;
 
 #[derive(Clone, Copy)]
@@ -81,7 +84,7 @@ pub fn maximise<const N: usize>(
                 .map(|((a, b), p)| 2.0 * p * a.0 * b.0 + a.1 * b.1);
             data.sum::<f64>() + if a == b { 2.0 / variables[free[a]].prior.1.powi(2) } else { 0.0 }
         };
-        // A variable that presses on its bound stays there for this step.
+        // A variable at a bound, whose gradient pushes it outwards, is held there for this step.
         let pressing = |a: usize| {
             if gradient(a) > 0.0 {
                 x[free[a]] <= variables[free[a]].low

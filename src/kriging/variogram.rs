@@ -1,8 +1,10 @@
-//! The model as a random field: half the variance of the difference between two places.
+//! The model's variogram: half the variance of the difference between two places.
 //!
 //! The spectrum 1 / (k⁴ + τ k² + ρ) factors as 1 / ((k² + A)(k² + B)). That is a mixture of
 //! Gaussians of every width t with weight (e^(−At) − e^(−Bt)) / (B − A), so a finite sum of them is
 //! a valid variogram however it is rounded, and needs no Bessel functions.
+//!
+//! For A = B it is the variogram of Whittle, 1954, *On Stationary Processes in the Plane*.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -10,7 +12,7 @@ use std::sync::LazyLock;
 /// The table spans squared distances from 2^LOWEST to 2^(LOWEST + OCTAVES) times the data's span.
 const LOWEST: i32 = -56;
 const OCTAVES: usize = 72;
-/// Coincident divide each octave of squared distance evenly, so a float's bits give the interval.
+/// The table's knots divide each octave of squared distance evenly, so a float's bits give the interval.
 const KNOT_BITS: u32 = 2;
 const KNOTS: usize = (OCTAVES << KNOT_BITS) + 1;
 /// The Gaussians' widths, in even steps of ln t.
@@ -68,8 +70,8 @@ pub struct Variogram {
 }
 
 impl Variogram {
-    /// Roots that are not real are replaced by the nearest that are, and none acts over more than
-    /// thirty spans, where it no longer matters.
+    /// Complex roots A and B are replaced by the nearest real ones. Each is at least 10⁻³, a range of about thirty
+    /// spans, beyond which it no longer matters.
     pub fn new(tension: f64, reversion: f64) -> Self {
         let (sum, product) = (tension.powi(2), reversion.powi(4));
         let fast = (sum / 2.0 + (sum * sum / 4.0 - product).max(0.0).sqrt()).max(product.sqrt()).max(1e-3);

@@ -1,4 +1,11 @@
-//! Samples that disagree with their neighbours far beyond the expected error.
+//! Blunder detection by standardised leave-one-out residuals, like the data snooping of Baarda, 1968, *A Testing
+//! Procedure for Use in Geodetic Networks*:
+//!
+//! ```text
+//! score = |value − prediction from the neighbours| / (kriging standard error × local scale)
+//! ```
+//!
+//! The constants are empirical.
 
 use rayon::prelude::*;
 
@@ -7,20 +14,20 @@ use crate::kriging::{Fixed, Observations, Parameters, tuned};
 use crate::types::Sample;
 
 const NEIGHBOURS: usize = 16;
-/// A sample is suspect beyond so many standard deviations.
+/// A sample is suspect above this score.
 const THRESHOLD: f64 = 4.0;
-/// The whole survey's scatter counts as much as so many neighbours'.
+/// The weight of the whole survey's scale in the local one, as a number of neighbours.
 const PRIOR_WEIGHT: f64 = 10.0;
 const MAX_ROUNDS: usize = 6;
-/// With fewer samples the usual error is itself unknown.
+/// With fewer samples the scale cannot be estimated, and none is tested.
 const MIN_SAMPLES: usize = 20;
-/// More suspects than this share will have misled the tuning.
+/// If more than this share of the samples are suspect, the parameters are fitted again without them.
 const MISLEADING: f64 = 0.005;
 
 #[derive(Clone, Copy)]
 pub struct Blunder {
     pub sample: Sample,
-    /// Its value less what its neighbours foretell, and that in standard deviations.
+    /// Its value less the prediction from its neighbours, and the size of that in standard errors.
     pub error: f64,
     pub score: f64,
 }
@@ -52,8 +59,8 @@ pub fn find_blunders(observations: &Observations, fixed: &Fixed, parameters: &Pa
     found
 }
 
-/// A blunder makes its neighbours miss too. So each round takes only the worst of each neighbourhood,
-/// and the next predicts without them.
+/// A blunder gives its neighbours large residuals too. So each round flags only the worst of each neighbourhood,
+/// and the next predicts without those.
 fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [bool]) -> Vec<Blunder> {
     let count = neighbours.len();
 
@@ -65,7 +72,8 @@ fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [boo
         let fresh = local.misses(stale.len(), |k| (local.samples[stale[k]], trusted(stale[k])));
         stale.iter().zip(fresh).for_each(|(&i, miss)| misses[i] = miss);
         let sizes: Vec<f64> = misses.iter().map(|miss| miss.size()).collect();
-        // Four in five normal errors lie within 1.28 deviations. A median would be 0 where half the ground is level.
+        // Four in five normal errors lie within 1.28 standard deviations. A median would be 0 where half the ground
+        // is level.
         let usual = quantile(sizes.iter().copied(), 0.8).unwrap_or(1.0) / 1.28;
         let around = |i: usize| {
             trusted(i).filter_map(|&other| sizes.get(other as usize).copied()).filter(|size| size.is_finite())
@@ -75,7 +83,8 @@ fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [boo
                 .fold((PRIOR_WEIGHT * usual, PRIOR_WEIGHT), |(sum, weight), size| {
                     (sum + 1.25 * size.min(3.0 * usual), weight + 1.0)
                 });
-            // One that misses only once its neighbours are gone is a real slope, which would be peeled away.
+            // A residual that is large only once suspects are removed belongs to a real slope, which would be
+            // flagged row by row.
             let error = misses[i].error.abs();
             if error > least && error < 3.0 * among_all[i].error.abs() {
                 sizes[i] * weight / sum.max(f64::MIN_POSITIVE)

@@ -1,4 +1,8 @@
-//! Bounds on the deviation that the way of surveying sets, whatever the model says.
+//! Bounds on the standard error that the sampling pattern implies. Within their reach:
+//!
+//! ```text
+//! bounded = max(least, (standard error⁻² + most⁻²)^−½)
+//! ```
 
 use geo::Intersects;
 use geo_types::{Coord, LineString, Polygon};
@@ -7,7 +11,7 @@ use geo_types::{Coord, LineString, Polygon};
 pub struct ErrorBound {
     least: f64,
     most: f64,
-    /// They hold within the values' convex hull, and this ground distance of a value.
+    /// The upper bound holds only within the values' convex hull, and within `reach` ground units of a value.
     hull: Polygon,
     reach: f64,
 }
@@ -17,7 +21,7 @@ impl ErrorBound {
         Self { least, most, hull: Polygon::new(hull, Vec::new()), reach }
     }
 
-    /// The deviation at a place whose nearest value is at a `distance`.
+    /// The bounded standard error at a place whose nearest value is `distance` ground units away.
     pub fn applied(&self, at: Coord, distance: f64, deviation: f64) -> f64 {
         let is_within = distance <= self.reach && self.hull.intersects(&at);
         let held = if is_within { (deviation.powi(-2) + self.most.powi(-2)).powf(-0.5) } else { deviation };

@@ -1,4 +1,4 @@
-//! Predictions from the nearest samples that a place can see.
+//! Local kriging: predictions from the nearest samples that no barrier hides.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::barriers::{Barriers, Nearest};
 use crate::kriging::{Kriging, Neighbourhood, Observations, Parameters};
 use crate::types::Sample;
 
-/// Behind barriers, the search gives up after so many hidden samples.
+/// The search for visible neighbours stops widening beyond this many samples. It bounds the time.
 const MAX_HIDDEN: usize = 128;
 const BATCH: usize = 1024;
 
@@ -25,7 +25,7 @@ pub struct Local {
     kriging: Kriging,
 }
 
-/// A sample's difference from what its neighbours foretell, and the variance that it should have.
+/// A sample's value less the prediction from its neighbours, and the kriging variance of that difference.
 #[derive(Clone, Copy)]
 pub struct Miss {
     pub error: f64,
@@ -33,7 +33,7 @@ pub struct Miss {
 }
 
 impl Miss {
-    /// In standard deviations. It is NaN for a sample that sees no other.
+    /// The absolute standardised residual. It is NaN for a sample that sees no other.
     pub fn size(self) -> f64 {
         self.error.abs() / self.variance.sqrt()
     }
@@ -97,14 +97,14 @@ impl Local {
         }
     }
 
-    /// For each of the first `count` samples, its neighbours. A record that was entered twice is not its own.
+    /// The neighbours of each of the first `count` samples. A duplicate of a record is not its neighbour.
     pub fn neighbours(&self, count: usize, each: usize) -> Vec<Vec<u32>> {
         let of =
             |own: &Sample| self.visible(own.at, each, |other| (other.at, other.value) != (own.at, own.value));
         self.samples[..count].par_iter().map(of).collect()
     }
 
-    /// How each target misses the prediction from its neighbours.
+    /// The kriging residual of each of `count` targets. `target` gives a sample and its neighbours' indices.
     pub fn misses<'a, N: Iterator<Item = &'a u32>>(
         &self,
         count: usize,
@@ -129,7 +129,7 @@ impl Local {
         (0..count).into_par_iter().step_by(BATCH).flat_map_iter(batch).collect()
     }
 
-    /// The variance of a prediction with no sample in sight: as from one across the whole survey.
+    /// The variance of a prediction where barriers hide every sample: that from one sample a whole span away.
     pub fn blind_variance(&self) -> f64 {
         2.0 * (self.kriging.variogram.at(1.0) + self.kriging.noise) * self.kriging.amplitude.powi(2)
     }

@@ -1,5 +1,5 @@
-//! The uncertainty over a raster. It is worked out at the corners of squares, which are halved where
-//! samples are close or a barrier passes, and interpolated within them.
+//! The standard errors over a raster. They are computed at the corners of a quadtree's squares, which are split
+//! where samples are close or a barrier passes, and interpolated bilinearly within them.
 
 use geo_types::Coord;
 use ndarray::{Array2, s};
@@ -12,7 +12,7 @@ use crate::types::{Grid, Window};
 const BLOCK: usize = 64;
 
 impl Uncertainty {
-    /// The deviations over a window. They are NaN where `values` are.
+    /// The standard errors over a window. They are NaN where `values` are.
     pub fn over(&self, grid: &Grid, window: &Window, values: &Array2<f64>) -> Array2<f64> {
         let aligned =
             |range: &std::ops::Range<usize>| range.start / BLOCK * BLOCK..range.end.next_multiple_of(BLOCK);

@@ -1,4 +1,4 @@
-//! How far off the surface may be at each place, and which samples defy their neighbours.
+//! Standard errors of the surface, and the detection of blunders. Both rest on leave-one-out kriging residuals.
 
 mod blunders;
 mod bound;

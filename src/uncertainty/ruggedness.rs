@@ -1,4 +1,5 @@
-//! How rough the ground is around each place, from how far the samples there miss their neighbours.
+//! The local roughness of the ground, from the leave-one-out residuals of the samples nearby. The constants are
+//! empirical.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -6,15 +7,16 @@ use rayon::prelude::*;
 use super::local::{Local, quantile};
 use crate::kriging::{FineLaw, Observations};
 
-/// A sample is foretold from so many, and a place takes the misses of so many.
+/// The number of neighbours that predict a sample.
 const FORETELLING: usize = 10;
+/// The number of residuals that are averaged at a place.
 const AROUND: usize = 16;
-/// So few misses exaggerate the differences between places, so they are raised to this power.
+/// The mean of so few residuals is noisy, so its ratio to the overall mean is shrunk by this exponent.
 const CONTRAST: f64 = 0.7;
-/// One blunder must not roughen its whole neighbourhood: no miss counts for more than this quantile.
+/// Residuals are capped at this quantile, so that one blunder does not roughen its whole neighbourhood.
 const LARGEST: f64 = 0.99;
 
-/// For each place, the factor on the law's deviations. It is 0 where the samples in sight lie on a plane.
+/// For each place, the factor on the law's standard deviations. It is 0 where the visible samples lie on a plane.
 pub fn ruggedness(observations: &Observations, law: &FineLaw, places: &[Coord]) -> Vec<f64> {
     let (local, count) = (Local::under(observations, |_| law.kriging()), observations.samples.len());
     let neighbours = local.neighbours(count, FORETELLING);
@@ -36,7 +38,7 @@ pub fn ruggedness(observations: &Observations, law: &FineLaw, places: &[Coord]) 
         let (sum, weights) = weighted
             .fold((0.0, 0.0), |(sum, weights), (size, weight)| (sum + weight * size, weights + weight));
         let contrast = if weights > 0.0 { (sum / weights / usual).powf(CONTRAST) } else { 1.0 };
-        // A normal variable's deviation is √(π/2) times its mean size.
+        // A centred normal variable's standard deviation is √(π/2) times its mean absolute value.
         std::f64::consts::FRAC_PI_2.sqrt() * usual * contrast
     };
     places.par_iter().map(around).collect()

@@ -1,8 +1,13 @@
-//! The standard deviation of a new observation's error.
+//! The standard error of predicting a new observation:
 //!
-//! The model gives its shape: small at samples, and larger away from them and behind barriers. Its
-//! size comes from how well each sample is foretold by the others, nearby and overall, because real
-//! ground is rougher in some parts than in others.
+//! ```text
+//! standard error² = overall factor × local factor × kriging variance
+//! ```
+//!
+//! The kriging variance is small at samples, and larger away from them and behind barriers. The two factors
+//! calibrate it on the leave-one-out residuals, because real ground is rougher in some parts than in others.
+//!
+//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -14,9 +19,9 @@ use crate::types::Sample;
 
 /// Farther neighbours hardly lower a variance.
 const NEIGHBOURS: usize = 12;
-/// The whole survey's scatter counts as much as so many neighbours'.
+/// The weight of the whole survey's mean in a local factor, as a number of neighbours.
 const PRIOR_WEIGHT: f64 = 6.0;
-/// So many samples count as much as the model's own word on the overall size.
+/// The weight of the uncalibrated model, a factor of 1, in the overall factor, as a number of samples.
 const MODEL_WEIGHT: f64 = 20.0;
 
 pub struct Uncertainty {
@@ -25,16 +30,16 @@ pub struct Uncertainty {
     factors: Vec<f64>,
     overall: f64,
     ceiling: Option<ErrorBound>,
-    /// The stated accuracy of the middling sample, which a new one is taken to have.
+    /// The median stated accuracy of the samples, which a new observation is assumed to have.
     sigma: f32,
     /// Ground units in a map unit.
     pub(super) scale: Coord,
 }
 
-/// What is known at a place.
+/// The standard error at a place.
 pub(super) struct Estimate {
     pub deviation: f64,
-    /// The ground distance over which that changes little.
+    /// The ground distance over which it changes little: that to the fourth nearest sample.
     pub reach: f64,
 }
 
@@ -60,7 +65,8 @@ impl Uncertainty {
         };
         let factors: Vec<f64> = neighbours.par_iter().map(around).collect();
 
-        // The size that puts 95% of the samples in their band. Few samples tell their variance better.
+        // The factor that puts 95% of the residuals within their band. With few samples that quantile is noisy, so
+        // it is shrunk towards the mean square.
         let ratios = squares.iter().zip(&factors).map(|(square, factor)| square / factor);
         let by_band = quantile(ratios, 0.95).map_or(mean, |square| square / 1.96f64.powi(2));
         let measured = (trust * by_band + 5.0 * MODEL_WEIGHT * mean) / (trust + 5.0 * MODEL_WEIGHT);

@@ -1,4 +1,5 @@
-//! Whole patches beside barriers, holes and the edge. The ground in sight is carried on over the rest.
+//! Completes a patch that barriers, holes or the raster's edge leave incomplete, by ordinary kriging from its known
+//! nodes.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -9,10 +10,10 @@ use faer::linalg::solvers::Solve;
 use super::shape::{NODES, Patch, offset};
 use crate::fractal::memo::Memo;
 
-/// Bounds the memory that weights take along ragged barriers and holes.
+/// The number of patterns of missing nodes whose weights are cached. It bounds the memory along ragged edges.
 const MAX_PATTERNS: usize = 20_000;
 
-/// For each set of missing nodes, what each other node adds to the patch.
+/// For each pattern of missing nodes, the weights of each known node on the whole patch.
 pub struct Completion(Memo<u32, Arc<[Patch; NODES]>>);
 
 impl Completion {
@@ -32,7 +33,8 @@ impl Completion {
 
 fn kriged(missing: u32) -> [Patch; NODES] {
     let known: Vec<usize> = (0..NODES).filter(|node| missing >> node & 1 == 0).collect();
-    // The square is a random plane's variogram. So planes carry on, yet nodes in one row leave the system solvable.
+    // The variogram d² is that of a random plane, so planes are extrapolated. The small d^1.5 term keeps the system
+    // regular.
     let variogram = |a: usize, b: usize| {
         let squared = ((offset(a).0 - offset(b).0).pow(2) + (offset(a).1 - offset(b).1).pow(2)) as f64;
         1e-6 * squared.powf(0.75) + squared

@@ -1,5 +1,7 @@
-//! Keeps a halving from making pits. New nodes are lifted until they drain to an old one, and an old
-//! node that is shut in has an outlet cut through the new ones.
+//! Removes the pits that a halving makes. New nodes are raised until they drain to an old one (filling), and an old
+//! node that they enclose gets an outlet cut through them (breaching). See Lindsay, 2016, *Efficient Hybrid
+//! Breaching-Filling Sink Removal Methods for Flow Path Enforcement in Digital Elevation Models*. The constants are
+//! empirical.
 
 use std::array::from_fn;
 
@@ -13,21 +15,22 @@ use crate::simd::vectorised;
 pub const LIFT_REACH: usize = 3;
 /// An outlet ends within so many steps.
 pub const OUTLET_REACH: usize = 4;
-/// As shares of the relief around: the least fall from a lifted node, and the deepest cut out of a pit that
-/// the old nodes had. A DEM's cells miss most of a narrow valley's floor, which leaves such pits along it.
+/// The least fall from a raised node, as a share of the local relief.
 const FALL: f64 = 0.03;
+/// The deepest breach out of a pit that the old nodes already had, as a share of the local relief. A DEM's cells
+/// miss most of a narrow valley's floor, which leaves such pits along it.
 const DEEPEST_CUT: f64 = 1.0;
-/// Few searches for an outlet reach more nodes.
+/// The initial capacity of a search for an outlet, in nodes.
 const USUAL_SEARCH: usize = 40;
 
 type Node = (usize, usize);
 
 pub struct Drainage<'a> {
-    /// Around each old node.
+    /// The local relief at each old node.
     pub relief: &'a Array2<f32>,
     /// Nodes on flats and beside barriers, holes and the edge. Water leaves there, so they are not lifted.
     pub open: &'a Array2<bool>,
-    /// How much of each lift is made.
+    /// The share of each pit's depth that is filled, from 0 to 1.
     pub share: f64,
 }
 
@@ -52,8 +55,9 @@ impl Drainage<'_> {
         }
     }
 
-    /// Floods the new nodes, and lets the water down one step at a time. Each step follows the last one
-    /// a row behind, so that only a few rows of water are held, and stay in the cache.
+    /// Floods the new nodes and lowers the water one step at a time, as in Planchon and Darboux, 2002, *A Fast,
+    /// Simple and Versatile Algorithm to Fill the Depressions of Digital Elevation Models*. Each step runs one row
+    /// behind the last, so that the few rows of water stay in the CPU's cache.
     fn lift(&self, nodes: &mut Array2<f64>) {
         let (rows, cols) = nodes.dim();
         let ground = nodes.as_slice_mut().unwrap_or_default();
@@ -92,7 +96,8 @@ impl Drainage<'_> {
         );
     }
 
-    /// Gives each node of a row its least fall and its water. One that keeps its height has no end of fall to spare.
+    /// Sets each node's least fall and initial water level along a row. A node that must keep its height gets a
+    /// fall of −∞.
     #[inline(always)]
     fn flood(&self, row: usize, ground: &[f64], falls: &mut [f64], water: &mut [f64]) {
         let relief = &self.relief.as_slice().unwrap_or_default()[row / 2 * self.relief.ncols()..];
@@ -107,7 +112,8 @@ impl Drainage<'_> {
         }
     }
 
-    /// The nodes on the lowest way out of an old node, each with a height that makes the way fall evenly.
+    /// The nodes on the lowest path out of a pit at an old node, each with a height that makes the path fall
+    /// evenly.
     fn outlet(&self, stage: &Stage, pit: Node) -> Option<Vec<(Node, f64)>> {
         let (nodes, floor) = (&stage.nodes, stage.nodes[pit]);
         let beside = |(row, col): Node, steps: isize| {
@@ -161,7 +167,7 @@ impl Drainage<'_> {
     }
 }
 
-/// The water in the middle one of three rows, after it has run one step further.
+/// One step of lowering the water in the middle of three rows: max(ground, lowest neighbour's water + least fall).
 #[inline(always)]
 fn let_down(water: [&[f64]; 3], ground: &[f64], falls: &[f64], out: &mut [f64]) {
     let count = ground.len() - 2;

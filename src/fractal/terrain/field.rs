@@ -1,4 +1,5 @@
-//! The same detail for a gridded surface, which grows from a coarse copy of that surface.
+//! Terrain detail for a gridded surface. It is refined from a coarse copy of that surface, and its size comes from
+//! the samples.
 
 use geo_types::Coord;
 use ndarray::{Array2, Zip};
@@ -15,20 +16,25 @@ use crate::kriging::FineLaw;
 use crate::types::{Cells, Grid, Raster, Window};
 
 // These are empirical: they were chosen on the terrains in `docs/fractal.md`, and on exact fractals.
+/// The exponent of the local relief in the size of the random detail.
 const FOLLOWING: f32 = 0.4;
-/// The random detail's deviation, over that of a node's departure from the cubic: where filling the pits takes
-/// some of it back, and where none is filled.
-const RANDOM_SHARE: (f64, f64) = (1.22, 0.98);
-/// Pitted ground has much detail below the cells, for which the last halving takes this much more.
+/// The random detail's standard deviation over that of a node's departure from the cubic, where pits are filled.
+/// Filling removes some of the detail, so it is larger than where they are left.
+const RANDOM_SHARE_FILLED: f64 = 1.22;
+const RANDOM_SHARE_PITTED: f64 = 0.98;
+/// Pitted ground has much detail finer than the cells, so the last halving adds this to its random share.
 const BELOW_CELLS: f64 = 0.2;
-/// How far streaks lean along the map's own anisotropy, for each unit of its logarithm.
+/// The weight of the global anisotropy in the streaks' direction, per unit of ln(anisotropy ratio).
 const LEAN: f64 = 0.25;
-/// The least and the most that detail keeps of its size in a halving.
-const SHRINKING: (f64, f64) = (0.33, 0.78);
-/// Ground whose detail shrinks less than the first is pitted itself, and by the second no pit is filled.
-const PITTED: (f64, f64) = (0.55, 0.7);
+/// The bounds on the decay, the ratio of the detail's size after a halving to that before. It is 2^−H.
+const MIN_DECAY: f64 = 0.33;
+const MAX_DECAY: f64 = 0.78;
+/// Ground with a higher decay ratio has pits of its own, so the new ones are filled only in part.
+const PITTED_FROM: f64 = 0.55;
+/// From this ratio on, none is filled.
+const FULLY_PITTED: f64 = 0.7;
 
-/// All that the detail takes from the samples. Its size follows their number, not the raster's.
+/// All that the detail needs from the samples. Its size depends on their number, and not on the raster's.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Guide {
     pub law: FineLaw,
@@ -85,11 +91,11 @@ impl Guide {
         };
         let (mut size, mut relief) = (departure(0), (0..NODES).map(variance).sum::<f64>().sqrt());
         let scale = |level: u32| {
-            let shrinking = (departure(level) / departure(level - 1).max(f64::MIN_POSITIVE))
-                .clamp(SHRINKING.0, SHRINKING.1);
-            let pitted = ((shrinking - PITTED.0) / (PITTED.1 - PITTED.0)).clamp(0.0, 1.0);
+            let shrinking =
+                (departure(level) / departure(level - 1).max(f64::MIN_POSITIVE)).clamp(MIN_DECAY, MAX_DECAY);
+            let pitted = ((shrinking - PITTED_FROM) / (FULLY_PITTED - PITTED_FROM)).clamp(0.0, 1.0);
             size *= shrinking;
-            let share = RANDOM_SHARE.0 + pitted * (RANDOM_SHARE.1 - RANDOM_SHARE.0);
+            let share = RANDOM_SHARE_FILLED + pitted * (RANDOM_SHARE_PITTED - RANDOM_SHARE_FILLED);
             let below = if level == levels { BELOW_CELLS * pitted } else { 0.0 };
             let scale = Scale {
                 deviation: (strength * (share + below) * size) as f32,
@@ -104,7 +110,7 @@ impl Guide {
     }
 }
 
-/// The rough terrain less the smooth one.
+/// The detail alone: the refined terrain less the cubic interpolation of the same coarse nodes.
 struct Departure(Subdivided<Cells, Terrain>);
 
 impl Raster for Departure {

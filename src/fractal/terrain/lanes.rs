@@ -27,7 +27,7 @@ impl Lanes {
         self.with(self, |value, _| value.sqrt())
     }
 
-    /// One over sizes that may be 0.
+    /// The reciprocal of non-negative numbers, kept finite at 0.
     #[inline(always)]
     pub fn inverse(self) -> Self {
         self.with(self, |value, _| 1.0 / (value + 1e-30))

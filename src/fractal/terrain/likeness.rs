@@ -1,8 +1,12 @@
-//! The ground's likeness to itself: how each kind of patch departs from a cubic at its new nodes.
+//! The self-similarity of a DEM: how each class of patch departs from cubic interpolation at its new nodes.
 //!
-//! Every second node of a DEM is a coarser DEM whose refinement is known. A tree sorts its patches into
-//! kinds, such as ridges, scarps and gullies of each direction, and each kind gets a linear map from the
-//! patch to those departures. Applied one scale down, the maps keep creases sharp and lines unbroken.
+//! Every second node of a DEM is a coarser DEM whose refinement is known. A tree of median splits along principal
+//! components sorts its patches into classes, such as ridges, scarps and gullies of each direction. Each class gets
+//! a ridge regression from the patch to those departures. Applied one scale down, the regressions keep creases
+//! sharp and lines unbroken.
+//!
+//! This is example-based super-resolution, as in Yang and Yang, 2013, *Fast Direct Super-Resolution by Simple
+//! Functions*. The constants are empirical.
 
 use std::array::from_fn;
 
@@ -15,13 +19,15 @@ use super::shape::{Descriptor, Ring, TERMS};
 
 const MAX_DEPTH: u32 = 6;
 const LEAST_IN_KIND: usize = 256;
-/// A kind's map is drawn to its parent's, and the first to the cubic, as if by so many examples.
+/// The ridge penalty, as a number of examples. It shrinks a class's map towards its parent's, and the root's
+/// towards 0.
 const PRIOR_WEIGHT: f64 = 20.0;
+/// The number of power iterations for a principal component.
 const POWER_STEPS: usize = 8;
 
 pub struct Example {
     pub descriptor: Descriptor,
-    /// Over the patch's relief.
+    /// The true heights less the cubic's, divided by the patch's relief.
     pub departures: Ring,
     pub weight: f32,
 }
@@ -63,8 +69,8 @@ impl Likeness {
         Self { depth, forks, maps: maps.split_off(first_kind) }
     }
 
-    /// The expected departures of each patch, over its relief. Taking many down the tree together keeps
-    /// the processor busy.
+    /// The predicted departures of each patch, divided by its relief. The patches descend the tree together, which
+    /// hides the latency of each step.
     #[inline(always)]
     pub fn departures(&self, descriptors: &[Descriptor], out: &mut [Ring]) {
         let mut kinds = vec![1; descriptors.len()];
@@ -92,13 +98,13 @@ fn term(descriptor: &Descriptor, index: usize) -> f32 {
     descriptor[index / LANES].0[index % LANES]
 }
 
-/// Their sum is the dot product.
+/// The partial sums of a dot product, one in each lane.
 #[inline(always)]
 fn products(a: &Descriptor, b: &Descriptor) -> Lanes {
     (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
 }
 
-/// Sorts examples into two halves along the direction in which they differ most, and returns that fork.
+/// Splits examples at the median of their first principal component, and returns the splitting plane.
 fn halve(examples: &mut [Example]) -> Descriptor {
     let dot = |a: &Descriptor, b: &Descriptor| products(a, b).sum();
     let some = || examples.iter().step_by(examples.len().div_ceil(2000)).map(|example| &example.descriptor);

@@ -1,7 +1,12 @@
-//! Detail that looks like the ground.
+//! Fractal detail that is learnt from the terrain itself. Each halving of the cells adds new nodes between the old:
 //!
-//! A new node is the cubic through the old ones, plus the departure that such ground shows one scale up
-//! (`likeness`), plus random `streaks` as large as the relief around. `drainage` then takes out the pits.
+//! ```text
+//! new node = cubic through the old nodes + learnt departure + random streaks
+//! ```
+//!
+//! `self_similarity` learns the departures one scale up, and the `streaks` scale with the local relief. `drainage`
+//! then removes the pits. A patch is the 5 × 5 old nodes around one, and its relief is their RMS residual from a
+//! plane.
 
 mod completion;
 mod drainage;

@@ -1,4 +1,4 @@
-//! What each old node of a stage proposes for the new ones around it, from the patch that it sees.
+//! Each old node's predictions for the eight new nodes around it, from its own patch.
 
 use std::hint::black_box;
 
@@ -20,20 +20,21 @@ pub type Node = (usize, usize);
 /// Its arrays have a row and a column for each old node, unless they say otherwise.
 pub struct Proposals<'a> {
     completion: &'a Completion,
-    /// With a margin of NaN, two wide at the top and the left.
+    /// The old nodes' heights, with a margin of NaN that is two wide at the top and the left.
     heights: Array2<f64>,
-    /// From a patch's first node to each one, in `heights`. As constants they would tempt the compiler to
-    /// share single heights between the lanes, which is several times slower than loading them again.
+    /// The offset in `heights` from a patch's first node to each of its nodes. If these were constants, the
+    /// compiler would share single heights between the lanes, which is several times slower than loading them
+    /// again.
     steps: [usize; NODES],
     pub hidden: Array2<Hidden>,
-    /// Heights above the old node's.
+    /// The predicted heights of the new nodes, relative to the old node's.
     pub rings: Array2<Ring>,
     pub relief: Array2<f32>,
-    /// For all nodes, and a margin of a streak's reach. Without a texture, one row of zeros serves all.
+    /// The random detail at all nodes, with a margin of a streak's reach. Without a texture it is one row of zeros.
     streaks: Array2<f32>,
 }
 
-/// What is worked out for a row of old nodes before any of them has its departures.
+/// Working memory for one row of old nodes.
 struct Row {
     descriptors: Vec<Descriptor>,
     runs: Vec<[f32; 2]>,
@@ -42,7 +43,7 @@ struct Row {
 }
 
 impl<'a> Proposals<'a> {
-    /// Without a texture they lie on the cubic.
+    /// Without a texture, the predictions are the cubic's.
     pub fn new(
         stage: &Stage,
         hidden: Array2<Hidden>,
@@ -115,7 +116,7 @@ impl<'a> Proposals<'a> {
         &self.streaks.as_slice().unwrap_or_default()[row * self.streaks.ncols() + REACH..]
     }
 
-    /// A node's patch, with what it lacks carried on from the rest.
+    /// A node's patch, with its hidden and missing nodes filled in by kriging.
     pub fn whole_patch(&self, (row, col): Node) -> Patch {
         let own = self.heights[(row + 2, col + 2)];
         let patch: Patch =
@@ -125,7 +126,7 @@ impl<'a> Proposals<'a> {
         self.completion.whole(&patch, missing)
     }
 
-    /// The patches of the nodes from one on. That of a hole is NaN.
+    /// The patches of `LANES` consecutive nodes of a row. That of a hole is NaN.
     #[inline(always)]
     fn patches(&self, (row, first): Node) -> Patches {
         let (stride, mut patches, mut sums) = (self.heights.ncols(), Patches::default(), Lanes::default());

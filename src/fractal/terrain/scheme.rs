@@ -1,4 +1,4 @@
-//! One halving: each new node takes the mean of what the old ones around it propose.
+//! One halving of the cells: each new node takes the mean of the predictions from the old nodes around it.
 
 use ndarray::{Array2, s};
 
@@ -40,7 +40,7 @@ impl Terrain {
         Self { texture, completion: Completion::new(), sights: Sights::new() }
     }
 
-    /// Fills a stage, and the same one of a surface whose new nodes lie on the cubic.
+    /// Fills the `rough` stage with detail, and the `smooth` one by cubic interpolation alone.
     pub fn fill_beside_smooth(&self, [rough, smooth]: &mut [Stage; 2]) {
         let shadows = self.shadows(rough);
         self.fill_under(rough, shadows.clone(), Some(&self.texture));
@@ -55,7 +55,7 @@ impl Terrain {
             marked(&stage.near_barriers(PATCH_REACH)).filter(|(row, col)| row % 2 + col % 2 == 0)
         {
             hidden[(row / 2, col / 2)] = self.sights.from(stage, (row, col));
-            // The stage's own marks are generous, and differ from window to window.
+            // The stage's own mask is conservative and varies with the window, so an exact one is made here.
             if hidden[(row / 2, col / 2)].is_beside_barrier() {
                 let around = |middle: usize, count: usize| middle.saturating_sub(1)..(middle + 2).min(count);
                 let near = near.get_or_insert_with(|| Array2::from_elem((rows, cols), false));
@@ -116,7 +116,7 @@ fn settle(all: &Proposals, nodes: &mut Array2<f64>) {
     }
 }
 
-/// The mean of the proposals that reach a new node. It is NoData if an old node in sight around it is.
+/// The mean of the predictions that no barrier hides from a new node. It is NaN if a visible old neighbour is NaN.
 fn beside_barrier(stage: &Stage, all: &Proposals, (row, col): Node) -> f64 {
     let proposal = |(slot, &(down, across)): (usize, &(isize, isize))| {
         let from = (row.wrapping_add_signed(-down), col.wrapping_add_signed(-across));
@@ -128,7 +128,8 @@ fn beside_barrier(stage: &Stage, all: &Proposals, (row, col): Node) -> f64 {
         .unwrap_or(f64::NAN)
 }
 
-/// A node that sees none of the old ones around it takes what the next ones that see it expect there.
+/// The fallback for a new node that barriers hide from all adjacent old ones: the mean prediction of the next old
+/// nodes that see it.
 fn rescued(stage: &Stage, all: &Proposals, (row, col): Node) -> Option<f64> {
     let around = |middle: usize| middle.saturating_sub(REACH).div_ceil(2)..=(middle + REACH) / 2;
     let expected = |old: Node| {

@@ -1,4 +1,5 @@
-//! The 5 × 5 heights around a node, and what kind of ground they show.
+//! The patch of 5 × 5 heights around a node, and the descriptor by which it is classified. The constants are
+//! empirical.
 
 use std::array::from_fn;
 use std::sync::LazyLock;
@@ -8,9 +9,10 @@ use super::lanes::{LANES, Lanes};
 pub const NODES: usize = 25;
 /// The numbers of a descriptor that are in use.
 pub const TERMS: usize = NODES + 3;
-/// The weight of the slope's direction in a descriptor, beside the form's 1.
+/// The weight of the slope's direction in a descriptor, relative to that of the detrended heights.
 const SLOPE_WEIGHT: f32 = 0.4;
-/// How far gullies and spurs turn downhill, beside the 1 with which they follow the existing ones.
+/// The weight of the downhill direction in a streak's direction, relative to that of the existing ridges and
+/// gullies.
 const DOWNHILL: f32 = 0.25;
 
 /// Heights above the middle one, row by row.
@@ -19,7 +21,7 @@ pub type Patch = [f32; NODES];
 pub type Patches = [Lanes; NODES];
 /// A height for each of the new nodes around an old one, in the order of `AROUND`.
 pub type Ring = Lanes;
-/// What a plane leaves of a patch, over its size. Then the slope's direction, a 1, and zeros.
+/// A patch's residuals from its plane, divided by its relief. Then come the slope's direction, a 1, and zeros.
 pub type Descriptor = [Lanes; TERMS.div_ceil(LANES)];
 
 /// Steps down and across.
@@ -31,7 +33,7 @@ pub const fn offset(node: usize) -> (isize, isize) {
     ((node / 5) as isize - 2, (node % 5) as isize - 2)
 }
 
-/// The weights that nodes so many steps from the middle of a line have in its mean and its slope.
+/// Gaussian weights for the mean and the slope of five nodes in a line, by their steps from the middle.
 struct Bell {
     means: [f32; 3],
     slopes: [f32; 3],
@@ -76,7 +78,7 @@ pub fn cubic(patches: &Patches) -> [Lanes; LANES] {
     [a, b, c, left[2], right[2], halfway(&left, 1), halfway(&middle, 1), halfway(&right, 1)]
 }
 
-/// The cubic through four nodes from `first` on, between the inner two.
+/// The cubic through four nodes from `first` on, midway between the inner two: weights (−1, 9, 9, −1) / 16.
 #[inline(always)]
 fn halfway(line: &[Lanes; 5], first: usize) -> Lanes {
     (line[first + 1] + line[first + 2]) * (9.0 / 16.0) - (line[first] + line[first + 3]) * (1.0 / 16.0)
@@ -93,12 +95,12 @@ fn plane(patches: &Patches) -> [Lanes; 3] {
 }
 
 pub struct Shapes {
-    /// The size of what a plane leaves of the patch.
+    /// The weighted RMS of the patch's residuals from its plane.
     pub relief: Lanes,
     /// The descriptor's first terms.
     terms: [Lanes; NODES + 2],
-    /// The direction that features run in, as the cosine and sine of twice its angle from x towards the
-    /// later rows. It is shorter the less they agree.
+    /// The direction of the ridges and gullies, as the cosine and sine of twice its angle from x towards the later
+    /// rows. Its length is their coherence.
     pub run: [Lanes; 2],
 }
 
@@ -119,8 +121,8 @@ impl Shapes {
         }
         (terms[NODES], terms[NODES + 1]) = (x * tilt, y * tilt);
 
-        // The structure tensor of the rest. Scharr's weights favour no direction, and are blind to the stripes
-        // along rows and columns that would otherwise feed on themselves from level to level.
+        // The structure tensor of the residuals. Scharr's derivative kernel is nearly isotropic, and ignores the
+        // stripes along rows and columns that would otherwise be amplified from level to level.
         let (mut xx, mut yy, mut xy) = (zero, zero, zero);
         for i in [6, 7, 8, 11, 12, 13, 16, 17, 18] {
             let (falling, rising) = (rest[i + 6] - rest[i - 6], rest[i - 4] - rest[i + 4]);
@@ -146,7 +148,7 @@ impl Shapes {
         descriptor[NODES / LANES].0[(TERMS - 1) % LANES] = 1.0;
     }
 
-    /// One of the numbers whose root sum of squares is the first lane's relief.
+    /// The first lane's weighted residual at a node. The root sum of their squares is the relief.
     pub fn rest(&self, node: usize) -> f32 {
         self.terms[node].0[0] * self.relief.0[0]
     }

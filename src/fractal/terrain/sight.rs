@@ -1,4 +1,4 @@
-//! What barriers hide from an old node, of its patch and of the new nodes that it bears on.
+//! Which nodes the barriers hide from an old node: those of its patch, and the new ones that its streak covers.
 
 use std::sync::LazyLock;
 
@@ -7,8 +7,8 @@ use super::streaks::{REACH, SIDE};
 use crate::fractal::memo::Memo;
 use crate::fractal::subdivide::Stage;
 
-/// Neighbouring windows share most nodes that are so many halvings from the end, and each has many
-/// segments in reach, so what they see is remembered.
+/// Visibility is cached at levels with at least this many halvings left. Adjacent windows share most of those
+/// nodes, and each has many barrier segments in reach. Empirical.
 const SHARED_FROM: u32 = 3;
 const MAX_SIGHTS: usize = 200_000;
 
@@ -39,7 +39,8 @@ impl Hidden {
     }
 }
 
-/// The steps to all those nodes, which are just 64, and each one's bit.
+/// The offsets of the 24 other old nodes and the 40 new ones, which fill a 64-bit mask, and each one's bit in
+/// [`Hidden`].
 type Steps = (Vec<(isize, isize)>, Vec<Hidden>);
 
 static STEPS: LazyLock<Steps> = LazyLock::new(|| {

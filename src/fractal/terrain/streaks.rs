@@ -1,4 +1,6 @@
-//! The random part of the detail: a small ridge or furrow at each old node, drawn out along the ground's own.
+//! The random part of the detail: a small ridge or furrow at each old node, elongated along the local ridges. This
+//! is spot noise (van Wijk, 1991, *Spot Noise: Texture Synthesis for Data Visualization*). The constants are
+//! empirical.
 
 use std::array::from_fn;
 use std::sync::LazyLock;
@@ -10,12 +12,15 @@ pub const REACH: usize = 3;
 pub const SIDE: usize = 2 * REACH + 1;
 /// Each component of the direction is rounded to one of so many values.
 const RUNS: usize = 9;
-/// A streak's deviations across and along, in steps: where features have no direction, and where all agree.
-/// These give about as much detail along the diagonals as along the axes. Wider ones look woven.
-const ROUND: (f32, f32) = (0.65, 0.65);
-const LONG: (f32, f32) = (0.55, 1.35);
+/// A streak's standard deviations across and along, in steps, where the ground has no direction.
+const ROUND_ACROSS: f32 = 0.65;
+const ROUND_ALONG: f32 = 0.65;
+/// The same where its direction is fully coherent. These give about as much detail along the diagonals as along
+/// the axes. Wider streaks look woven.
+const LONG_ACROSS: f32 = 0.55;
+const LONG_ALONG: f32 = 1.35;
 
-/// Row by row. It is 0 at the old nodes, and in the last lane.
+/// The heights of a streak, row by row. They are 0 at the old nodes, and in the last lane.
 pub type Streak = [Lanes; SIDE];
 
 /// For each direction, a streak in each of the four quarters around the node, so that no grid shows.
@@ -31,7 +36,8 @@ pub static STREAKS: LazyLock<Streaks> = LazyLock::new(|| {
 });
 
 impl Streaks {
-    /// The last bits of the node's random `draw`, which have no bearing on its size, pick the quarter.
+    /// The streak for a direction. Low bits of the node's random `draw`, which hardly affect its size, pick the
+    /// quarter.
     #[inline(always)]
     pub fn along(&self, run: [f32; 2], draw: f64) -> &Streak {
         let index = |part: f32| (((part + 1.0) * (RUNS - 1) as f32 / 2.0 + 0.5) as usize).min(RUNS - 1);
@@ -39,11 +45,15 @@ impl Streaks {
     }
 }
 
-/// A bell less the cubic through its values at the old nodes. With unit draws, a new node gets unit variance.
+/// A Gaussian bump less the cubic through its values at the old nodes, so that those do not move. It is scaled so
+/// that draws of unit variance give a new node unit variance on average.
 fn streak(run: [f32; 2], (down, across): (f32, f32)) -> Streak {
     let agreement = run[0].hypot(run[1]).min(1.0);
     let (sin, cos) = (run[1].atan2(run[0]) / 2.0).sin_cos();
-    let (narrow, long) = (ROUND.0 + agreement * (LONG.0 - ROUND.0), ROUND.1 + agreement * (LONG.1 - ROUND.1));
+    let (narrow, long) = (
+        ROUND_ACROSS + agreement * (LONG_ACROSS - ROUND_ACROSS),
+        ROUND_ALONG + agreement * (LONG_ALONG - ROUND_ALONG),
+    );
     let bell = |row: isize, col: isize| {
         let (x, y) = (col as f32 - across, row as f32 - down);
         (-(((x * cos + y * sin) / long).powi(2) + ((y * cos - x * sin) / narrow).powi(2)) / 2.0).exp()

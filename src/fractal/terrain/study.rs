@@ -1,4 +1,4 @@
-//! What a DEM shows of its own detail, from an even scatter of its nodes.
+//! Measures a DEM's own detail at an even scatter of its nodes, the sites. The constants are empirical.
 
 use std::array::from_fn;
 
@@ -14,30 +14,38 @@ use crate::error::Result;
 use crate::kriging::shuffled;
 use crate::types::{Raster, Window};
 
-/// About so many nodes are looked at, and so many examples are made of them by turning and mirroring.
+/// The approximate number of sites.
 const MAX_SITES: usize = 16_384;
+/// The most training examples that are made of them by rotation and mirroring.
 const MAX_EXAMPLES: usize = 65_536;
-/// The steps from a node to the rim of its coarser patch, and of its widest stencil.
+/// The steps from a site to the edge of its coarse patch.
 const NEAR: usize = 4;
+/// The steps to the end of its widest fourth difference.
 const FAR: usize = 8;
-/// Fewer nodes tell nothing of the ground as a whole.
+/// With fewer sites, their means are unreliable and defaults are used.
 const LEAST_SITES: usize = 50;
 /// The flattest patches show mostly noise. This share of them is left out.
 const FLATTEST: f64 = 0.2;
-/// The relief that rounding alone may give a patch, in steps, and what a halving leaves of it.
-const ROUNDING: (f32, f32) = (0.4, 0.7);
+/// The relief that quantised heights alone may give a patch, in steps of the quantisation.
+const ROUNDING_RELIEF: f32 = 0.4;
+/// The share of that relief which remains after each halving.
+const ROUNDING_DECAY: f32 = 0.7;
 
 // These are empirical: they were chosen on the terrains in `docs/fractal.md`.
-/// By how much the detail of real ground shrinks with each halving, once slopes are resolved.
+/// The ratio of the detail's size after a halving to that before, on typical ground once its slopes are resolved.
 const USUAL_SHRINKING: f32 = 0.42;
+/// The largest such ratio.
 const LEAST_SHRINKING: f32 = 0.7;
-/// The random detail's deviation: over a mean fourth difference, and over the relief where none was measured.
-const RANDOM_SHARE: (f32, f32) = (1.35, 0.6);
+/// The random detail's standard deviation, over the mean absolute fourth difference.
+const RANDOM_PER_FOURTH_DIFFERENCE: f32 = 1.35;
+/// The same over the local relief, for a DEM with too few sites to measure that.
+const RANDOM_PER_RELIEF: f32 = 0.6;
+/// The exponent of the local relief in the size of the random detail.
 const FOLLOWING: f32 = 0.6;
 
-/// A node with whole ground around it.
+/// A node with no hole or barrier in its patches.
 struct Site {
-    /// At twice the DEM's spacing, and at its own.
+    /// Its patch at twice the DEM's spacing, and at the DEM's own.
     coarse: Patch,
     fine: Patch,
     /// The mean sizes of the fourth differences over one, two and four steps. The last may be NaN.
@@ -46,9 +54,9 @@ struct Site {
 
 pub struct Study {
     sites: Vec<Site>,
-    /// What the heights are rounded to, or 0.
+    /// The step that the heights are quantised to, or 0.
     step: f32,
-    /// Cells that are far from square look otherwise when they are turned.
+    /// Whether the cells are near enough to square for patches to be rotated by 90°.
     can_turn: bool,
 }
 
@@ -76,7 +84,7 @@ impl Study {
         let reliefs: Vec<f32> =
             self.sites.par_iter().map(|site| Shapes::of_one(&site.coarse).relief.0[0]).collect();
         let mut sorted: Vec<f32> =
-            reliefs.iter().copied().filter(|&relief| relief > 2.0 * ROUNDING.0 * self.step).collect();
+            reliefs.iter().copied().filter(|&relief| relief > 2.0 * ROUNDING_RELIEF * self.step).collect();
         sorted.sort_by(f32::total_cmp);
         let quantile =
             |share: f64| sorted.get((share * sorted.len() as f64) as usize).map_or(f32::INFINITY, |q| *q);
@@ -97,7 +105,7 @@ impl Study {
         Likeness::learn(&mut examples)
     }
 
-    /// The DEM's own detail, carried on through so many halvings. `strength` scales the random part.
+    /// The texture that extrapolates the DEM's detail through `levels` halvings. `strength` scales the random part.
     pub fn continued(&self, levels: u32, strength: f64) -> Texture {
         let mean = |of: &dyn Fn(&Site) -> f32| {
             let known = || self.sites.iter().map(of).filter(|size| size.is_finite()).map(f64::from);
@@ -107,7 +115,8 @@ impl Study {
         };
         let wide =
             |steps: usize| mean(&|site| if site.bends[2].is_nan() { f32::NAN } else { site.bends[steps] });
-        // Detail that shrinks faster at each finer scale goes on doing so, until it shrinks as most ground's.
+        // If the ratio falls towards the finer scales, that trend is extrapolated, down to the ratio of typical
+        // ground.
         let shrinking = |level: u32| match [0, 1, 2].map(wide) {
             [Some(fine), Some(middle), Some(coarse)] => {
                 let (last, before) = (fine / middle, middle / coarse);
@@ -118,11 +127,11 @@ impl Study {
         };
         let (mut deviation, mut usual_relief, following) =
             match (mean(&|site| site.bends[0]), mean(&|site| Shapes::of_one(&site.fine).relief.0[0])) {
-                (Some(bend), Some(relief)) => (RANDOM_SHARE.0 * bend, relief, FOLLOWING),
-                _ => (RANDOM_SHARE.1, 1.0, 1.0),
+                (Some(bend), Some(relief)) => (RANDOM_PER_FOURTH_DIFFERENCE * bend, relief, FOLLOWING),
+                _ => (RANDOM_PER_RELIEF, 1.0, 1.0),
             };
         let scale = |level: u32| {
-            let rounding = ROUNDING.0 * self.step * ROUNDING.1.powi(level as i32 - 1);
+            let rounding = ROUNDING_RELIEF * self.step * ROUNDING_DECAY.powi(level as i32 - 1);
             deviation *= shrinking(level);
             let scale =
                 Scale { deviation: strength as f32 * deviation, usual_relief, rounding, filling: 1.0 };
@@ -166,7 +175,7 @@ fn least_step(heights: &Array2<f64>) -> f64 {
             .filter(|&apart| apart > 0.0)
     };
     let least = differences().fold(f64::INFINITY, f64::min);
-    // Far multiples of a step that Float32 has rounded tell nothing.
+    // The step has Float32's rounding error, so multiples beyond ten cannot be tested.
     let fits = |steps: f64| steps > 10.0 || (steps - steps.round()).abs() < 0.1;
     if differences().all(|apart| fits(apart / least)) { least } else { 0.0 }
 }

@@ -4,28 +4,28 @@ use ndarray::{Array2, ArrayView1};
 
 use super::likeness::Likeness;
 
-/// However smooth a patch is, it gets at most so many times the detail that is usual for its relief.
+/// A smooth patch gets at most this many times the detail that would be proportional to its relief. Empirical.
 const MOST_ROUGHENING: f32 = 2.5;
 
 pub struct Texture {
     pub likeness: Likeness,
-    /// For each halving.
+    /// The size of the detail at each halving.
     pub scales: Vec<Scale>,
-    /// The power of a patch's relief that its random detail follows. Below 1, cliffs stay crisp and
-    /// plains are not polished.
+    /// The random detail scales with a patch's relief to this power. Below 1, cliffs stay crisp and plains keep
+    /// some detail.
     pub following: f32,
     /// A factor on the scales at each node of the source, if the roughness is known to vary.
     pub roughness: Option<Array2<f32>>,
-    /// A direction that streaks lean to everywhere, as a shape's `run`.
+    /// The direction of the global anisotropy, which is added to each shape's `run`.
     pub lean: [f32; 2],
 }
 
 #[derive(Clone, Copy)]
 pub struct Scale {
-    /// The deviation of the random detail in a patch of the `usual_relief`.
+    /// The standard deviation of the random detail in a patch of the `usual_relief`.
     pub deviation: f32,
     pub usual_relief: f32,
-    /// So much relief may come from the rounding of heights alone, and earns no detail.
+    /// The relief that quantised heights alone could give. It is subtracted in quadrature.
     pub rounding: f32,
     /// How much of each new pit is filled.
     pub filling: f64,
@@ -36,8 +36,8 @@ impl Texture {
         self.scales[level as usize - 1]
     }
 
-    /// The deviations of the random detail along a row of old nodes. The first is given as column and row
-    /// in its level.
+    /// The standard deviations of the random detail along a row of old nodes. The first node is given by its column
+    /// and row in its level.
     #[inline(always)]
     pub fn deviations(&self, level: u32, (first, row): (usize, usize), reliefs: &[f32], out: &mut [f32]) {
         let Scale { deviation, usual_relief, .. } = self.scale(level);
@@ -63,7 +63,8 @@ impl Texture {
     }
 }
 
-/// Within 6%, which is near enough for a random size: a float's bits are almost its logarithm.
+/// `base` to the power `exponent`, within 6%, which suffices for a random size. A float's bits are almost its
+/// logarithm.
 #[inline(always)]
 fn rough_power(base: f32, exponent: f32) -> f32 {
     let one = 1f32.to_bits() as i32;

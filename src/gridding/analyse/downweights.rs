@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 use crate::types::Sample;
 use crate::uncertainty::Blunder;
 
-/// A suspect that is so many deviations off is surely a blunder.
+/// The residual, in standard errors, from which a suspect's σ is its whole residual. Empirical.
 const BEYOND_DOUBT: f64 = 16.0;
 
-/// A poorer accuracy for each suspect, up to its own error, by the sample's checksum. A mild suspect
+/// A larger σ for each suspect, by the sample's checksum: σ = |residual| × min(score / 16, 1)^1.5. A mild suspect
 /// is often a real cliff or pit, and keeps much of its weight.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Downweights(BTreeMap<u64, f32>);
@@ -24,7 +24,7 @@ impl Downweights {
         Self(blunders.iter().map(|blunder| (blunder.sample.checksum(), sigma(blunder) as f32)).collect())
     }
 
-    /// Gives these samples, as they were read, these accuracies too, unless they are suspects.
+    /// Adds the σ of coincident samples. A suspect keeps the σ that it has.
     pub fn and(mut self, shared: &[(Sample, f64)]) -> Self {
         shared
             .iter()

@@ -1,4 +1,8 @@
-//! The drift: the part of the values that covariates explain. The interpolant is fitted to the rest.
+//! The drift: the part of the values that covariates explain. The interpolant is fitted to the residuals.
+//!
+//! ```text
+//! value = drift(attributes, rasters) + interpolant
+//! ```
 //!
 //! The effect of a sample's own attributes is taken from its value once, which leaves the value of the standard lot.
 //! The effect of a raster is known everywhere, so it is also taken from lines, and is added back in every cell.
@@ -15,11 +19,12 @@ use crate::gridding::prepared::PreparedSurvey;
 use crate::kriging::{HeightLines, Observations};
 use crate::types::{Profile, Progress, Sample, densified, length, sampled};
 
-/// With fewer samples than this, the effects of rasters are also fitted to about so many points along the lines.
+/// With fewer samples than this, points on breaklines and contours also serve to fit the effects of rasters.
 const FEW_SAMPLES: usize = 100;
+/// The approximate number of those points. Both constants are empirical.
 const ALONG_LINES: f64 = 2000.0;
 
-/// Those of a saved model, or else fitted, if there are attributes.
+/// The effects of a saved model, or else fitted ones. `None` if the survey has no attributes.
 pub fn fit_effects(
     survey: &PreparedSurvey,
     options: &Options,
@@ -50,7 +55,8 @@ pub fn fit_effects(
     }
 }
 
-/// If the samples are few and all attributes are rasters: the samples with points on the lines, and their attributes.
+/// The samples extended by points along the lines, with the rasters read at all of them. `None` unless the samples
+/// are few and every attribute is a raster.
 fn with_points_on_lines(
     survey: &PreparedSurvey,
     attributes: &Attributes,
@@ -115,13 +121,13 @@ impl Drift {
         Ok((0..places.len()).map(drift).collect())
     }
 
-    /// The same with 0 where it is unknown. The surface has no value there, whatever is assumed.
+    /// Like [`Self::at`], with 0 where a raster has no value. The surface is NoData there, so the 0 never shows.
     pub fn known_at(&self, places: &[Coord]) -> Vec<f64> {
         let drifts = self.at(places).unwrap_or_else(|_| vec![0.0; places.len()]);
         drifts.into_iter().map(|drift| if drift.is_nan() { 0.0 } else { drift }).collect()
     }
 
-    /// The survey as if each sample were of the standard lot at its own place.
+    /// The survey with each value adjusted to the standard lot's attributes. The rasters' effect stays in it.
     pub fn standardised(&self, survey: &PreparedSurvey) -> PreparedSurvey {
         let less_own = survey
             .samples
@@ -135,7 +141,8 @@ impl Drift {
         let cells =
             self.attributes.0.iter().filter_map(|column| Some(column.raster.as_ref()?.grid().cell_width));
         let Some(cell) = cells.reduce(f64::min) else { return survey.clone() };
-        // The drift bends within a segment, so the lines get a vertex for each of its cells that can show.
+        // The drift is not linear along a segment, so a line gets a vertex in each cell of the rasters or, if those
+        // are wider, of the output.
         let step = cell.max(survey.grid.cell_width);
         let lines = |lines: &[Profile]| {
             lines.par_iter().map(|line| self.shifted(densified(line, step), -1.0)).collect()

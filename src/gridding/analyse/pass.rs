@@ -36,7 +36,7 @@ pub struct PassOptions {
     pub set: Fixed,
     /// All the parameters that are not to be tuned.
     pub fixed: Fixed,
-    /// Whether the sampling pattern is heeded. Under a model file of version 1 it is not.
+    /// Whether the sampling pattern is detected and used. Under a model file of version 1 it is not.
     pub adapts: bool,
     pub kind: Option<SurveyKind>,
     pub straightness: Option<f64>,
@@ -123,11 +123,11 @@ pub struct Pass {
     /// The survey less the drift, with the samples' own weights.
     pub survey: Arc<PreparedSurvey>,
     pub interpolation: Interpolation,
-    /// There is none unless the method is the pyramid and it adapts.
+    /// `None` unless the method is the pyramid and `adapts` is set.
     pub pattern: Option<SamplingPattern>,
     /// The suspects of a robust fit, the worst first.
     blunders: Option<Vec<Blunder>>,
-    /// For the blunders and for coincident samples.
+    /// The larger σ of suspected blunders and of coincident samples.
     pub downweights: Downweights,
     /// The crossover errors that the surface is restrained for, the worst first.
     pub crossovers: Vec<Coord>,
@@ -239,7 +239,7 @@ impl Pass {
             self.crossovers = match earlier {
                 Some(earlier) => pattern.restrain_at(earlier.crossovers),
                 None if pattern.has_crossovers() => {
-                    // Only a solved surface shows whether they make it overshoot.
+                    // Only a solved surface shows whether the crossover errors make it overshoot.
                     let wanted = Wanted { region: survey.area, ..Wanted::whole(survey.grid) };
                     spline.priors.push(pattern.prior_mean());
                     let trial = spline.solve(observations, wanted, None, progress)?;
@@ -267,7 +267,7 @@ impl Pass {
         Ok(())
     }
 
-    /// Only the pyramid has any.
+    /// The fitted parameters. `None` unless the method is the pyramid.
     pub fn parameters(&self) -> Option<Parameters> {
         self.interpolation.spline().map(|spline| spline.levels.parameters)
     }

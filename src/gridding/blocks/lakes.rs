@@ -10,7 +10,7 @@ use crate::gridding::plan::Plan;
 use crate::survey::Lake;
 
 impl Tiling<'_> {
-    /// The lakes, each without a level of its own at the one that the block with the most of it finds.
+    /// The lakes, all with levels. An unknown level is estimated in the block that holds most of the lake.
     pub(super) fn levelled_lakes(&self, whole: &Whole) -> Result<Vec<Lake>> {
         let (mut lakes, blocks) = (self.survey.waters.lakes.clone(), self.sorted.blocks);
         for index in (0..lakes.len()).filter(|_| blocks.count() > 1) {
@@ -29,7 +29,7 @@ impl Tiling<'_> {
                 let level_of =
                     |lake: &Lake| plan.water.as_ref()?.lakes.level_at(lake.polygon.interior_point()?.0);
                 let Some(found) = level_of(&lakes[index]) else { continue };
-                // Polygons that touch are one lake, and so have this very level.
+                // Polygons that touch form one lake, and so have exactly this level.
                 for lake in
                     lakes.iter_mut().filter(|lake| lake.level.is_none() && level_of(lake) == Some(found))
                 {

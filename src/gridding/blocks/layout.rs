@@ -1,4 +1,4 @@
-//! Which cells are solved together, and which points they need.
+//! The division of the raster into blocks, and the margin of points that each needs. The constants are empirical.
 
 use std::ops::Range;
 
@@ -6,10 +6,13 @@ use geo_types::{Coord, Rect};
 
 use crate::types::{Grid, Window};
 
-/// A block has at least and at most so many cells along a side.
-const SIDES: (usize, usize) = (32, 4096);
-/// Its margin is this share of its side, and at least so many cells and so many spacings of the points.
-const MARGIN: (usize, usize, f64) = (32, 8, 16.0);
+/// The bounds on the side of a block, in cells.
+const MIN_SIDE: usize = 32;
+const MAX_SIDE: usize = 4096;
+/// A block's margin is its side divided by this, or more if the next two require it.
+const SIDE_OVER_MARGIN: usize = 32;
+const MIN_MARGIN_CELLS: usize = 8;
+const MIN_MARGIN_SPACINGS: f64 = 16.0;
 
 #[derive(Clone, Copy)]
 pub struct Blocks {
@@ -18,7 +21,7 @@ pub struct Blocks {
     margin: usize,
 }
 
-/// A block, or a share of one that has too many points.
+/// A block, or a part of one that was quartered for having too many points.
 #[derive(Clone)]
 pub struct Part {
     pub core: Window,
@@ -26,16 +29,17 @@ pub struct Part {
 }
 
 impl Blocks {
-    /// `spacing` is that of the points where there are any, in map units. A block is to hold so many `points`.
+    /// `spacing` is that of the points where there are any, in map units. `points` is the number wanted in a block.
     pub fn new(grid: Grid, spacing: f64, points: usize) -> Self {
         let spacing = spacing / grid.cell_width.min(grid.cell_height);
-        let side = (((points as f64).sqrt() * spacing) as usize).clamp(SIDES.0, SIDES.1);
-        let margin =
-            (side / MARGIN.0).max(MARGIN.1).max((MARGIN.2 * spacing).min(SIDES.1 as f64 / 4.0) as usize);
+        let side = (((points as f64).sqrt() * spacing) as usize).clamp(MIN_SIDE, MAX_SIDE);
+        let margin = (side / SIDE_OVER_MARGIN)
+            .max(MIN_MARGIN_CELLS)
+            .max((MIN_MARGIN_SPACINGS * spacing).min(MAX_SIDE as f64 / 4.0) as usize);
         Self { grid, side, margin }
     }
 
-    /// In map units.
+    /// The width of the margin, in map units.
     pub fn margin_length(&self) -> f64 {
         self.margin as f64 * self.grid.cell_width.min(self.grid.cell_height)
     }
@@ -62,14 +66,14 @@ impl Blocks {
         Part { core: Window { cols, rows }, margin: self.margin }
     }
 
-    /// Those that have a say in a window.
+    /// The blocks that contribute to a window.
     pub fn wanted(&self, window: &Window) -> Vec<usize> {
         (0..self.count())
             .filter(|&block| overlap(&self.part(block).cells(&self.grid), window).is_some())
             .collect()
     }
 
-    /// Calls with each block that needs the points at a place.
+    /// A function that visits each block whose core or margin holds a place.
     pub fn holding(&self) -> impl Fn(Coord, &mut dyn FnMut(usize)) + use<> {
         let (grid, margin, counts, sides) =
             (self.grid, self.margin as f64, self.counts(), self.sides().map(|side| 1.0 / side as f64));
@@ -86,7 +90,7 @@ impl Blocks {
 }
 
 impl Part {
-    /// Where its points lie.
+    /// The rectangle of its points: the core and the margin.
     pub fn reach(&self, grid: &Grid) -> Rect {
         let (Window { cols, rows }, margin) = (&self.core, self.margin as f64);
         Rect::new(
@@ -95,7 +99,7 @@ impl Part {
         )
     }
 
-    /// The area whose points it counts: its core, which at the raster's edge runs on outwards.
+    /// The area whose points it counts in the totals: its core, extended without end at the raster's edges.
     pub fn own_area(&self, grid: &Grid) -> Rect {
         let edges = |own: &Range<usize>, all: usize| {
             [
@@ -108,12 +112,13 @@ impl Part {
         Rect::new(grid.place(left, top), grid.place(right, bottom))
     }
 
-    /// Those that it has weight in. They keep half the margin from the edge of its points.
+    /// The cells that it contributes to: the core and the inner half of the margin.
     pub fn cells(&self, grid: &Grid) -> Window {
         self.core.padded(self.margin / 2, grid.cols, grid.rows)
     }
 
-    /// Its weight along an axis, where its core spans `own`.
+    /// Its blending weight along one axis, where its core spans `own`. It is a smoothstep across each edge of the
+    /// core.
     pub fn weight(&self, own: &Range<usize>, cell: usize) -> f64 {
         let rise = |within: f64| {
             let t = (0.5 + within / (self.margin / 2 * 2) as f64).clamp(0.0, 1.0);
@@ -122,11 +127,11 @@ impl Part {
         rise(cell as f64 + 0.5 - own.start as f64) * rise(own.end as f64 - cell as f64 - 0.5)
     }
 
-    /// There are none once it is small.
+    /// Its four quarters, or none if it is already of the least size.
     pub fn quarters(&self) -> Vec<Self> {
         let (rows, cols) = self.core.shape();
-        let quarter = |core: Window| Self { core, margin: (self.margin / 2).max(MARGIN.1) };
-        if rows.max(cols) <= SIDES.0 {
+        let quarter = |core: Window| Self { core, margin: (self.margin / 2).max(MIN_MARGIN_CELLS) };
+        if rows.max(cols) <= MIN_SIDE {
             Vec::new()
         } else {
             self.core.tiles(cols.div_ceil(2), rows.div_ceil(2)).into_iter().map(quarter).collect()

@@ -9,7 +9,7 @@ use super::store::Store;
 use crate::error::Result;
 use crate::types::{Grid, Raster, Window};
 
-/// Some of a part's cells, row by row in the store.
+/// The cells of a part, which lie row by row in the store from `start` on.
 #[derive(Clone)]
 pub struct Stored {
     pub part: Part,

@@ -12,7 +12,7 @@ use crate::types::{Sample, dot};
 
 const DIRECTIONS: [(f64, f64); 8] =
     [(1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (-1.0, 1.0), (-1.0, 0.0), (-1.0, -1.0), (0.0, -1.0), (1.0, -1.0)];
-/// The points that may be on the hull are sifted once they are so many.
+/// The number of candidates at which those inside the hull are dropped. It only bounds the memory.
 const SIFTED_AT: usize = 1 << 20;
 
 #[derive(Clone)]
@@ -59,7 +59,7 @@ impl Outline {
             .for_each(|point| self.add(point));
     }
 
-    /// Anticlockwise.
+    /// The convex hull, anticlockwise.
     pub fn hull(&self) -> LineString {
         self.hull.iter().map(|point| point.at).collect::<LineString>().convex_hull().into_inner().0
     }

@@ -18,7 +18,8 @@ use crate::gridding::products::{BaseMap, Evidence, Extras, Products};
 use crate::survey::{Lake, Survey, Waters};
 use crate::types::{Cropped, Profile, Progress, Raster, Sample, Window};
 
-/// So many blocks are solved at once, if they fit. Each has stretches of work for one thread.
+/// The number of blocks solved at once, memory allowing. Parts of a solve use one thread, so two blocks overlap
+/// well.
 const AT_ONCE: usize = 2;
 
 /// What each block is given of the whole cloud.
@@ -31,7 +32,7 @@ struct SolvedPart {
     cells: Stored,
     standard_errors: Option<Stored>,
     evidence: Evidence,
-    /// Some of its points, for a map.
+    /// A subset of its points, for the report's map.
     dots: Vec<geo_types::Coord>,
 }
 
@@ -205,7 +206,7 @@ impl<'a> Tiling<'a> {
         Ok((samples, thinned))
     }
 
-    /// There is none without a sample.
+    /// The part as a survey of its own. `None` if it has no sample.
     pub(super) fn prepared(
         &self,
         part: &Part,

@@ -1,4 +1,4 @@
-//! The points, dealt to their blocks and stored.
+//! The points, sorted into their blocks and kept in the store.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,24 +10,24 @@ use super::store::Store;
 use crate::error::Result;
 use crate::types::{Sample, Window};
 
-/// All that wait are stored once they are so many numbers.
+/// The buffers are written to the store once they hold this many numbers, which is 32 MiB.
 const WAITING: usize = 1 << 23;
 
 pub struct Sorted<'a> {
     pub(super) blocks: Blocks,
     pub(super) store: Arc<dyn Store + 'a>,
-    /// For each block, if the window needs it.
+    /// The bin of each block that the window needs.
     bins: Vec<Option<Bin>>,
     waiting: usize,
 }
 
-/// Each point is four numbers: its offset from the block's corner, which keeps its millimetres, its value, and the
-/// bits of its number.
+/// The points of one block. Each is four `f32`: x and y from the block's corner, which preserves millimetres, the
+/// value, and the bits of the sample's number.
 struct Bin {
     corner: Coord,
     waiting: Vec<f32>,
     stored: Vec<Range<u64>>,
-    /// So many of those are of earlier files.
+    /// The number of ranges in `stored` that [`Sorted::keep`] has committed.
     kept: usize,
 }
 
@@ -76,14 +76,14 @@ impl<'a> Sorted<'a> {
         Ok(())
     }
 
-    /// Keeps all that were added.
+    /// Commits the points that were added.
     pub fn keep(&mut self) -> Result<()> {
         self.store_waiting()?;
         self.bins.iter_mut().flatten().for_each(|bin| bin.kept = bin.stored.len());
         Ok(())
     }
 
-    /// Drops those that were added since.
+    /// Drops the points that were added since the last [`Self::keep`].
     #[cfg(feature = "program")]
     pub fn drop_unkept(&mut self) {
         for bin in self.bins.iter_mut().flatten() {

@@ -98,7 +98,7 @@ impl<'a> Tiling<'a> {
         self.frame.grid
     }
 
-    /// They count once they are [kept](Self::keep).
+    /// Adds points. They count once they are [kept](Self::keep).
     pub fn add(&mut self, points: impl Iterator<Item = Sample>) -> Result<()> {
         let (Tally { inside, outside, outline }, boundary) =
             (&mut self.pending, self.frame.boundary.as_ref());

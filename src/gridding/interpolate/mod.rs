@@ -18,7 +18,7 @@ pub use classic::ClassicOptions;
 use pyramid::{Pyramid, SplinePlan, Wanted};
 use tin::{GivenSurface, Tin};
 
-/// A TIN has no lattice of its own, so its zones are found on one of at most so many cells.
+/// A TIN has no lattice, so its unsampled zones are sought on one of at most this many cells. Empirical.
 const ZONE_CELLS: f64 = 1e4;
 
 /// A surface on the survey's cells, and between them. It is NaN where it has no value.
@@ -30,7 +30,7 @@ pub trait Interpolant: Raster + Send {
     }
 }
 
-/// A method with all that it needs decided.
+/// A method with all its parameters decided.
 pub enum Planned {
     Spline(Box<SplinePlan>),
     Classic(ClassicOptions),
@@ -39,7 +39,7 @@ pub enum Planned {
 }
 
 pub struct Interpolation {
-    /// As the method sees it: with its weights, and with any lines that the analysis added.
+    /// The survey as the method sees it: with its weights, and with any lines that the analysis added.
     pub survey: Arc<PreparedSurvey>,
     pub method: Planned,
 }

@@ -10,17 +10,18 @@ use crate::effects::{Attributes, Datum, Effects, Kind, Sales};
 use crate::error::Result;
 use crate::types::{Sample, grown};
 
-/// Comparables are chosen among so many of the nearest samples, and the nearest few set the surface.
+/// The number of nearest sales among which comparables are chosen. Empirical.
 const CANDIDATES: usize = 24;
+/// The number of nearest sales whose attributes stand for those that the surface rests on there. Empirical.
 const NEAREST: usize = 8;
 /// Valuers usually cite three.
 const COMPARABLES: usize = 3;
-/// A place is far from the survey beyond so many spacings of the samples from their rectangle.
+/// A subject is flagged as far beyond this many sample spacings from the samples' bounding box. Empirical.
 const FAR: f64 = 3.0;
 
-/// It is NaN where the surface has no value.
+/// The valuation of one subject property. Its numbers are NaN where the surface has no value.
 pub struct Appraisal {
-    /// These are as they are written: its own, the ends of its 95% band, and the standard lot's at its place.
+    /// In the unit of the input: the subject's value, the ends of its 95% band, and the standard lot's value there.
     pub value: f64,
     pub band: [f64; 2],
     #[cfg(feature = "program")]
@@ -45,11 +46,11 @@ pub struct Adjustment {
     /// For each effect, what that attribute alone would change.
     #[cfg(feature = "program")]
     pub parts: Vec<f64>,
-    /// What the uncertainty of the effects adds to the surface's.
+    /// The variance that the uncertainty of the effects adds to the surface's.
     pub variance: f64,
     /// The effects whose attribute is missing, or outside the samples' range.
     pub unknown: Vec<usize>,
-    /// The most alike first.
+    /// The comparable sales, the most similar first.
     pub comparables: Vec<Comparable>,
 }
 
@@ -60,7 +61,7 @@ pub struct Adjustment {
 )]
 pub struct Comparable {
     pub sample: Sample,
-    /// On the ground.
+    /// From the subject, in ground units.
     pub distance: f64,
     /// Its value if it had the subject's attributes.
     pub adjusted: f64,
@@ -120,7 +121,7 @@ impl Model {
         Ok(adjustments.into_iter().enumerate().map(appraisal).collect())
     }
 
-    /// Without a column or a date, a subject is like the standard lot in that.
+    /// Where the subjects lack a column, or one lacks its date, the standard lot's value of it is used.
     fn adjustments(&self, subjects: &[Sample], attributes: &Attributes) -> Result<Vec<Adjustment>> {
         let (survey, drift, none) = (&self.plan.survey, self.plan.drift.as_ref(), Effects::none());
         let (sales, effects) =
@@ -149,7 +150,7 @@ impl Model {
             let (near, total) = (sales.near(subject.at, CANDIDATES), effects.of(&lot));
             let lots: Vec<Vec<&Datum>> = near.iter().map(|near| theirs.lot(near.0.number)).collect();
             let (unknown, variance) = effects.unknown_in(&lot);
-            // The least adjusted and the nearest, by the sum of the two ranks.
+            // Sales are ordered by twice their rank in gross adjustment plus their rank in distance.
             let mut ranks: Vec<(f64, usize)> =
                 lots.iter().map(|other| effects.unlikeness(&lot, other)).zip(0..).collect();
             ranks.sort_by(|a, b| a.0.total_cmp(&b.0));

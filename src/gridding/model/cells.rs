@@ -58,7 +58,7 @@ impl Raster for StandardErrors<'_> {
         let errors = self
             .0
             .standard_errors(Places::Cells(&self.grid(), window), &self.0.solved.interpolant.read(window)?)?;
-        // Fractal detail is a second, independent draw of what the samples leave unknown.
+        // Fractal detail is an independent draw of the interpolation error, so the variances add.
         Ok(errors * self.0.plan.options.detail.map_or(1.0, |detail| detail.strength.hypot(1.0)))
     }
 }

@@ -1,5 +1,11 @@
-//! Fractal detail for a gridded surface: a random field, less the surface through that field's own
-//! values at the samples. It vanishes at the samples and is fully rough between them.
+//! Fractal detail for a gridded surface, by conditional simulation (Journel and Huijbregts, 1978, *Mining
+//! Geostatistics*). With a random field f:
+//!
+//! ```text
+//! detail = f − (the surface through f's own values at the samples)
+//! ```
+//!
+//! It vanishes at the samples and is fully rough between them. The constants are empirical.
 
 use std::sync::Arc;
 
@@ -18,18 +24,18 @@ use crate::kriging::{FineLaw, Fixed};
 use crate::types::{Grid, Progress, Raster, Sample, Window, densified};
 use crate::uncertainty::ruggedness;
 
-/// The field's widest features, in sample spacings. The samples already show wider ones.
+/// The field's longest wavelength, in sample spacings. The samples already resolve longer ones.
 const WIDEST: f64 = 8.0;
-/// The terrain's detail grows from nodes at least so many spacings apart, and from at most so many.
+/// The least spacing of the coarse nodes that terrain detail is refined from, in sample spacings.
 const GUIDE_APART: f64 = 1.0;
 const MAX_GUIDE_NODES: f64 = 1e6;
 
 pub struct Detail {
     pub law: PowerLaw,
     pub options: DetailOptions,
-    /// Between the samples, in ground units.
+    /// The sample spacing, in ground units.
     pub spacing: f64,
-    /// What the terrain's detail grew from.
+    /// The coarse surface that terrain detail was refined from.
     pub guide: Option<Guide>,
     field: RandomField,
     /// Where the raster lies in the field, which also holds the samples outside it.
@@ -93,7 +99,7 @@ impl Detail {
             field.values_at(&all.iter().map(|sample| sample.at).collect::<Vec<_>>(), &survey.barriers)?;
         all.iter_mut().zip(values).for_each(|(sample, value)| sample.value = value);
 
-        // The field has no ridges to follow, and the limits are the sum's.
+        // The field needs no local anisotropy, and the limits apply to the sum and not to it.
         let fixed = fitted.map(|fitted| Fixed { grain: Some(0.0), ..Fixed::default() }.or(&fitted));
         let linear = PassOptions::linear(
             plan.pass.options.method.clone(),
@@ -114,7 +120,7 @@ impl Detail {
     }
 }
 
-/// The surface and the roughness of the samples around, at some nodes.
+/// The surface and the local roughness of the samples, at the coarse `nodes`.
 fn guide(plan: &Plan, smooth: &Solved, nodes: Grid, progress: &dyn Progress) -> Result<Guide> {
     progress.advance("Measuring roughness", 0.0)?;
     let (survey, exact) = (&plan.residual, plan.options.exact);
@@ -125,7 +131,7 @@ fn guide(plan: &Plan, smooth: &Solved, nodes: Grid, progress: &dyn Progress) -> 
     let places: Vec<Coord> =
         (0..nodes.rows * nodes.cols).map(|node| nodes.centre(node % nodes.cols, node / nodes.cols)).collect();
     let (heights, factors) = (heights_on(nodes, plan, smooth)?, ruggedness(&observations, &law, &places));
-    // Heights above the first keep their precision in 32 bits.
+    // Heights are stored relative to the first, to keep their precision in 32 bits.
     let datum = heights.iter().copied().find(|height| !height.is_nan()).unwrap_or(0.0);
     Ok(Guide {
         law,
@@ -137,7 +143,8 @@ fn guide(plan: &Plan, smooth: &Solved, nodes: Grid, progress: &dyn Progress) -> 
     })
 }
 
-/// The pyramid's surface on some wide cells, whatever the method. Another's steps would pass for landforms.
+/// The pyramid's surface at the coarse `nodes`, whatever the method. Another method's steps or facets would be
+/// learnt as landforms.
 fn heights_on(nodes: Grid, plan: &Plan, smooth: &Solved) -> Result<Array2<f64>> {
     if let Some(pyramid) = smooth.interpolant.pyramid() {
         return Ok(pyramid.on(&nodes));

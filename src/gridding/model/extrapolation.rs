@@ -1,4 +1,5 @@
-//! Values beyond the rectangle that was solved, so that no place that is asked for has a say in another's value.
+//! Values beyond the rectangle that was solved. Growing it instead would let one far target change the others'
+//! values.
 //!
 //! A place takes the interpolant's value at the nearest point of the rectangle, plus the change from there that
 //! ordinary kriging predicts under the same parameters.
@@ -15,7 +16,7 @@ use crate::gridding::plan::Plan;
 use crate::types::{Sample, bounds, grown};
 use crate::uncertainty::Local;
 
-/// As many as the tuning predicts from.
+/// The number of kriging neighbours, which is the most that the likelihood uses.
 const NEIGHBOURS: usize = 32;
 
 pub struct Extrapolation {
@@ -40,7 +41,7 @@ impl Extrapolation {
         Ok(Self { local, boundary: survey.boundary.clone() })
     }
 
-    /// They are NaN outside the boundary, and where no sample is in sight.
+    /// The extrapolated values. They are NaN outside the boundary, and where barriers hide every sample.
     pub fn at(&self, places: &[Coord], solved: Rect, interpolant: &dyn Interpolant) -> Vec<f64> {
         let anchors: Vec<Coord> = places.iter().map(|&at| nearest_in(solved, at)).collect();
         let [here, there] = [places, &anchors].map(|places| self.kriged(places));

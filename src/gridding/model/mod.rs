@@ -219,7 +219,7 @@ impl Model {
         Ok(values)
     }
 
-    /// A TIN does, unless a boundary says how far it reaches.
+    /// Whether the surface ends at the convex hull, as a TIN does unless it has a boundary.
     fn ends_at_hull(&self) -> bool {
         let is_bounded =
             self.plan.survey.boundary.as_ref().is_some_and(|boundary| boundary.extent().is_some());

@@ -13,9 +13,9 @@ use crate::types::{Grid, Raster, Sample, Window};
 pub struct Supported<'a, R> {
     raster: R,
     survey: &'a PreparedSurvey,
-    /// The data, and how far from them cells are kept.
+    /// The distances to the data, and the greatest at which a cell is kept, in ground units.
     reach: Option<(Distances<'a>, f64)>,
-    /// Anticlockwise.
+    /// The convex hull, anticlockwise.
     hull: Option<LineString>,
 }
 

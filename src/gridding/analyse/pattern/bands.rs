@@ -1,4 +1,12 @@
-//! The ground between contours: the two heights that it stays within, and the straight run from one to the other.
+//! Interpolation between contours. A band is the ground between two adjacent contours. Their heights bound the
+//! surface, and the prior mean is linear in the distances d to them:
+//!
+//! ```text
+//! prior mean = (low / d_low + high / d_high) / (1 / d_low + 1 / d_high)
+//! ```
+//!
+//! The "gap" is the typical ground distance between contours, and the "interval" their difference in height. The
+//! constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use std::sync::Arc;
 
@@ -17,40 +25,43 @@ use crate::mesh::{Edge, Index, Mesh};
 use crate::types::{Grid, Sample, Window, densified, length};
 use crate::uncertainty::quantile;
 
-/// Distances are measured to so many vertices for each gap between contours.
+/// Contours are densified to this many vertices per gap, and distances are measured to those vertices.
 const VERTICES_IN_GAP: f64 = 12.0;
+/// The number of vertices at which the slope log-ratio is measured.
 const PROBES: usize = 3000;
-// These are empirical: they were chosen on the cases in `docs/accuracy.md`.
-/// The jumpiness of ordinary hills, and the share of a gap over which they run straight.
+/// The slope log-ratio (see [`Bands`]) of ordinary hills.
 const USUAL_JUMPINESS: f64 = 0.9;
+/// On such hills, 1 / straightness is this share of the gap.
 const STRAIGHT_OVER: f64 = 0.27;
-/// Beside a band that is over so many times as steep, a band runs straighter, by at most the second factor.
+/// A band's straightness is raised once the next band is this many times as steep.
 const STEEPER: f64 = 6.0;
+/// The largest factor by which it is raised.
 pub const MAX_STIFFENING: f64 = 16.0;
-/// The least and the largest deviation of the map, in intervals for each unit of jumpiness.
-const DEVIATIONS: (f64, f64) = (0.13, 0.24);
+/// The bounds on the standard error, in contour intervals per unit of the slope log-ratio.
+const MIN_STANDARD_ERROR: f64 = 0.13;
+const MAX_STANDARD_ERROR: f64 = 0.24;
 
 #[derive(Clone, Copy)]
 struct Band {
     low: f64,
     high: f64,
-    /// No contour of a height in between comes near.
+    /// Whether the band spans only two adjacent contour levels.
     is_plain: bool,
 }
 
 pub struct Bands {
     index: Index,
-    /// For each triangle. Beside a barrier there is none.
+    /// The band of each triangle. A triangle with a corner on a barrier has none.
     bands: Vec<Option<Band>>,
-    /// Rising, each with its contours' vertices.
+    /// The contour levels in ascending order, each with the vertices of its contours.
     levels: Vec<(f64, Neighbours)>,
-    /// The samples and places along the breaklines, with their heights.
+    /// Spot heights: the samples, and points along the breaklines.
     spots: (Neighbours, Vec<f64>),
     survey: Arc<PreparedSurvey>,
-    /// The usual steps from one contour to the next, in height and on the ground.
+    /// The contour interval, in the unit of the values, and the gap, in ground units.
     interval: f64,
     gap: f64,
-    /// The mean size of the logarithm of the ratio of the slopes on the two sides of a contour. A plane has 0.
+    /// The mean of |ln(slope above a contour / slope below it)|. It measures roughness, and is 0 on a plane.
     jumpiness: f64,
 }
 
@@ -90,7 +101,8 @@ impl Bands {
             interval,
             gap,
         };
-        // Most of a map lies where its contours are wider apart than their mean.
+        // Wide bands cover more of the map than narrow ones, so the gap is weighted by area. In an even band the
+        // median distance to the nearer contour is a quarter of the gap.
         let probes = Grid::covering(survey.data.0, survey.data.0.width().max(survey.data.0.height()) / 50.0)?;
         let nearest = |cell: usize| {
             let (_, low, high) = all.around(probes.centre(cell % probes.cols, cell / probes.cols))?;
@@ -101,7 +113,8 @@ impl Bands {
         Ok(all)
     }
 
-    /// A plate with slight tension, which has no terraces and leaves a plane a plane.
+    /// The parameters for a contour map: a thin plate with slight tension, which makes no terraces and reproduces a
+    /// plane.
     pub fn model(&self) -> Fixed {
         Fixed {
             tension: Some(0.3 * (self.jumpiness / 0.5).min(1.0).powi(3) / self.gap),
@@ -119,10 +132,10 @@ impl Bands {
 
     pub fn deviations(&self) -> (f64, f64) {
         let unit = self.jumpiness.max(0.02) * self.interval;
-        (DEVIATIONS.0 * unit, DEVIATIONS.1 * unit)
+        (MIN_STANDARD_ERROR * unit, MAX_STANDARD_ERROR * unit)
     }
 
-    /// The ground distance to the nearest of some places, which is infinite if a barrier hides that one.
+    /// The index of the nearest of `places`, and its ground distance. `None` if a barrier hides it.
     fn distance(&self, at: Coord, places: &Neighbours) -> Option<(usize, f64)> {
         let PreparedSurvey { barriers, area, scale, .. } = &*self.survey;
         let (nearest, offset) =
@@ -131,7 +144,8 @@ impl Bands {
         (!barriers.separate(at, place)).then(|| (nearest, length(offset).max(1e-9 * self.gap)))
     }
 
-    /// The plain band at a place, and the distances to its lower and its higher contour.
+    /// The band at a place, if it spans adjacent levels, and the ground distances to its lower and its upper
+    /// contour.
     fn around(&self, at: Coord) -> Option<(Band, f64, f64)> {
         let band = self.bands[self.index.locate(at)?.0].filter(|band| band.is_plain)?;
         let [low, high] = [band.low, band.high].map(|height| {
@@ -142,8 +156,8 @@ impl Bands {
         low.min(high).is_finite().then_some((band, low, high))
     }
 
-    /// How many times straighter than usual a band must run, given its contours' heights and distances. Beside a far steeper one, the
-    /// surface would carry that slope on into a trough or a lump.
+    /// The factor on a band's straightness, given the height of and the distance to each of its contours. Beside a
+    /// far steeper band, a smooth surface would continue that slope and make a false trough or mound.
     fn stiffening(&self, at: Coord, sides: [(f64, f64); 2]) -> f64 {
         let ([(low, below), (high, above)], slack) = (sides, 1e-6 * self.interval);
         let beyond = [
@@ -158,11 +172,12 @@ impl Bands {
         (steeper / STEEPER).powi(2).clamp(1.0, MAX_STIFFENING)
     }
 
-    /// The heights of the two contours and of any spot between them, each weighted by its nearness, and the
-    /// factor on the straightness there.
+    /// The prior mean at a place, and the factor on the straightness there. The mean weights the two contours, and
+    /// any spot height between them, by inverse distance.
     pub fn straight_at(&self, at: Coord) -> Option<(f64, f64)> {
         let (Band { low, high, .. }, below, above) = self.around(at)?;
-        // A summit or a valley floor has only one contour, and still is not level. It reaches halfway at most.
+        // A summit or a valley floor has only one contour nearby, yet is not level. Capping the other distance lets
+        // the prior mean go up to half an interval beyond that contour.
         let farthest = below.min(above) + 4.0 * self.gap;
         let spot = self.distance(at, &self.spots.0).map(|(i, distance)| (self.spots.1[i], distance));
         let heights = [(low, below.min(farthest)), (high, above.min(farthest))];
@@ -192,14 +207,14 @@ impl Constraint for Bands {
     }
 }
 
-/// Each triangle's band. Only its neighbours count, so a gap in a contour does no harm beyond itself.
+/// The band of each triangle. It depends only on nearby triangles, so a break in a contour has only a local effect.
 fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
     let is_level = |height: f64| levels.binary_search_by(|level| level.total_cmp(&height)).is_ok();
     let own = |triangle: usize| {
         let mut heights = mesh.values(triangle);
         heights.sort_by(f64::total_cmp);
         let [low, middle, high] = heights;
-        // A spot height lies between two levels, of which one may be drawn nowhere.
+        // A spot height lies between two levels, of which one may have no contour on the map.
         let below = |height: f64| {
             let level = levels[levels.partition_point(|&level| level <= height).max(1) - 1];
             level + ((height - level) / interval).floor() * interval
@@ -214,7 +229,8 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
     };
     let mut bands: Vec<Option<Band>> = (0..mesh.triangles.len()).map(own).collect();
 
-    // Triangles with all corners on one contour lie above or below it, as the ground that they open on does.
+    // A flat triangle, with all corners on one contour, takes the band of the ground beyond its unconstrained
+    // edges.
     let is_flat: Vec<bool> =
         bands.iter().map(|band| band.is_some_and(|band| band.low == band.high)).collect();
     let flats = || (0..is_flat.len()).filter(|&triangle| is_flat[triangle]);
@@ -226,7 +242,8 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
         joined.for_each(|(other, _)| sets.join(triangle, other));
     }
     let (groups, count) = sets.into_labels();
-    // For each group: how far the ground falls and rises beyond its open edges, and beyond its contour.
+    // For each connected group of flat triangles: [fall, rise] beyond its unconstrained edges, and beyond its
+    // contour.
     let mut beyond = vec![[[0f64; 2]; 2]; count];
     for triangle in flats() {
         let level = mesh.values(triangle)[0];
@@ -263,6 +280,6 @@ fn jumpiness(levels: &[(f64, Neighbours)], vertices: usize) -> f64 {
             }
         }
     }
-    // Two heights alone tell nothing, and a straight run between them is the least to assume.
+    // Two levels give no pair of slopes to compare.
     if weights > 0.0 { sum / weights } else { USUAL_JUMPINESS }
 }

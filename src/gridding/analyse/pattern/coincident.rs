@@ -1,17 +1,19 @@
-//! Many readings at one place, such as the flats of a block. They share an error, and so count as one.
+//! Coincident samples: many readings at one place, such as the flats of a block. They share an error, so a group
+//! gets the weight of about one sample. The constants are empirical.
 
 use std::ops::Range;
 
 use crate::kriging::{Observations, Parameters};
 use crate::types::{Sample, bounds, length};
 
-/// Short of lying at one spot, a knot has so many samples within this share of the spacing, each within
-/// that share of the last.
+/// Samples at identical coordinates always form a group. Others must be at least this many.
 const LEAST: usize = 8;
+/// The largest diagonal of such a group, as a share of the sample spacing.
 const WIDEST: f64 = 0.3;
+/// The largest distance from one member to the next, as a share of the sample spacing.
 const STEP: f64 = 0.15;
 
-/// Runs of the samples, which are sorted along a curve.
+/// Each group as a range of the samples, which are sorted along a Z-order curve.
 pub struct Coincident(Vec<Range<usize>>);
 
 impl Coincident {
@@ -38,13 +40,13 @@ impl Coincident {
         Self(knots)
     }
 
-    /// The samples with each knot as one, if there is any knot.
+    /// The samples with each group replaced by its mean. `None` if there is no group.
     pub fn merged(&self, samples: &[Sample]) -> Option<Vec<Sample>> {
         let (mut merged, mut done) = (Vec::new(), 0);
         for knot in &self.0 {
             merged.extend(&samples[done..knot.start]);
             let (members, mean) = (&samples[knot.clone()], Sample::mean(samples[knot.clone()].iter()));
-            // A stated accuracy still decides between the members.
+            // Members with a stated accuracy are weighted by inverse variance.
             let weight = |sample: &Sample| 1.0 / sample.own_variance();
             let total: f64 = members.iter().map(weight).sum();
             let weighted = members.iter().map(|sample| weight(sample) * sample.value).sum::<f64>() / total;
@@ -55,7 +57,8 @@ impl Coincident {
         (done > 0).then(|| [&merged, &samples[done..]].concat())
     }
 
-    /// Each member, with the accuracy that leaves its knot the weight of one sample.
+    /// Each member with its σ: σ² = stated variance + (n − 1) noise². The n members then weigh as much as one
+    /// sample.
     pub fn weighed<'a>(
         &'a self,
         samples: &'a [Sample],
@@ -69,10 +72,11 @@ impl Coincident {
     }
 }
 
-/// Whether neighbours differ as much as any two do, unlike those of a small thing that was surveyed closely.
+/// Whether the values of a run look like white noise, unlike those of a small feature that was surveyed closely.
 fn is_shapeless(run: &[Sample]) -> bool {
     let mean = Sample::mean(run.iter()).value;
     let steps: f64 = run.windows(2).map(|pair| (pair[1].value - pair[0].value).powi(2)).sum();
-    // For pure noise the left side is twice the right.
+    // Von Neumann's ratio, Σ (successive difference)² / Σ (value − mean)², is 2 for white noise and near 0 for a
+    // smooth profile.
     steps > 1.3 * run.iter().map(|sample| (sample.value - mean).powi(2)).sum::<f64>()
 }

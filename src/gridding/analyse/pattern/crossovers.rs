@@ -1,5 +1,7 @@
-//! Close readings that disagree, as where ship tracks cross. A smooth surface through both would carry the
-//! slope between them on, far beyond all the values.
+//! Crossover errors: close readings that disagree, as where ship tracks cross. A smooth surface through both
+//! continues the slope between them, and overshoots.
+//!
+//! The "gap" is the ground distance between survey lines, or else the sample spacing. The constants are empirical.
 
 use std::collections::HashMap;
 
@@ -11,20 +13,21 @@ use crate::kriging::Observations;
 use crate::types::{Sample, length};
 use crate::uncertainty::quantile;
 
-/// Readings are close if they share a square this share of the gap wide.
+/// Readings are compared within squares whose side is this share of the gap.
 const CLOSE: f64 = 0.4;
-/// They disagree by so many times what is usual in a square, and by a slope that would pass this share of the
-/// values' range in a gap.
+/// A crossover error exceeds the median range within a square, combined with the stated accuracies, by this factor.
 const UNUSUAL: f64 = 8.0;
+/// Its slope, continued over one gap, also exceeds this share of the values' range.
 const THROW: f64 = 0.5;
-/// Fewer squares than this do not tell what is usual.
+/// With fewer squares than this, their median range is unreliable and is not used.
 const FEW: usize = 5;
-/// Within so many gaps of them the surface runs straight between the samples, over this share of a gap.
+/// The TIN acts as prior mean within this many gaps of a crossover error, fading out over the outer half.
 const AROUND: f64 = 2.0;
+/// There, 1 / straightness is this share of the gap.
 const STRAIGHT_OVER: f64 = 0.2;
 
 pub struct Crossovers {
-    /// The worst first.
+    /// The places of the errors, the largest first.
     pub places: Vec<Coord>,
     index: Nearest,
     gap: f64,
@@ -32,7 +35,7 @@ pub struct Crossovers {
 }
 
 impl Crossovers {
-    /// `gap` is the ground distance that the surface has to bridge. No model is asked, as they would have bent it.
+    /// Detection uses no fitted model, because the errors would have biased its parameters.
     pub fn find(observations: &Observations, gap: f64) -> Option<Self> {
         let (range, side, mut found) = (observations.value_range(), CLOSE * gap, Vec::new());
         for shift in [0.0, 1.0 / 3.0, 2.0 / 3.0] {
@@ -58,7 +61,7 @@ impl Crossovers {
                     && rise * gap / length(offset).max(side / 4.0) > THROW * range
                     && !observations.cuts.separate(low.at, high.at)
             });
-            // A real bank has readings halfway up.
+            // A real bank has readings halfway up, and a crossover error has none.
             for run in runs().take(if squares.is_empty() { 0 } else { usize::MAX }) {
                 let is_bank = |[low, high]: &[&Sample; 2]| {
                     let (middle, rise) = ((low.value + high.value) / 2.0, high.value - low.value);
@@ -74,7 +77,7 @@ impl Crossovers {
         Self::at(found.into_iter().map(|found| found.1).collect(), gap, observations.scale)
     }
 
-    /// Those within most of a gap of which the surface `overshoots` somewhere. At a real cliff it mostly does not.
+    /// The errors with an overshoot within ¾ of a gap, tested on 13 × 13 points. A real cliff seldom causes one.
     pub fn where_near(&self, overshoots: impl Fn(Coord) -> bool + Sync) -> Vec<Coord> {
         let Self { gap, scale, .. } = *self;
         let probe = |i: i32| {

@@ -1,4 +1,6 @@
-//! Detects the sampling pattern, tunes the parameters as suits it, and gathers what it adds to the solve.
+//! Detects the sampling pattern, fits the parameters to suit it, and gathers its prior mean and constraints.
+//!
+//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use std::sync::Arc;
 
@@ -23,40 +25,41 @@ use crate::kriging::{Fixed, Observations, Parameters, tuned};
 use crate::types::{Profile, Sample};
 use crate::uncertainty::ErrorBound;
 
-/// Contours rule a map unless they are so many times as far apart as its samples.
+/// A survey is a contour map if the gap between its contours is under this many sample spacings.
 const CONTOURS_RULE: f64 = 2.0;
-/// Fewer spot heights than this are mostly summits, and tell nothing of their own noise.
+/// With fewer spot heights than this, most are summits, and their noise is set to 0 instead of being fitted.
 const MANY_SPOTS: usize = 100;
-/// Among more scattered samples, the gaps are too small for readings that disagree to throw the surface far.
+/// More scattered samples than this are not searched for crossover errors: their gaps leave little room to
+/// overshoot.
 const MAX_FOR_CROSSOVERS: usize = 16_000;
-/// More samples than this are not traced into sections.
+/// A survey of more samples than this is not searched for cross-sections.
 const MAX_FOR_SECTIONS: usize = 200_000;
-/// Where readings disagree, the surface stays within this share of the values' range beyond it.
+/// With crossover errors, the surface may pass the lowest and the highest value by this share of their range.
 const OVERSHOOT: f64 = 0.045;
-/// Between lines, they have also thrown it where it leaves the triangles by this share of that range. Among
-/// scattered samples that is only smoothing.
+/// Between survey lines, a departure from the TIN by this share of the values' range is an overshoot too. Among
+/// scattered samples it may be mere smoothing.
 const WILD: f64 = 0.25;
-/// Sections without like points run straight to each other over this share of the gap.
+/// For cross-sections without strings, 1 / straightness is this share of the gap between them.
 const SECTIONS_STRAIGHT_OVER: f64 = 0.25;
 
 /// The sampling pattern that was found, and what it adds to the solve.
 pub struct Pattern {
     pub found: SamplingPattern,
-    /// All but the strength of the local anisotropy, which may be left to the pyramid.
+    /// The fitted parameters. `grain` may be left open, for the pyramid to fit.
     pub parameters: Fixed,
-    /// A poorer accuracy for each sample that shares its error with coincident ones.
+    /// Each coincident sample, with its larger σ.
     pub shared_errors: Vec<(Sample, f64)>,
-    /// The breaklines that join like points of cross-sections.
+    /// The breaklines that join corresponding points of cross-sections.
     pub strings: Vec<Profile>,
     pub bound: Option<ErrorBound>,
     /// The samples that the standard errors are calibrated on, if not all are.
     pub calibration: Option<Vec<Sample>>,
-    /// All close readings that disagree, until it is known which of them make the surface overshoot.
+    /// All crossover errors that were detected, whether or not they cause an overshoot.
     crossovers: Option<Crossovers>,
     prior: StraightPrior,
 }
 
-/// The gap between the contours, if they rule the map.
+/// The ground distance between the contours, if the survey is a contour map.
 fn contours_gap(survey: &PreparedSurvey, kind: Option<SurveyKind>) -> Option<f64> {
     let size = survey.observations(&[]).on_ground(survey.data.0.max() - survey.data.0.min());
     let spacing = (size.x * size.y / survey.samples.len() as f64).sqrt();
@@ -69,8 +72,8 @@ fn tracks_of(observations: &Observations, kind: Option<SurveyKind>) -> Option<Tr
         .then(|| Tracks::find(observations, kind.is_some()))?
 }
 
-/// The groups that cross-validation withholds together: whether those are the contours, and else the indices of the
-/// samples on each survey line.
+/// The groups that cross-validation withholds together. Returns whether they are whole contours and, if not, the
+/// indices of the samples on each survey line.
 pub fn withheld_groups(survey: &PreparedSurvey, kind: Option<SurveyKind>) -> (bool, Vec<Vec<usize>>) {
     let by_contours = contours_gap(survey, kind).is_some();
     let tracks = tracks_of(&survey.observations(&survey.samples), kind).filter(|_| !by_contours);
@@ -78,7 +81,7 @@ pub fn withheld_groups(survey: &PreparedSurvey, kind: Option<SurveyKind>) -> (bo
 }
 
 impl Pattern {
-    /// `samples` are those of the `survey` as they are fitted. Both leave out the drift, which the `total` includes.
+    /// `samples` are those of `survey` as they are fitted. The drift is subtracted from both, but not from `total`.
     pub fn of(
         survey: &PreparedSurvey,
         samples: &[Sample],
@@ -110,7 +113,8 @@ impl Pattern {
             (model, (survey.samples.len() <= MAX_FOR_CROSSOVERS).then(|| places.spread().spacing))
         };
         if merged.is_some() && pattern.parameters.grain.is_none() {
-            // One flat foretells the next, which would pass for a grain.
+            // Coincident samples predict each other in cross-validation, which would bias the strength of the local
+            // anisotropy. So it is fitted to their means.
             pattern.parameters.grain = Some(Pyramid::grain_for(places, &model, samples.len(), &survey.grid)?);
         }
         pattern.parameters = Fixed { grain: pattern.parameters.grain, ..Fixed::default().or(&model) };
@@ -128,18 +132,19 @@ impl Pattern {
         Ok(pattern)
     }
 
-    /// Whether any close readings disagree.
+    /// Whether any crossover error was detected.
     pub fn has_crossovers(&self) -> bool {
         self.crossovers.is_some()
     }
 
-    /// The lowest and the highest value of a surface that is restrained.
+    /// The limits on a surface that has crossover errors.
     pub fn restrained_range(all: &Observations) -> [f64; 2] {
         let ([low, high], range) = (all.extremes(), all.value_range());
         [low - OVERSHOOT * range, high + OVERSHOOT * range]
     }
 
-    /// Restrains the prior mean around the crossover errors that make a `surface` overshoot, and returns their places.
+    /// Finds the crossover errors that make `surface` overshoot, raises the prior mean's weight around them, and
+    /// returns their places.
     pub fn restrain(&mut self, surface: &Pyramid, all: &Observations) -> Vec<Coord> {
         let ([low, high], range) = (Self::restrained_range(all), all.value_range());
         let overshoots = |at: Coord| {
@@ -152,7 +157,7 @@ impl Pattern {
         self.restrain_at(&harmful)
     }
 
-    /// The same for crossover errors that are known to.
+    /// Raises the prior mean's weight around the crossover errors at `places`.
     pub fn restrain_at(&mut self, places: &[Coord]) -> Vec<Coord> {
         self.prior.crossovers = self.crossovers.as_ref().and_then(|found| found.only(places)).map(Arc::new);
         places.into()
@@ -169,7 +174,8 @@ impl Pattern {
         Ok(tuned(spots, &self.parameters))
     }
 
-    /// Close readings would tune the model to the short distances along the lines, and not to the gaps.
+    /// Fits the parameters to means along the lines. The raw readings would fit them to the short distances along a
+    /// line, and not to the gaps between lines.
     fn as_lines(
         &mut self,
         survey: &PreparedSurvey,
@@ -191,11 +197,12 @@ impl Pattern {
         let corridors = may_be_sections.then(|| Corridors::find(all, tracks, given.is_some())).flatten();
         self.found.kind = if corridors.is_some() { SurveyKind::Sections } else { SurveyKind::Lines };
         let Some(corridors) = corridors else { return Ok(model) };
-        // A saved model has no straightness if its strings were drawn.
+        // A saved model has a straightness of 0 exactly if strings were drawn for it.
         let is_wanted =
             |&(_, is_better): &(f64, bool)| options.straightness.map_or(is_better, |set| set == 0.0);
         if let Some((deviation, _)) = corridors.deviation_of_strings(all, &model).filter(is_wanted) {
-            // The tuning took the corridor's shape for noise, and would carry its banks on far beyond it.
+            // The fit has mistaken the cross-section's shape for noise, and its low tension would continue the
+            // banks far outside the corridor.
             model.noise = self.parameters.noise.unwrap_or(model.noise.min(deviation));
             model.tension = self.parameters.tension.unwrap_or(model.tension.max(2.0 / tracks.gap));
             self.strings = corridors.strings(all);
@@ -216,7 +223,7 @@ impl Pattern {
         let could_be = !options.log && picked::COUNTS.contains(&points.samples.len());
         let signs =
             options.kind.map_or(could_be, |kind| kind == SurveyKind::Picked).then(|| Signs::of(points));
-        // An exact surface has no noise to judge by.
+        // `exact` fixes the noise at 0, so the test for low noise needs a free fit.
         let shows = |signs: &Signs| {
             signs.show_picking(&model)
                 && (!options.exact || signs.show_picking(&tuned(points, &Fixed::default())))

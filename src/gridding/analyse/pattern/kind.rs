@@ -46,6 +46,7 @@ impl SurveyKind {
 pub struct SamplingPattern {
     #[serde(rename = "survey")]
     pub kind: SurveyKind,
-    /// Per ground unit. Over more than 1 / `straightness`, the surface runs straight between the values.
+    /// The weight of the prior mean, per ground unit. Over more than 1 / `straightness` the surface follows that
+    /// mean.
     pub straightness: f64,
 }

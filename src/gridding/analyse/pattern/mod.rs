@@ -1,7 +1,11 @@
-//! The sampling pattern, and what it says of the ground between the values.
+//! The sampling pattern, and what it implies about the ground between the samples.
 //!
-//! The pyramid's model assumes that samples fall without regard to the ground. Where they do not, the same energy
-//! gains a prior mean that runs straight between the values.
+//! The pyramid's model assumes that the samples' places are independent of the ground. For picked points,
+//! cross-sections and contours they are not, and its energy gains a term with a piecewise linear prior mean m:
+//!
+//! ```text
+//! ∫ straightness⁴ (u − m)² / amplitude²
+//! ```
 
 mod bands;
 mod coincident;

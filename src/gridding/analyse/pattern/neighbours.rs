@@ -1,4 +1,4 @@
-//! The samples on the ground, with their nearest neighbours.
+//! A nearest-neighbour index of samples, in ground units.
 
 use geo_types::Coord;
 
@@ -7,7 +7,7 @@ use crate::kriging::Observations;
 use crate::types::Sample;
 
 pub struct Neighbours {
-    /// In ground units from a corner.
+    /// In ground units from the lower left corner of the area.
     pub places: Vec<Coord>,
     index: Nearest,
 }
@@ -20,15 +20,15 @@ impl Neighbours {
         Self { index: Nearest::new(places.iter().copied(), Coord { x: 1.0, y: 1.0 }), places }
     }
 
-    /// The numbers and offsets of so many samples, the nearest first.
+    /// The indices and offsets of the `count` samples nearest to a place, the nearest first.
     pub fn around(&self, at: Coord, count: usize) -> Vec<(usize, Coord)> {
         self.index.of(at, count).into_iter().map(|i| (i as usize, self.places[i as usize] - at)).collect()
     }
 
-    /// The numbers of at most so many samples, evenly taken.
+    /// The indices of at most `count` samples, spread evenly through the list.
     pub fn some(&self, count: usize) -> Vec<usize> {
         let all = self.places.len();
-        // The golden ratio falls in step with no regular survey.
+        // Jitter by the golden ratio avoids aliasing with the rows of a regular survey.
         let pick =
             |i: usize| ((i as f64 + (i as f64 * 0.618_034).fract()) * all as f64 / count as f64) as usize;
         if all <= count { (0..all).collect() } else { (0..count).map(pick).collect() }

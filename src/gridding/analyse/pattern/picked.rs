@@ -1,8 +1,10 @@
-//! Points that were picked at breaks of slope.
+//! Detects points that a surveyor picked at breaks of slope.
 //!
-//! Withholding them tells nothing, since each is an extreme. Their signs are others: they crowd more unevenly
-//! than chance allows, and yet all stand out from their neighbours by about as much, where samples that ignore
-//! the ground mostly stand out little and a few by far. The constants are empirical, from `docs/accuracy.md`.
+//! Cross-validation cannot detect them, since each withheld point is an extreme. Two statistics can. Their spacing
+//! is more uneven than that of a random scatter. And their residuals from the plane of their neighbours are all of
+//! a similar size, whereas those of random samples are heavy-tailed.
+//!
+//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -12,23 +14,25 @@ use crate::kriging::{Observations, Parameters};
 use crate::types::length;
 use crate::uncertainty::quantile;
 
+/// The number of samples at which the statistics are measured.
 const PROBES: usize = 2000;
 const NEIGHBOURS: usize = 6;
-/// Fewer samples show no signs, and no one picks more.
+/// The sizes of survey that are tested. Fewer samples give unreliable statistics, and nobody picks more by hand.
 pub const COUNTS: std::ops::RangeInclusive<usize> = 60..=50_000;
-/// The deviation of the logarithm of the distance to those neighbours, for a scatter by chance, is 0.22.
+/// The threshold on the standard deviation of ln(distance to the sixth neighbour). A random scatter gives 0.22.
 const UNEVEN: f64 = 0.255;
-/// Normal misses have a ninth decile 2.4 times their median.
+/// The threshold on the 90th percentile of |residual| over its median. Normal residuals give 1.645 / 0.674 = 2.4.
 const EVEN_MISSES: f64 = 2.4;
-/// Noise also gives even misses. Here it is under this share of them.
+/// Noise has light tails too, so it must be under this share of the median |residual|.
 const QUIET: f64 = 0.4;
-/// As shares of the median miss: how far the ground may leave the triangles, and the largest deviation of the map.
+/// The standard deviation of the ground from the TIN, as a share of the median |residual|.
 const FREEDOM: f64 = 1.1;
+/// The upper bound on the standard error, as a share of the median |residual|.
 const CEILING: f64 = 0.36;
 
 pub struct Signs {
     unevenness: f64,
-    /// How far samples stand out from the plane of their neighbours: the median, and the ninth decile.
+    /// The median and the 90th percentile of |residual| from the plane of a sample's neighbours.
     misses: (f64, f64),
     count: usize,
 }
@@ -66,7 +70,8 @@ impl Signs {
             && model.noise < QUIET * median
     }
 
-    /// That which ties the surface to the triangles as four samples with that freedom would, for each real one.
+    /// The weight of the TIN as prior mean, per ground unit. It equals four pseudo-observations for each sample,
+    /// with the standard deviation σ of `TIN_DEVIATION`: straightness⁴ / amplitude² = 4 / (σ × spacing)².
     pub fn straightness(&self, model: &Parameters, spacing: f64) -> f64 {
         (2.0 * model.amplitude / (FREEDOM * self.misses.0 * spacing)).sqrt().min(20.0 / spacing)
     }
@@ -76,7 +81,7 @@ impl Signs {
     }
 }
 
-/// The height at the origin of a plane that is fitted to points, the near ones counting most.
+/// The height at the origin of the least-squares plane through some points, weighted by inverse squared distance.
 fn plane_at_origin(points: impl Iterator<Item = (Coord, f64)> + Clone) -> f64 {
     let sum = |of: &dyn Fn(Coord, f64) -> f64| {
         points.clone().map(|(at, z)| of(at, z) / length(at).powi(2)).sum::<f64>()

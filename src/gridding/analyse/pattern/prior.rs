@@ -1,4 +1,4 @@
-//! The prior mean of a sampling pattern: straight lines between the values.
+//! The prior mean of a sampling pattern, which is piecewise linear between the values.
 
 use std::sync::Arc;
 
@@ -10,18 +10,18 @@ use crate::gridding::analyse::drift::Drift;
 use crate::gridding::interpolate::pyramid::PriorMean;
 use crate::gridding::interpolate::tin::Tin;
 
-/// A band's straightness is raised to at most this per cell, beyond which it would overrule its contours.
+/// Stiffening raises a band's straightness to at most this per cell. More would outweigh the contours. Empirical.
 const STIFFEST: f64 = 2.5;
 
 #[derive(Clone, Default)]
 pub struct StraightPrior {
-    /// Per ground unit.
+    /// The weight of the prior mean, per ground unit.
     pub straightness: f64,
-    /// Between contours it comes from their bands, which include any `drift`. Elsewhere it is the TIN.
+    /// The prior mean of a contour map, from which `drift` has yet to be subtracted. Other surveys use `tin`.
     pub bands: Option<Arc<Bands>>,
     pub drift: Option<Drift>,
     pub tin: Option<Arc<Tin>>,
-    /// Those that the surface is restrained for, by a higher straightness around them.
+    /// The crossover errors around which the straightness is raised.
     pub crossovers: Option<Arc<Crossovers>>,
 }
 

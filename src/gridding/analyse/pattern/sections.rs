@@ -1,4 +1,7 @@
-//! Cross-sections of a corridor, and the strings that join like point to like point along it, as kerb to kerb.
+//! Cross-sections of a corridor, and the strings that join their corresponding points, such as kerb to kerb.
+//!
+//! Points are matched by dynamic programming, on their change of slope and their offset across the section. The
+//! constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use geo_types::Coord;
 
@@ -7,35 +10,36 @@ use crate::kriging::{Observations, Parameters};
 use crate::types::{Profile, Sample, cross, dot, length};
 use crate::uncertainty::{Local, quantile};
 
-/// A section strays from its chord by less than this share of it, and is shorter than that share of the survey.
+/// A section departs from its chord by less than this share of the chord's length.
 const STRAIGHT: f64 = 0.12;
+/// Its chord is shorter than this share of the survey's span.
 const LONGEST: f64 = 0.6;
 /// Sections hold at least this share of the samples.
 const LEAST_SHARE: f64 = 0.6;
-/// So many points of a section can start a string.
+/// A section is simplified to at most this many points, and only those carry strings.
 const MAX_POINTS: usize = 24;
-/// Like points lie within this share of the width of each other.
+/// The offsets of corresponding points differ by less than this share of the section's width.
 const ASIDE: f64 = 0.25;
-/// Strings are drawn if they foretell a withheld section with this share of the model's error, or less.
+/// Strings are drawn if their RMSE at withheld sections is under this share of kriging's.
 const WORTH: f64 = 0.85;
-/// The vertices of a string from one section to the next.
+/// The number of segments in a string from one section to the next.
 const STEPS: usize = 6;
 
-/// Its points' places across it, from 0 to 1, and their heights.
+/// A section's profile: for each point, its offset from 0 to 1 and its height.
 type Shape = Vec<(f64, f64)>;
 
 struct Section {
-    /// The samples that tell most of its shape, in order.
+    /// The indices of the samples that the simplified profile keeps, in order across it.
     samples: Vec<usize>,
     shape: Shape,
-    /// How many samples it has in all.
+    /// The number of its samples before simplification.
     count: usize,
     middle: Coord,
-    /// From its first sample to its last, on the ground.
+    /// The vector from its first sample to its last, in ground units.
     chord: Coord,
 }
 
-/// Runs of sections, each section facing the way of the last.
+/// The sections of each corridor, in order along it and all oriented alike.
 pub struct Corridors(Vec<Vec<Section>>);
 
 impl Section {
@@ -50,7 +54,7 @@ impl Section {
             line.iter().map(|&i| ((dot(places[i] - start, chord) / squared, samples[i].value), i)).collect();
         points.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
         points.dedup_by(|next, last| next.0.0 - last.0.0 < 1e-6);
-        // Those that stand out most from the line through the ones kept so far.
+        // Greedy simplification: add the point with the largest vertical residual from the profile so far.
         let mut kept = vec![0, points.len() - 1];
         while kept.len() < points.len().min(MAX_POINTS) {
             let so_far: Shape = kept.iter().map(|&i| points[i].0).collect();
@@ -69,7 +73,8 @@ impl Section {
         self.chord = -self.chord;
     }
 
-    /// How far ahead another lies, to the left of this one's chord, if it could be the next.
+    /// The signed distance to another section, positive to the left of this one's chord. `None` unless the two are
+    /// roughly parallel and abreast.
     fn ahead(&self, other: &Self) -> Option<f64> {
         let (width, offset) = (length(self.chord), other.middle - self.middle);
         let (ahead, aside) = (cross(self.chord, offset) / width, dot(self.chord, offset).abs() / width);
@@ -79,7 +84,7 @@ impl Section {
 }
 
 impl Corridors {
-    /// There are none unless most samples are on sections, or that is `certain`.
+    /// `None` unless most samples lie on sections, or the user has said so (`certain`).
     pub fn find(observations: &Observations, tracks: &Tracks, certain: bool) -> Option<Self> {
         let (lines, span) = (tracks.traced(), observations.spread().span);
         let section = |line: &Vec<usize>| {
@@ -116,7 +121,7 @@ impl Corridors {
             }
             runs.extend((run.len() > 1).then_some(run));
         }
-        // A corridor is longer than it is wide, which chance pairs of tracks are not.
+        // A corridor is longer than it is wide, unlike survey lines that happen to be parallel.
         let is_corridor = |run: &&Vec<Section>| {
             let along: f64 = run.windows(2).map(|pair| length(pair[1].middle - pair[0].middle)).sum();
             run.len() >= 3 && run.iter().all(|section| length(section.chord) < along)
@@ -125,7 +130,8 @@ impl Corridors {
         (certain || held as f64 >= LEAST_SHARE * observations.samples.len() as f64).then_some(Self(runs))
     }
 
-    /// The deviation of the strings' error at a withheld section, and whether they foretell it better than the model does.
+    /// Withholds each inner section in turn. Returns the standard error of the strings, and whether they predict
+    /// better than kriging under `model`.
     pub fn deviation_of_strings(
         &self,
         observations: &Observations,
@@ -137,7 +143,8 @@ impl Corridors {
         {
             let [back, on] = [before, after].map(|other| length(other.middle - own.middle));
             let between = blended(&before.shape, &after.shape, back / (back + on));
-            // A point that is set beside its break of slope cuts the corner, by as much as its string wanders.
+            // A point that is surveyed beside its break of slope cuts the corner. The error is its change of slope
+            // times its offset from the string.
             let (bends, pairs) = (bends(&own.shape), matches(&own.shape, &between));
             let inner = pairs.into_iter().filter_map(|(i, j)| Some((bends.get(i.checked_sub(1)?)?, i, j)));
             by_placing.extend(inner.map(|(bend, i, j)| (bend * (own.shape[i].0 - between[j].0)).abs()));
@@ -155,11 +162,12 @@ impl Corridors {
         quantile(by_strings.into_iter(), 0.95).map(|miss| ((miss + placing) / 1.96, is_better))
     }
 
-    /// As breaklines, which bend with the corridor. None crosses a barrier or another breakline.
+    /// The strings as breaklines, curved to follow the corridor. Points that a barrier or a breakline separates are
+    /// not joined.
     pub fn strings(&self, observations: &Observations) -> Vec<Profile> {
         let mut strings: Vec<Vec<usize>> = Vec::new();
         for run in &self.0 {
-            // The strings that reach the last section, by their point there.
+            // For each point of the previous section, the string that ends there.
             let mut open: Vec<Option<usize>> = vec![None; MAX_POINTS];
             for [last, next] in run.windows(2).filter_map(<[_]>::first_chunk) {
                 let mut reached = vec![None; MAX_POINTS];
@@ -187,7 +195,7 @@ impl Corridors {
     }
 }
 
-/// The height of a shape at a place across it.
+/// The height of a profile at an offset, by linear interpolation.
 fn through(shape: &[(f64, f64)], across: f64) -> f64 {
     let next = shape.partition_point(|point| point.0 < across).clamp(1, shape.len() - 1);
     let (a, b) = (shape[next - 1], shape[next]);
@@ -200,7 +208,8 @@ fn bends(shape: &Shape) -> Vec<f64> {
     shape.windows(3).map(|three| slope(&three[1..]) - slope(three)).collect()
 }
 
-/// The pairs of like points, in order: those that bend the same way at about the same place. The ends always pair.
+/// The pairs of corresponding points, in order: those whose slope changes the same way at about the same offset.
+/// The end points always pair.
 fn matches(a: &Shape, b: &Shape) -> Vec<(usize, usize)> {
     let (bends_a, bends_b) = (bends(a), bends(b));
     let slight =
@@ -209,7 +218,7 @@ fn matches(a: &Shape, b: &Shape) -> Vec<(usize, usize)> {
         let shared = bends_a[i].abs().min(bends_b[j].abs()) * (bends_a[i] * bends_b[j]).signum();
         (shared + slight).max(0.0) * (1.0 - ((a[i + 1].0 - b[j + 1].0) / ASIDE).powi(2))
     };
-    // The most that the inner points from i and j on can gain.
+    // `best[i][j]` is the highest total score of the inner points from i and j on.
     let mut best = vec![vec![0f64; bends_b.len() + 1]; bends_a.len() + 1];
     for i in (0..bends_a.len()).rev() {
         for j in (0..bends_b.len()).rev() {
@@ -226,7 +235,7 @@ fn matches(a: &Shape, b: &Shape) -> Vec<(usize, usize)> {
     pairs
 }
 
-/// The shape a `share` of the way from one to another.
+/// The profile a `share` of the way from `a` to `b`, with corresponding points interpolated linearly.
 fn blended(a: &Shape, b: &Shape, share: f64) -> Shape {
     let onward: Shape = matches(a, b).into_iter().map(|(i, j)| (a[i].0, b[j].0)).collect();
     let back: Shape = onward.iter().map(|&(from, to)| (to, from)).collect();
@@ -241,7 +250,8 @@ fn blended(a: &Shape, b: &Shape, share: f64) -> Shape {
     shape
 }
 
-/// A smooth line through some points: between each two, a blend of the parabolas through them and one more.
+/// A smooth line through some points, by parabolic blending (Overhauser, 1968, *Analytic Definition of Curves and
+/// Surfaces by Parabolic Blending*).
 fn curve(points: &[Sample]) -> Profile {
     let mut along = vec![0.0];
     points.windows(2).for_each(|pair| along.push(along[along.len() - 1] + length(pair[1].at - pair[0].at)));

@@ -1,4 +1,6 @@
-//! Samples that lie close together on lines far apart.
+//! Detects survey lines: samples that lie close together on lines far apart, such as ship tracks.
+//!
+//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use std::collections::BTreeMap;
 
@@ -10,31 +12,34 @@ use crate::kriging::Observations;
 use crate::types::{Sample, cross, dot, length};
 use crate::uncertainty::quantile;
 
-/// So many samples are looked at. Those of a large survey come from a few runs, which spares indexing it.
+/// The number of samples that are tested for lying on a line.
 const PROBES: usize = 600;
-const RUNS: (usize, usize) = (12, 1000);
+/// A large survey is probed in about this many runs of consecutive samples, which saves indexing all of it.
+const PROBED_RUNS: usize = 12;
+const RUN_LENGTH: usize = 1000;
 const MIN_SAMPLES: usize = 12;
-/// A sample is on a line if so many neighbours spread across it by less than the first share of their spread
-/// along it. Two knots are in line too, so the middle neighbour must lie the second share of their length away.
+/// The tests for lying on a line, of which one must pass: (neighbours, width, spread). The neighbours' standard
+/// deviation across their principal axis must be under `width` times that along it. Two groups of coincident
+/// samples would pass that, so the median neighbour must also be `spread` of their extent away.
 const IN_LINE: [(usize, f64, f64); 4] = [(32, 0.25, 0.05), (8, 0.25, 0.1), (4, 0.15, 0.15), (2, 0.15, 0.25)];
-/// By chance about a fifth of scattered samples pass that test.
+/// The share of the samples that must lie on lines. About a fifth of a random scatter passes by chance.
 const LEAST_SHARE: f64 = 0.55;
-/// The lines are at least so many times as far apart as the samples on them.
+/// The least ratio of the gap between lines to the spacing along them.
 const LEAST_GAP: f64 = 1.8;
-/// The model is tuned on the means of squares this share of the gap wide.
+/// The parameters are fitted to the means in squares whose side is this share of the gap.
 const THINNING: f64 = 0.35;
 
 pub struct Tracks {
     pub neighbours: Neighbours,
-    /// The ground distance between the lines, where most of the map is.
+    /// The ground distance between the lines: the median, weighted by area.
     pub gap: f64,
 }
 
 impl Tracks {
-    /// There are none unless the samples show them, or they are `certain`.
+    /// `None` unless most samples lie on lines, or the user has said so (`certain`).
     pub fn find(observations: &Observations, certain: bool) -> Option<Self> {
         let samples = observations.samples;
-        let runs = samples.chunks(RUNS.1).step_by((samples.len() / (RUNS.0 * RUNS.1)).max(1));
+        let runs = samples.chunks(RUN_LENGTH).step_by((samples.len() / (PROBED_RUNS * RUN_LENGTH)).max(1));
         let few = Neighbours::new(observations, runs.flatten());
         let probes = few.some(PROBES);
         let in_line = probes.par_iter().filter(|&&probe| course(&few, probe).is_some()).count();
@@ -55,7 +60,8 @@ impl Tracks {
         if !certain && quantile(gaps.iter().map(|(gap, step)| gap / step), 0.5)? < LEAST_GAP {
             return None;
         }
-        // Each stands for an area. The widest gaps are coasts and the like, which no one means to bridge.
+        // Each probe stands for an area of gap × step. The widest tenth of the gaps are coasts and the like, and
+        // are capped.
         let widest = quantile(gaps.iter().map(|gap| gap.0), 0.9)?;
         let area = |&(gap, step): &(f64, f64)| gap.min(widest) * step;
         gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -67,8 +73,8 @@ impl Tracks {
         Some(Self { gap: middle?.0, neighbours })
     }
 
-    /// Samples that lie about as far apart along the lines as matters across them: the mean of each group, and
-    /// its middle member.
+    /// Thins the lines to one sample for each square of `THINNING` gaps. Returns the squares' means, to fit the
+    /// parameters, and their middle members, to calibrate the standard errors.
     pub fn thinned(&self, observations: &Observations) -> (Vec<Sample>, Vec<Sample>) {
         let (mut squares, mut groups) = (BTreeMap::new(), Vec::<Vec<&Sample>>::new());
         for (sample, place) in observations.samples.iter().zip(&self.neighbours.places) {
@@ -82,13 +88,13 @@ impl Tracks {
         groups.iter().map(|group| (Sample::mean(group.iter().copied()), *group[group.len() / 2])).unzip()
     }
 
-    /// The numbers of the samples on each line, in order along it. A stray sample is on none.
+    /// The indices of the samples on each line, in order along it. A stray sample is on none.
     pub fn traced(&self) -> Vec<Vec<usize>> {
         let Self { neighbours, gap } = self;
         let places = &neighbours.places;
         let mut seeds: Vec<(usize, (Coord, f64))> =
             (0..places.len()).into_par_iter().filter_map(|i| Some((i, course(neighbours, i)?))).collect();
-        // The closest samples know their line's direction best.
+        // Tracing starts where samples are densest, since the direction is most reliable there.
         seeds.par_sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
         let (mut taken, mut lines) = (vec![false; places.len()], Vec::new());
         for (seed, (mut heading, _)) in seeds {
@@ -127,7 +133,8 @@ impl Tracks {
     }
 }
 
-/// The direction of the line that a sample lies on, and the distance between samples there.
+/// The unit direction of the line that a sample lies on, and the spacing along it there. `None` if it is on no
+/// line.
 fn course(neighbours: &Neighbours, sample: usize) -> Option<(Coord, f64)> {
     let near = neighbours.around(neighbours.places[sample], IN_LINE[0].0 + 1);
     IN_LINE.into_iter().find_map(|(count, width, spread)| {
@@ -146,10 +153,11 @@ fn course(neighbours: &Neighbours, sample: usize) -> Option<(Coord, f64)> {
     })
 }
 
-/// The distance from a sample to the next line in a direction, if there is one.
+/// The distance from a sample to the next line in the direction `across`, if there is one.
 fn clearance(neighbours: &Neighbours, from: Coord, across: Coord, step: f64, span: f64) -> Option<f64> {
     let radii = std::iter::successors(Some(step / 2.0), |radius| Some(1.15 * radius));
     let is_blocked = |&radius: &f64| length(neighbours.around(from + across * radius, 1)[0].1) < 0.7 * radius;
-    // Midway between two lines, the second one is first that near at 0.59 of the gap.
+    // The next line blocks the probe once gap − radius < 0.7 radius, which is from 0.59 of the gap on. Steps of 15%
+    // pass that by 7% on average, which gives 0.63.
     radii.take_while(|&radius| radius < span / 2.0).find(is_blocked).map(|radius| radius / 0.63)
 }

@@ -12,22 +12,22 @@ use crate::barriers::UnionFind;
 use crate::survey::Lake;
 use crate::types::grown;
 
-/// A level that is known before the shore is looked at.
+/// A water level that was given or measured, and so need not be estimated from the shore.
 #[derive(Clone, Copy)]
 pub struct KnownLevel {
     pub value: f64,
-    /// It is 0 for a level that was given, and more for one from readings of the water.
+    /// In the unit of the values. It is 0 for a given level, and positive for one from readings of the water.
     pub tolerance: f64,
 }
 
 pub struct Body {
     pub area: MultiPolygon,
-    /// As it was given for any of its polygons.
+    /// The level that was given for any of its polygons.
     pub level: Option<f64>,
 }
 
 pub struct Bodies {
-    /// In order of their first polygons.
+    /// The bodies, in the order of their first polygons.
     pub bodies: Vec<Body>,
     /// Where polygons touch but stay apart, because their known levels differ.
     pub steps: Vec<Coord>,
@@ -85,7 +85,8 @@ pub fn join(
 ) -> Bodies {
     let outlines: Vec<Outline> = lakes.par_iter().filter_map(Outline::new).collect();
     let (mut sets, mut steps) = (UnionFind::new(outlines.len()), Vec::new());
-    // By the first polygon of each set, and only for those that touch another.
+    // The known level of each set, at the index of its first polygon. It is measured only once the set touches
+    // another.
     let mut levels: Vec<Option<Option<KnownLevel>>> = vec![None; outlines.len()];
     for (a, b, at) in contacts(&outlines, gap) {
         let [a, b] = [a, b].map(|polygon| sets.find(polygon));

@@ -1,5 +1,5 @@
-//! Gives the cells along a stream its own height. A line that is read between the cells of a V-shaped valley
-//! would rise and fall with its distance from their centres.
+//! Flattens the cells along a stream to the stream's own height. Otherwise a profile that is read between the cells
+//! of a V-shaped valley would rise and fall with its distance from their centres.
 
 use std::sync::Arc;
 
@@ -12,12 +12,13 @@ use crate::barriers::{Barriers, NUDGE};
 use crate::gridding::constraint::Constraint;
 use crate::types::{Grid, Profile, Window, grown, length, share_along};
 
-/// In cells from the line: the floor holds every centre that a bilinear reading takes, and fades out beyond.
+/// The half-width of the flat floor, in cells. Bilinear interpolation reads centres up to a cell's diagonal away.
 const FLOOR: f64 = std::f64::consts::SQRT_2;
+/// The distance, in cells, at which the flattening has faded out. Empirical.
 const FADED: f64 = 3.0;
 
 pub struct Channels {
-    /// With the heights of their ends.
+    /// The streams' segments, each with the heights of its ends.
     segments: RTree<GeomWithData<Line, [f64; 2]>>,
     barriers: Arc<Barriers>,
 }
@@ -31,7 +32,7 @@ impl Channels {
 }
 
 impl Constraint for Channels {
-    /// A place needs no floor.
+    /// Only cells are flattened, since a value at a point is not interpolated between centres.
     fn at(&self, _: Coord, value: f64) -> f64 {
         value
     }

@@ -1,15 +1,22 @@
-//! The heights along streams that fall all the way to an outlet, and are nearest to a first estimate.
+//! Makes the heights along streams fall all the way to an outlet, by weighted isotonic regression on a tree:
+//!
+//! ```text
+//! minimise Σ ((h − estimate) / standard error)², with h falling downstream by a least gradient
+//! ```
+//!
+//! See Pardalos and Xue, 1999, *Algorithms for a Class of Isotonic Regression Problems*. The constants are
+//! empirical.
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BinaryHeap, HashMap};
 
 use super::network::Network;
 
-/// So many of a network's lowest ends are tried as its outlet.
+/// The number of a network's lowest ends that are tried as its outlet.
 const OUTLETS: usize = 4;
 /// The least gradient, as a share of the network's mean one.
 const LEAST_FALL: f64 = 0.08;
-/// A stretch is left as it is where falling would move it by more than so many deviations.
+/// A reach keeps its estimates if the regression would move a node by more than this many standard errors.
 const BEYOND_DOUBT: f64 = 4.0;
 
 /// A first estimate of a node's height.
@@ -17,7 +24,7 @@ const BEYOND_DOUBT: f64 = 4.0;
 pub struct Estimate {
     pub height: f64,
     pub deviation: f64,
-    /// It is in a lake.
+    /// Whether the node lies in a lake, which fixes its height.
     pub is_level: bool,
 }
 
@@ -27,7 +34,7 @@ pub struct Profile {
     pub uphill: Option<(f64, usize)>,
 }
 
-/// A node of a tree, which comes after the one that it drains to.
+/// A node of a drainage tree, with the index of the node below it, which comes earlier, and the distance to that.
 struct Branch {
     node: usize,
     below: usize,
@@ -94,7 +101,7 @@ pub fn downhill(network: &Network, estimates: &[Estimate]) -> Profile {
     Profile { heights, uphill: (uphill > 0.0).then_some((uphill, worst.1)) }
 }
 
-/// The shortest ways from all the nodes that reach an outlet.
+/// The tree of shortest paths to an outlet, by Dijkstra's algorithm.
 fn tree(network: &Network, outlet: usize) -> Vec<Branch> {
     let (mut tree, mut ranks) = (Vec::new(), HashMap::new());
     let (mut ways, mut waiting) = (vec![(outlet, 0, 0.0)], BinaryHeap::from([Reverse(Ranked(0.0, 0))]));
@@ -111,7 +118,8 @@ fn tree(network: &Network, outlet: usize) -> Vec<Branch> {
     tree
 }
 
-/// Isotonic regression on a tree. Each branch gets its height, and the lowest branch of those pooled with it.
+/// Isotonic regression, by pooling adjacent violators. Returns each node's height, and the index of the lowest node
+/// in its pool.
 fn falling(tree: &[Branch], estimates: &[Estimate]) -> Vec<(f64, usize)> {
     let estimate = |i: usize| estimates[tree[i].node];
     let mut far = vec![0.0; tree.len()];

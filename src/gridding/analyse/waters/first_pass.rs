@@ -21,13 +21,13 @@ use crate::kriging::{Fixed, tuned};
 use crate::types::Progress;
 use crate::uncertainty::Uncertainty;
 
-/// The final surface follows the first over distances longer than this share of the samples' spacing. It is
-/// empirical, from the cases with streams in `docs/accuracy.md`.
+/// With the first surface as prior mean, 1 / straightness is this share of the sample spacing. It is empirical,
+/// from the cases with streams in `docs/accuracy.md`.
 const FOLLOWS_OVER: f64 = 0.3;
 
 /// What the streams and lakes add to a plan.
 pub struct Water {
-    /// With the streams and the shores as breaklines, and without the samples in lakes.
+    /// The survey with the streams and the shores as breaklines, and without the samples in lakes.
     pub survey: Arc<PreparedSurvey>,
     /// The survey as it was, less the drift.
     pub residual: Arc<PreparedSurvey>,
@@ -41,7 +41,7 @@ pub struct Water {
     pub uncertainty: Arc<Uncertainty>,
 }
 
-/// A surface of valley floors, with the valleys' sides on it. It leaves out the drift.
+/// The first pass's surface, without the drift: the interpolated valley floors plus the rise of the valleys' sides.
 struct FirstSurface {
     floors: Arc<dyn Interpolant>,
     constraints: Vec<Arc<dyn Constraint>>,
@@ -91,7 +91,7 @@ impl Water {
         let parameters = first_pass.parameters().unwrap_or_else(|| tuned(&observations, &Fixed::default()));
         let uncertainty = first_pass.uncertainty(&parameters)?;
 
-        // Constraints are on values with their drift.
+        // Constraints apply to values that include the drift, which this surface lacks.
         let constraints = if drift.is_some() { Vec::new() } else { first_pass.constraints.clone() };
         let first = FirstSurface { floors: first_solved.interpolant.clone(), constraints, valleys };
         let height_at = |at: Coord| first.value_at(at) + drift.map_or(0.0, |drift| drift.known_at(&[at])[0]);

@@ -1,4 +1,5 @@
-//! Level water, and banks that do not dip below it.
+//! Lakes: their levels, and the constraint that the water is level and the banks do not dip below it. The constants
+//! are empirical.
 
 use std::sync::Arc;
 
@@ -18,15 +19,19 @@ use crate::gridding::prepared::PreparedSurvey;
 use crate::types::{Grid, Profile, Sample, Window, densified, grown, length, share_along};
 use crate::uncertainty::quantile;
 
-/// The banks are held up for so many spacings of the samples.
+/// The width of the bank that is held above the water, in sample spacings.
 const BANK: f64 = 2.0;
-/// A smooth surface bridges the hollow that holds a lake, so most of its shore comes out too high.
+/// An unknown level is this quantile of the first surface along the shore. A smooth surface bridges the hollow that
+/// holds a lake, so most of its shore is too high.
 const LOW_SHORE: f64 = 0.25;
-/// Readings in a lake are of its surface if there are so many, and half lie within so many times the noise.
-const AFLOAT: (usize, f64) = (5, 2.0);
-/// Rough ground passes for noise, but water scatters by less than this share of the values' range.
+/// Readings in a lake give its level if they are at least this many, and agree.
+const MIN_WATER_READINGS: usize = 5;
+/// They agree if their interquartile range is under this multiple of the noise.
+const MAX_WATER_SCATTER: f64 = 2.0;
+/// The noise of readings on water is capped at this share of the values' range, since the fitted noise includes
+/// rough ground.
 const CALM: f64 = 0.005;
-/// Polygons touch if they come within this share of the samples' spacing, as rounding leaves map sheets.
+/// Polygons touch if they are within this share of the sample spacing, which covers rounding between map sheets.
 const TOUCHING: f64 = 1e-3;
 
 struct Water {
@@ -34,25 +39,25 @@ struct Water {
     rings: Vec<LineString>,
     inside: IntervalTreeMultiPolygon<f64>,
     shore: RTree<Line>,
-    /// The values on its banks that are lower than it, as below a dam.
+    /// The places on its banks with a value below its level, as below a dam.
     lower: (Vec<Coord>, Nearest),
 }
 
 pub struct Lakes {
     waters: Vec<Water>,
-    /// Each with its banks.
+    /// The bounding box of each lake with its banks, and its index in `waters`.
     areas: RTree<GeomWithData<Rectangle<Point>, usize>>,
-    /// In map units.
+    /// The width of the banks, in map units.
     bank: f64,
     barriers: Arc<Barriers>,
-    /// Those whose level was given, if there are any.
+    /// The lakes whose level was given, if there are any.
     given: Option<IntervalTreeMultiPolygon<f64>>,
     /// Where lakes of different levels touch.
     pub steps: Vec<Coord>,
 }
 
 impl Lakes {
-    /// `first` gives a first surface's heights at places. A lake that it does not reach is left out.
+    /// `first` gives the first surface's height at a place. A lake whose level cannot be estimated is left out.
     pub fn new(survey: &PreparedSurvey, noise: f64, first: impl Fn(Coord) -> f64 + Sync) -> Self {
         let spacing =
             survey.observations(&survey.samples).spread().spacing / survey.scale.x.max(survey.scale.y);
@@ -74,7 +79,8 @@ impl Lakes {
             join(&survey.waters.lakes, TOUCHING * spacing, |extent, inside| {
                 let afloat: Vec<Sample> =
                     values_in(extent).filter(|sample| inside.contains(&sample.at)).collect();
-                level_of(&afloat, ripple).map(|value| KnownLevel { value, tolerance: AFLOAT.1 * ripple })
+                level_of(&afloat, ripple)
+                    .map(|value| KnownLevel { value, tolerance: MAX_WATER_SCATTER * ripple })
             });
         steps.retain(|at| survey.area.intersects(at));
         let water = |Body { area: polygons, level }: &Body| {
@@ -142,14 +148,15 @@ impl Lakes {
         self.near(Rect::new(at, at)).find(|water| water.inside.contains(&at)).map(|water| water.level)
     }
 
-    /// The share of a dip that is filled. It fades out by the end of the bank, or by a value that is lower itself.
+    /// The share of a dip below the water level that is filled at a place. It falls smoothly to 0 at the outer edge
+    /// of the bank, or at a sample that is itself below the water.
     fn support(&self, water: &Water, at: Coord) -> Option<f64> {
         let (line, squared) = water.shore.nearest_neighbor_iter_with_distance_2(&Point(at)).next()?;
         let to_lower = water.lower.1.of(at, 1).pop().map(|i| length(water.lower.0[i as usize] - at));
         let end = to_lower.map_or(self.bank, |to_lower| (squared.sqrt() + to_lower).min(self.bank));
         let shore = line.start + line.delta() * share_along(line.start, line.end, at);
         let share = (2.0 - 2.0 * squared.sqrt() / end).clamp(0.0, 1.0);
-        // A hair inland, as the shore may be a barrier too.
+        // The test ends just inland, because the shore may be a barrier too.
         (share > 0.0 && !self.barriers.separate(at, shore + (at - shore) * 1e-3))
             .then_some(share * share * (3.0 - 2.0 * share))
     }
@@ -162,12 +169,12 @@ fn is_seam(edge: Line, water: &IntervalTreeMultiPolygon<f64>, width: f64) -> boo
     length(along) > 0.0 && water.contains(&(middle + across)) && water.contains(&(middle - across))
 }
 
-/// The level that readings of the water's surface agree on. Soundings do not agree.
+/// The median of the readings in a lake, if they agree as those of a water surface do. Soundings of its bed do not.
 fn level_of(afloat: &[Sample], noise: f64) -> Option<f64> {
     let at = |share: f64| quantile(afloat.iter().map(|sample| sample.value), share);
     at(0.5).filter(|_| {
-        afloat.len() >= AFLOAT.0
-            && at(0.75).zip(at(0.25)).is_some_and(|(high, low)| high - low < AFLOAT.1 * noise)
+        afloat.len() >= MIN_WATER_READINGS
+            && at(0.75).zip(at(0.25)).is_some_and(|(high, low)| high - low < MAX_WATER_SCATTER * noise)
     })
 }
 

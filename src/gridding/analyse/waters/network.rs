@@ -1,4 +1,4 @@
-//! Stream lines, drawn in any direction, as nodes that are joined to each other.
+//! The streams as an undirected graph, since their lines may be drawn in either direction.
 
 use geo::Intersects;
 use geo_types::Coord;
@@ -7,7 +7,7 @@ use crate::barriers::Nearest;
 use crate::gridding::prepared::PreparedSurvey;
 use crate::types::{Sample, densified, length};
 
-/// A line's end joins another line within this share of a step.
+/// A line's end snaps to another line within this share of the node spacing. Empirical.
 const SNAP: f64 = 0.75;
 
 pub struct Network {
@@ -19,7 +19,7 @@ pub struct Network {
 }
 
 impl Network {
-    /// With a node at least every `step` map units, where `has_value` says so.
+    /// Places a node at least every `step` map units along the streams, wherever `has_value` holds.
     pub fn new(survey: &PreparedSurvey, step: f64, has_value: impl Fn(Coord) -> bool) -> Self {
         let (mut places, mut runs_on) = (Vec::<Coord>::new(), Vec::new());
         let inside = survey.waters.streams.iter().flat_map(|line| line.lines());

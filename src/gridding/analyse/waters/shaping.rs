@@ -12,13 +12,13 @@ use crate::gridding::prepared::PreparedSurvey;
 use crate::types::{Profile, Sample};
 use crate::uncertainty::Uncertainty;
 
-/// A stream has so many nodes for each spacing of the samples, but no more than one in two cells.
+/// The number of stream nodes per sample spacing, unless that would put them under two cells apart. Empirical.
 const NODES_BETWEEN: f64 = 6.0;
 
-/// What a user should know of it.
+/// What is reported about the streams and lakes.
 #[derive(Clone, Default)]
 pub struct WaterFacts {
-    /// In the fitted scale.
+    /// The lakes' levels, in the fitted scale.
     pub levels: Vec<f64>,
     /// Where lakes of different levels touch.
     pub steps: Vec<Coord>,
@@ -26,7 +26,7 @@ pub struct WaterFacts {
     pub drowned: usize,
     /// The streams' ground length.
     pub length: f64,
-    /// That which runs uphill because the samples say so, and the worst place.
+    /// The ground length that still runs uphill because the samples require it, and the worst place.
     pub uphill: Option<(f64, Coord)>,
 }
 
@@ -38,7 +38,7 @@ impl WaterFacts {
         steps.into_iter().chain(uphill).collect()
     }
 
-    /// Adds another block's.
+    /// Adds the facts of another block.
     pub fn merge(&mut self, other: Self) {
         other
             .levels
@@ -54,7 +54,7 @@ impl WaterFacts {
 }
 
 pub struct Shaping {
-    /// With the streams and the shores as breaklines.
+    /// The survey with the streams and the shores as breaklines.
     pub survey: PreparedSurvey,
     pub lakes: Lakes,
     pub channels: Channels,

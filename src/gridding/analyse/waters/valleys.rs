@@ -1,4 +1,10 @@
-//! How the ground rises with the distance from a stream, as the samples show it.
+//! The rise of the ground with the distance d from the nearest stream, as a regression on the samples:
+//!
+//! ```text
+//! rise(d) = Σ aₖ tanh(d / widthₖ)
+//! ```
+//!
+//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use std::sync::Arc;
 
@@ -13,24 +19,25 @@ use crate::kriging::{Fixed, tuned};
 use crate::types::{Sample, share_along};
 use crate::uncertainty::Local;
 
-/// The rise is a sum of tanh(distance / width), for these widths in spacings of the samples.
+/// The widths, in sample spacings.
 const WIDTHS: [f64; 3] = [0.35, 1.0, 2.5];
 const NEIGHBOURS: usize = 16;
 const MAX_SAMPLES: usize = 20_000;
-/// Each term is drawn to 0 as if by so many samples.
+/// The ridge penalty on each aₖ, as the equivalent number of samples.
 const PRIOR_WEIGHT: f64 = 4.0;
 
 pub struct Valleys {
     survey: Arc<PreparedSurvey>,
-    /// On the ground.
+    /// The streams' segments, in ground units.
     segments: RTree<Line>,
     pub spacing: f64,
     rises: [f64; WIDTHS.len()],
 }
 
 impl Valleys {
-    /// The rises that best explain how each sample misses the prediction from its neighbours. There are none
-    /// unless the streams lie lower than the rest. Contours show their valleys themselves.
+    /// Regresses the leave-one-out kriging residuals of the values on those of the three terms. `None` unless the
+    /// streams lie lower than the ground around them, and also if there are contours, which show the valleys
+    /// already.
     pub fn fit(survey: Arc<PreparedSurvey>) -> Option<Self> {
         let (observations, count) = (survey.observations(&survey.samples), survey.samples.len());
         if survey.waters.streams.is_empty() || !survey.contours.is_empty() || count < 3 * NEIGHBOURS {
@@ -78,7 +85,7 @@ impl Valleys {
         (is_valley(0.1) && is_valley(1.0)).then_some(valleys)
     }
 
-    /// A stream behind a barrier counts as far away.
+    /// The three tanh terms at a place. A stream behind a barrier counts as infinitely far.
     fn terms(&self, at: Coord) -> [f64; 3] {
         let PreparedSurvey { area, scale, barriers, .. } = &*self.survey;
         let here = self.survey.observations(&[]).on_ground(at - area.min());
@@ -99,7 +106,7 @@ impl Valleys {
         self.rise(self.terms(at))
     }
 
-    /// A survey as it would be if all ground were valley floor.
+    /// The survey with the rise subtracted from every value.
     pub fn floors(&self, survey: &PreparedSurvey) -> PreparedSurvey {
         let lowered = |samples: &Vec<Sample>| {
             samples

@@ -7,13 +7,13 @@ use super::options::ClassicOptions;
 use crate::barriers::{Piece, Pieces, Side};
 use crate::types::Window;
 
-/// Whether a piece is too small a share of its cell to take part in this level.
+/// Whether a piece is too small a share of its cell to be convolved. It then keeps its parent's value.
 pub fn waits(pieces: &Pieces, piece: Piece, min_piece: f64) -> bool {
     let cell_area = || pieces.of_cell(piece.col(), piece.row()).map(|part| pieces.area(part)).sum::<f64>();
     piece.part().is_some() && pieces.area(piece) < min_piece * cell_area()
 }
 
-/// The convolution over `window` of a field that reaches one cell beyond it, or to the area's edge.
+/// Convolves a `window` of `source`, which must reach one cell beyond it or to the area's edge.
 pub fn convolve<'a>(source: &Level<'a>, window: &Window, options: &ClassicOptions) -> Level<'a> {
     let pieces = source.pieces;
     let mut result = Level::new(pieces, window, open_ground(source, window, &options.kernel));

@@ -10,7 +10,7 @@ use crate::types::Window;
 pub struct Level<'a> {
     pub pieces: &'a Pieces,
     pub window: Window,
-    /// The whole cells. The entry of a cell that a barrier touches means nothing.
+    /// The values of the whole cells. The entry of a cell that a barrier touches is unused.
     pub cells: Array2<f64>,
     /// For each row: the number of its first part in the window, and its parts' values.
     parts: Vec<(usize, Vec<f64>)>,

@@ -1,4 +1,10 @@
-//! The zone-aware convolution pyramid of Yan, Han, Zhu and Tu, in one pass.
+//! The zone-aware convolution pyramid, in one pass: Yan Tailai, Han Tietao, Zhu Dehai and Tu Zhen, *Imitating
+//! Camber Based on Fractal Theory and Digital Filtering*. With the paper's constants:
+//!
+//! ```text
+//! child = (parent + 9 × mean of its samples) / 10, or parent if it has none
+//! level = children convolved with [1 2 1; 2 4 2; 1 2 1], normalised over the neighbours in its zone
+//! ```
 //!
 //! From one cell that holds everything, each level splits the cells 3 × 3, mixes in their samples'
 //! means and convolves once. A window of a level needs only a slightly larger window of the level
@@ -18,6 +24,7 @@ use crate::types::{Grid, Raster, Sample, Window};
 use level::Level;
 pub use options::ClassicOptions;
 
+/// Each cell splits into this many along each axis, as in the paper.
 const SPLIT: usize = 3;
 
 /// The sum and number of the samples in a piece.

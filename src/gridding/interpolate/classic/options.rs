@@ -9,7 +9,7 @@ pub struct ClassicOptions {
     pub kernel: [f64; 9],
     pub parent_weight: f64,
     pub sample_weight: f64,
-    /// A piece with less than this share of its cell waits for the next level.
+    /// A piece under this share of its cell keeps its parent's value until the next level.
     pub min_piece: f64,
 }
 

@@ -1,10 +1,12 @@
-//! The grain of the ground: where an earlier surface has ridges and valleys, and which way they run.
+//! Local anisotropy: the direction of the ridges and valleys at each place, measured on a first pass's surface. The
+//! public parameter `grain` is its strength.
 //!
-//! The next solve makes bending cheap across a ridge and dear along it, and cheap in rough country.
-//! Ridges and valleys then carry on between samples instead of breaking into knolls and hollows.
+//! The next solve lowers the penalty on bending across a ridge and raises it along the ridge. It also lowers it in
+//! rough country. Ridges and valleys then continue between samples instead of breaking into knolls and hollows.
 //!
-//! Both come from structure tensors, the smoothed H·H and ∇u∇uᵀ. The gains have no unit, and are
-//! empirical: they were chosen on the cases in `docs/accuracy.md`.
+//! Both effects come from structure tensors, the smoothed H·H and ∇u∇uᵀ, where H is the Hessian of the surface u.
+//! See Weickert, 1998, *Anisotropic Diffusion in Image Processing*. The gains have no unit, and are empirical: they
+//! were chosen on the cases in `docs/accuracy.md`.
 
 use geo_types::{Coord, Rect};
 use ndarray::Array2;
@@ -16,18 +18,20 @@ use super::solver::Material;
 use crate::kriging::Stretch;
 use crate::types::{Grid, Window};
 
-/// The grain's own cells are this share of the distance between samples, and no narrower than the lattice's.
+/// The side of the tensors' cells, in sample spacings. They are never narrower than the lattice's.
 pub const CELL: f64 = 0.4;
 /// Passes of [1 2 1] over those cells, which smooth over about half that distance.
 const SMOOTHING: usize = 2;
-/// At full strength: how far bending and slope turn the material, and how much bending softens it.
+/// At strength 1, the gain from the direction of the curvature to the stretch.
 const BENDING_GAIN: f64 = 0.4;
+/// The same from the direction of the slope.
 const SLOPE_GAIN: f64 = 0.3;
+/// At strength 1, stiffness = (bending / mean bending)^−`SOFTENING`.
 const SOFTENING: f64 = 0.45;
-/// Ground with less than this share of the mean bending or slope has no direction of its own.
+/// This share of the mean is added to each tensor's trace, so that flat ground gets no direction from its noise.
 const FLOOR: f64 = 0.1;
 
-/// The mean bending and slope of the whole surface.
+/// The mean traces of H·H and ∇u∇uᵀ over the whole surface.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Usual {
     bending: f64,
@@ -43,12 +47,12 @@ pub struct LocalAnisotropy {
 }
 
 impl LocalAnisotropy {
-    /// The cells that give the material within `area` just as the whole grid would.
+    /// The cells that are needed for the material within `area` to equal that from the whole grid.
     pub fn window_for(grid: &Grid, area: Rect) -> Window {
         grid.cells_over(area).padded(SMOOTHING + 1, grid.cols, grid.rows)
     }
 
-    /// Without what is `usual`, the window must be the whole grid.
+    /// Without the `mean_traces` of the whole surface, the window must be the whole grid.
     pub fn of(surface: &Patch, grid: Grid, window: Window, usual: Option<Usual>) -> Self {
         let mut tensors = Array2::from_elem(window.shape(), [0.0; 6]);
         let rows: Vec<_> = tensors.rows_mut().into_iter().collect();
@@ -72,7 +76,7 @@ impl LocalAnisotropy {
         Self { usual, grid, window, cells }
     }
 
-    /// The material at a place, given the stretch of the whole map and the grain's strength.
+    /// The material at a place, given the global anisotropy and the strength of the local one.
     pub fn material(&self, at: Coord, overall: Stretch, strength: f64) -> Material {
         let position = self.grid.position(at);
         let split = |v: f64, count: usize| {
@@ -88,7 +92,7 @@ impl LocalAnisotropy {
                 * ((1.0 - y) * ((1.0 - x) * corners[0][k] + x * corners[1][k])
                     + y * ((1.0 - x) * corners[2][k] + x * corners[3][k]))
         });
-        // The local directions already hold part of the overall one.
+        // The local directions already include part of the global anisotropy, so that is reduced.
         let kept = 1.0 / (1.0 + 4.0 * strength);
         Material {
             stiffness: softness.exp(),

@@ -1,9 +1,12 @@
-//! The grain's strength, by how well it predicts withheld samples.
+//! Fits the strength of the local anisotropy by cross-validation.
 //!
-//! Following ridges helps on terrain and hurts on noisy fields, where the ridges are chance.
+//! Following ridges helps on terrain, and hurts on noisy fields, whose ridges are spurious.
 //!
-//! A trial grain changes the prediction of withheld sample i by dᵢ, where the plain surface missed by
-//! eᵢ. The best share of the trial is Σ eᵢdᵢ / Σ dᵢ², drawn towards `PRIOR` by its standard error.
+//! A trial strength changes the prediction of withheld sample i by dᵢ, where the first pass has the residual eᵢ.
+//! The best multiple of the trial is the regression slope Σ eᵢdᵢ / Σ dᵢ², shrunk towards `PRIOR` according to its
+//! standard error.
+//!
+//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -18,19 +21,21 @@ use crate::kriging::{HeightLines, Observations, Parameters, shuffled};
 use crate::types::{Sample, bounds};
 
 const FOLDS: u64 = 6;
-/// Of more samples, so many around one place stand for all.
+/// Of a larger survey, only this many samples around one place are cross-validated.
 const MAX_SAMPLES: usize = 3000;
-/// A large survey is tried in at least so many parts. All but the first lie so many sixteenths along its samples.
+/// A survey with reduced effort is tried in at least this many parts.
 const LEAST_PARTS: usize = 3;
+/// The centres of the parts after the first, in sixteenths of the way through the samples.
 const OTHER_PARTS: [usize; 6] = [3, 13, 7, 9, 1, 15];
 const MIN_SAMPLES: usize = 30;
-/// The strength that is tried, and the share of it that is expected before any sample is seen.
+/// The strength that is tried.
 const TRIAL: f64 = 1.2;
+/// The mean and the standard deviation of the normal prior on the multiple of `TRIAL`.
 const PRIOR: f64 = 0.5;
 const PRIOR_DOUBT: f64 = 0.4;
-/// So many standard errors from the least strength that is worth its solves, no more samples are tried.
+/// No more parts are tried once the estimate is this many standard errors from the least useful strength.
 const CLEAR: f64 = 2.0;
-/// A stronger grain is no longer linear.
+/// Beyond this strength the change in a prediction is no longer linear.
 const STRONGEST: f64 = 1.4;
 
 pub fn grain_strength(problem: &Problem) -> Result<f64> {
@@ -42,7 +47,8 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     let trial = |middle: Coord| trial(problem, &around(&problem.observations, middle, count));
     let middle = |axis: fn(&Sample) -> f64| ranked(samples.iter().map(axis).collect(), samples.len() / 2);
     let mut pairs = trial(Coord { x: middle(|sample| sample.at.x), y: middle(|sample| sample.at.y) })?;
-    // The middle of a large survey may be a plain among hills, so other parts are heard until the matter is clear.
+    // The middle of a large survey may be a plain among hills, so more parts are tried until the result is
+    // significant.
     for (&sixteenths, heard) in OTHER_PARTS.iter().zip(1..).filter(|_| !problem.effort.is_full()) {
         let (slope, doubt) = regression(&pairs);
         if heard >= LEAST_PARTS && (TRIAL * slope - least).abs() > CLEAR * TRIAL * doubt {
@@ -53,7 +59,7 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     Ok(strength_from(&pairs, problem.effort))
 }
 
-/// It is 0 unless it repays its solves.
+/// The posterior mean of the strength, or 0 if the gain is not worth the extra solves.
 fn strength_from(pairs: &[(f64, f64)], effort: Effort) -> f64 {
     let (slope, doubt) = regression(pairs);
     let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
@@ -62,14 +68,15 @@ fn strength_from(pairs: &[(f64, f64)], effort: Effort) -> f64 {
     if repays { strength } else { 0.0 }
 }
 
-/// The share of the RMSE that is saved by a share of the trial.
+/// The relative reduction in RMSE at `share` times the trial strength.
 fn gain(pairs: &[(f64, f64)], share: f64) -> f64 {
     let squares =
         |share: f64| pairs.iter().map(|(error, change)| (error - share * change).powi(2)).sum::<f64>();
     1.0 - (squares(share) / squares(0.0)).sqrt()
 }
 
-/// For each of some samples, its error when it is withheld, and how a trial grain changes its prediction.
+/// For each sample, its cross-validation residual e and the change d that the trial strength makes to its
+/// prediction.
 fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
     let Some(area) = bounds(samples.iter().map(|sample| sample.at)) else { return Ok(Vec::new()) };
     let observations = Observations { samples, area, ..problem.observations };
@@ -104,7 +111,8 @@ fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
     Ok((0..FOLDS).into_par_iter().map(fold).collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// The best share of the trial, and its standard error. The change is close to linear in the strength.
+/// The slope of e on d, and its heteroscedasticity-consistent standard error. The change is nearly linear in the
+/// strength.
 fn regression(pairs: &[(f64, f64)]) -> (f64, f64) {
     let change: f64 = pairs.iter().map(|(_, change)| change * change).sum();
     let slope = pairs.iter().map(|(error, change)| error * change).sum::<f64>() / change;

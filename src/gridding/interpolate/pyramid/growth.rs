@@ -1,7 +1,7 @@
-//! Local refinement: where samples crowd a lattice, tiles of it are solved again on cells half as wide.
+//! Adaptive refinement: where samples crowd a lattice, tiles of it are solved again on cells half as wide.
 //!
-//! A tile is solved with a margin whose rim is held to the coarser surface. Samples screen the
-//! tile from the rim's small error, so tiles are independent, and memory and time follow the samples.
+//! A tile is solved with a margin, whose outer edge is fixed to the coarser surface. The samples screen the tile
+//! from the small error there, so tiles are independent, and memory and time grow with the number of samples.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -33,22 +33,22 @@ pub struct Growth<'a> {
     pub region: Rect,
     /// No cells are made narrower than this, in ground units.
     pub finest: f64,
-    /// Nor than this for a barrier's free end.
+    /// The narrowest cells around a barrier's free end, in ground units.
     pub finest_at_tips: f64,
     /// A tile with a higher load is refined outside the region too.
     pub cached_above: Option<f64>,
-    /// Is told the share of the work that is done.
+    /// Receives the share of the work that is done.
     pub report: &'a (dyn Fn(f64) -> Result<()> + Sync),
 }
 
 struct Grower<'a> {
     problem: &'a Problem<'a>,
     growth: &'a Growth<'a>,
-    /// In millionths.
+    /// The share of the work that is done, in millionths.
     done: AtomicU64,
 }
 
-/// Stretches of samples, each with its bounds. They are small, as the samples lie along a curve.
+/// Runs of consecutive samples, each with its bounding box. The boxes are small, as the samples are in Z-order.
 struct Runs<'a>(Vec<(Rect, &'a [Sample])>);
 
 impl<'a> Runs<'a> {
@@ -72,7 +72,8 @@ impl<'a> Runs<'a> {
 }
 
 impl Patch {
-    /// The patches that are `solved` are taken as they are. The coarsest lattice's `pieces` serve the next surface too.
+    /// Solves the tree of patches, reusing those that are `solved`. `pieces` caches the coarsest lattice for the
+    /// next pass.
     pub fn grow(
         problem: &Problem,
         (lattice, pieces): (Grid, &OnceLock<Lattice>),
@@ -86,7 +87,8 @@ impl Patch {
 }
 
 impl Grower<'_> {
-    /// Solves a lattice and the tiles below its core, which are `share` of the whole work.
+    /// Solves a tile and, recursively, the finer tiles within its core. Together they are `share` of the whole
+    /// work.
     fn grow(
         &self,
         (tile, pieces): (Tile, Option<&OnceLock<Lattice>>),
@@ -155,7 +157,8 @@ impl Grower<'_> {
         if detail > 0.1 * parameters.noise {
             samples.iter().for_each(|sample| add(sample.at, 1));
         }
-        // These need finer cells only just around them.
+        // Samples that an exact surface does not yet meet, and barriers' free ends, need finer cells only just
+        // around them.
         let mut spots = Vec::new();
         if let Some(tolerance) = limits.exact {
             let missed =
@@ -164,7 +167,8 @@ impl Grower<'_> {
         }
         let missed = |sample: &&Sample| (spline.value_at(sample.at) - sample.value).abs() > detail;
         observations.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, crowd));
-        // A spline that covers a free end is not split, which rounds the barrier's last cells off.
+        // A B-spline whose support holds a free end is not split, which blurs the step along the barrier's last
+        // cells.
         if step / 2.0 >= self.growth.finest_at_tips {
             spots.extend(observations.cuts.tips(grid.extent()));
         }

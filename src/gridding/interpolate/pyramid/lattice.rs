@@ -1,4 +1,5 @@
-//! A lattice cut into pieces, each with the mean of its zone. Solves work on departures from those means.
+//! A lattice that barriers cut into pieces, each with the mean of its zone. The unknowns are departures from those
+//! means.
 
 use geo_types::Coord;
 
@@ -8,12 +9,12 @@ use super::spline::Spline;
 use crate::barriers::{Partition, Piece, Zones};
 use crate::types::Sample;
 
-/// The variance, in the energy's unit, of a value that has no error of its own.
+/// The least variance of an observation, in the energy's unit. It keeps the weight of an exact value finite.
 const CERTAIN: f64 = 1e-8;
 
 pub struct Lattice {
     pub levels: Hierarchy,
-    /// For each cell, then for each part.
+    /// The zone mean of each cell, and then of each part of a cut cell.
     means: Vec<f64>,
 }
 
@@ -37,7 +38,7 @@ impl Lattice {
         self.means[self.partition().pieces.slot(piece)]
     }
 
-    /// A tie to the value's departure from its zone's mean. There is none in a zone without data.
+    /// A sample as an observation of the departure from its zone's mean. `None` in a zone without data.
     #[inline]
     pub fn tie(&self, sample: &Sample, variance: f64) -> Option<Observation> {
         let (col, row, within) = self.partition().grid.cell_at(sample.at);
@@ -105,8 +106,8 @@ impl Lattice {
         )
     }
 
-    /// Ties to the parent in the two outer rings of cells, which fix height and slope. An edge that is
-    /// the parent's own stays free.
+    /// The boundary condition of a tile: observations of the parent surface in the two outer rings of cells, which
+    /// fix height and slope. An edge that is also the parent's edge stays free.
     pub fn rim(&self, parent: &Spline) -> Vec<Observation> {
         let (grid, outer) = (&self.partition().grid, &parent.partition.grid);
         let (first, last) = (
@@ -124,7 +125,8 @@ impl Lattice {
     }
 }
 
-/// Along one axis, the weights that reproduce a cell's polynomial for a node at `t`, on cells `size` times as wide.
+/// Along one axis, the weights on a cell's three coefficients that give the coefficient of a node at `t`, on a
+/// lattice whose cells are `size` times as wide. For a quadratic p it is p(t) − size² p″ / 8.
 fn reproducing(t: f64, size: f64) -> [f64; 3] {
     let (value, curvature) = (bspline::along(t, 0), bspline::along(t, 2));
     [0, 1, 2].map(|i| value[i] - size * size / 8.0 * curvature[i])

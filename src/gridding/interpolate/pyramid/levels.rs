@@ -1,4 +1,4 @@
-//! What the samples as a whole decide before any patch is solved.
+//! The lattices and limits that all patches share. The constants are empirical.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,10 +11,10 @@ use crate::types::Grid;
 
 /// The lattice that is solved whole has at least so many cells along the data.
 const MIN_CELLS_ALONG: f64 = 200.0;
-/// No patch that the window cache leaves out holds more than one in so many samples of a very large survey.
-/// That bounds both the cache's size and how much a small part must read.
+/// In a very large survey, a patch that the window cache omits holds at most the samples divided by this. That
+/// bounds both the cache's size and the samples that a small window must read.
 const LEFT_OUT: f64 = 64.0;
-/// The barriers' free ends share so many halvings of the cells.
+/// The number of halvings of the cells that is divided among all the barriers' free ends.
 const TIP_HALVINGS: usize = 160;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -23,7 +23,7 @@ pub struct Levels {
     pub limits: Limits,
     pub spread: Spread,
     pub effort: Effort,
-    /// The coarsest patch's.
+    /// The lattice of the coarsest patch.
     pub lattice: Grid,
     pub grain_cells: Grid,
     /// No cells are made narrower than this, in ground units.
@@ -71,12 +71,12 @@ impl Levels {
         0.9 * usual / 2f64.powi(halvings as i32)
     }
 
-    /// How many surfaces are solved only to take the grain from them.
+    /// The number of first passes, which are solved only to estimate the local anisotropy.
     pub fn pilots(&self) -> usize {
         if self.parameters.grain > 0.0 { self.effort.grain_rounds() } else { 0 }
     }
 
-    /// Their narrowest cells, in ground units.
+    /// The narrowest cells of a first pass, in ground units.
     pub fn pilot_finest(&self) -> f64 {
         0.9 * self.spread.spacing / self.effort.between
     }

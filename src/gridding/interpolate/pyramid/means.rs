@@ -9,18 +9,18 @@ use crate::error::{Failure, Result};
 use crate::kriging::{Observations, Parameters, Spread};
 use crate::types::Sample;
 
-/// A mean needs no detail, so its lattice has about this many cells along the data.
+/// The number of lattice cells along the data's span. A mean needs little detail. Empirical.
 const CELLS_ALONG: f64 = 48.0;
 
 pub struct ZoneMeans {
     pub zones: Zones,
-    /// They are NaN in zones without samples.
+    /// The mean of each zone, or NaN if it has no samples.
     pub means: Vec<f64>,
 }
 
 impl ZoneMeans {
-    /// The mean that makes each zone's energy least. Unlike the samples' own mean it is not drawn
-    /// towards clusters, which surveys put on ore bodies and dear streets.
+    /// The generalised least-squares mean of each zone, which minimises its energy. Unlike the arithmetic mean it
+    /// is declustered, so dense sampling of an ore body or an expensive street does not bias it.
     pub fn new(
         observations: &Observations,
         spread: &Spread,
@@ -48,15 +48,15 @@ impl ZoneMeans {
             ties.iter().map(|tie| (zones.of(tie.piece), tie.weight * tie.value, tie.weight)),
         );
 
-        // In a large survey, pooling by cells has already evened the clusters out.
+        // In a large survey, pooling by cells has declustered the samples already.
         if !effort.is_full() {
             return Ok(Self { zones, means });
         }
         let hierarchy = Hierarchy::new(zones, means.iter().map(|mean| mean.is_finite()).collect());
         let Hierarchy { zones, basis, .. } = &hierarchy;
 
-        // That mean is also the surface's own average. The surface is linear in the values, so two
-        // solves give it: one for the departures from the first guess, and one for a constant.
+        // The best mean equals the average of the surface that reverts to it. The surface is linear in the values,
+        // so two solves give it: one for the departures from the first guess, and one for a constant.
         let energy = Energy::uniform(Material { stiffness: 1.0, stretch: parameters.stretch() }, pull);
         let solver = Solver::new(&hierarchy, &energy, pull, &ties, Relaxation::InBlocks)?;
         let solve = |value: &dyn Fn(&Observation) -> f64| {

@@ -1,8 +1,15 @@
-//! The converged pyramid: the most probable surface under a fitted model of the ground.
+//! The converged pyramid: the most probable surface under a fitted model of the ground. It minimises
 //!
-//! The surface is a quadratic B-spline that minimises the energy in [`Parameters`], on a lattice
-//! that follows the samples rather than the raster. Barriers split the splines, `solver` finds the
-//! coefficients by multigrid, and `growth` refines where samples crowd.
+//! ```text
+//! ∫ (u_xx² + 2 u_xy² + u_yy² + tension² |∇u|² + reversion⁴ (u − zone mean)²) / amplitude² + Σ (residual / noise)²
+//! ```
+//!
+//! The first term is the thin-plate spline's (Duchon, 1977, *Splines Minimizing Rotation-Invariant Semi-Norms in
+//! Sobolev Spaces*). The second is the tension of Smith and Wessel, 1990, *Gridding with Continuous Curvature
+//! Splines in Tension*. The minimum is also the kriging prediction under the variogram in `kriging`.
+//!
+//! The surface u is a quadratic B-spline on a lattice that follows the samples rather than the raster. Barriers
+//! split the B-splines, `solver` finds the coefficients by multigrid, and `growth` refines where samples crowd.
 
 mod anisotropy;
 mod anisotropy_strength;
@@ -63,7 +70,7 @@ impl Wanted {
 /// The patches that an earlier run solved. With its coarse ones a region needs only the samples near it.
 pub struct Resumed<'a> {
     pub levels: Levels,
-    /// For each zone.
+    /// The mean of each zone.
     pub means: &'a [f64],
     pub root: &'a dyn Solved,
     pub pilot: Option<(&'a dyn Solved, Usual)>,
@@ -75,11 +82,11 @@ pub struct Resumed<'a> {
 pub struct SplinePlan {
     pub levels: Levels,
     pub means: Arc<ZoneMeans>,
-    /// Each adds its own term to the energy.
+    /// The prior means. Each adds its own term to the energy.
     pub priors: Vec<Arc<dyn PriorMean>>,
-    /// The limits are on the sum of the spline and this.
+    /// The drift, since the limits apply to the sum of it and the spline.
     pub drift: Option<Arc<DriftAt>>,
-    /// The solution everywhere, if the analysis needed it.
+    /// The solution over the whole area, if the analysis has already computed it.
     pub solved: Option<Arc<Pyramid>>,
 }
 
@@ -169,7 +176,7 @@ impl SplinePlan {
                 pilot = Some((patch, grain));
             }
         }
-        // The rest starts from the first pass's coarsest patch alone.
+        // The final pass needs only the first pass's coarsest patch, as its initial guess.
         pilot.iter_mut().filter(|_| !for_cache).for_each(|(patch, _)| patch.tiles.clear());
         let finer =
             wanted.finer_cell.map_or(1.0, |cell| cell / wanted.grid.cell_width.min(wanted.grid.cell_height));
@@ -199,7 +206,7 @@ impl SplinePlan {
 }
 
 impl Pyramid {
-    /// The strength of the local anisotropy for a survey of `count` samples, as some that stand for them show it.
+    /// The strength of the local anisotropy for a survey of `count` samples, fitted to `some` that represent them.
     pub fn grain_for(
         some: Observations,
         parameters: &Parameters,

@@ -1,4 +1,7 @@
-//! A second surface that the solved one is drawn towards, by the energy ∫ straightness⁴ (u − lean)².
+//! A prior mean m, which the surface u is drawn towards by the energy ∫ straightness⁴ (u − m)² / amplitude².
+//!
+//! The integral is approximated by pseudo-observations of m on a regular subset of the cells. The constants are
+//! empirical.
 
 use geo_types::Coord;
 
@@ -6,19 +9,21 @@ use super::lattice::Lattice;
 use super::solver::Observation;
 use crate::types::Sample;
 
-/// Ties lie at most this share of 1 / straightness apart, and so many cells.
+/// The greatest distance between pseudo-observations, as a share of 1 / straightness.
 const APART: f64 = 0.5;
+/// The greatest distance between them, in cells.
 const MAX_STRIDE: f64 = 8.0;
 
 pub trait PriorMean: Send + Sync {
-    /// Per ground unit.
+    /// An upper bound on the straightness anywhere, per ground unit.
     fn most_straightness(&self) -> f64;
 
-    /// Its value and the straightness at a place, if it has any, on cells of `step` ground units.
+    /// The prior mean and the straightness at a place, for cells of `step` ground units. `None` where it does not
+    /// apply.
     fn at(&self, at: Coord, step: f64) -> Option<(f64, f64)>;
 }
 
-/// That energy on a lattice whose cells are `step` ground units wide.
+/// The pseudo-observations on a lattice whose cells are `step` ground units wide. Each weighs for stride² cells.
 pub fn ties(lean: &dyn PriorMean, lattice: &Lattice, step: f64) -> Vec<Observation> {
     if lean.most_straightness() == 0.0 {
         return Vec::new();

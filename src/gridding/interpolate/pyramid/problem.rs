@@ -1,4 +1,7 @@
-//! The model on one lattice: its ties, its limits and its solution.
+//! The minimisation on one lattice: its observations, its limits and its solution.
+//!
+//! Limits are enforced by an active-set iteration, which adds a penalty wherever the surface passes one. The
+//! constants are empirical.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -19,7 +22,8 @@ use crate::error::Result;
 use crate::kriging::{Observations, Parameters, Pull};
 use crate::types::{Grid, Sample};
 
-/// A limit holds every cell of a flat, so each tie can be this much softer than a sample's.
+/// The variance of a pseudo-observation at a limit, over that of the unresolved detail. It can be large, because
+/// every cell beyond the limit gets one.
 const LIMIT_SOFTNESS: f64 = 200.0;
 const MAX_LIMIT_ROUNDS: usize = 12;
 const MAX_EXACT_ROUNDS: usize = 20;
@@ -57,12 +61,12 @@ pub struct Problem<'a> {
 pub enum Start<'a> {
     Nothing,
     Guess(&'a Spline),
-    /// A coarser surface around the lattice, which also holds the lattice's edge.
+    /// A coarser surface around the lattice, which also gives the boundary condition.
     Within(&'a Spline),
 }
 
 impl<'a> Problem<'a> {
-    /// Without limits, grain or lean.
+    /// The problem without limits, local anisotropy or prior means.
     pub fn plain(
         observations: Observations<'a>,
         parameters: &'a Parameters,
@@ -118,7 +122,7 @@ impl<'a> Problem<'a> {
             let now = self.limit_ties(lattice, &limited, &departures);
             let held: HashSet<Piece> = limits.iter().map(|tie| tie.piece).collect();
             let kept = now.iter().filter(|tie| held.contains(&tie.piece)).count();
-            // A few cells at the edge of a flat come and go for ever.
+            // The active set may cycle at its edge, so a change of up to 5% counts as converged.
             if 20 * (now.len() + held.len() - 2 * kept) <= held.len() {
                 break;
             }
@@ -161,14 +165,16 @@ impl<'a> Problem<'a> {
         let relaxation = if is_hard { Relaxation::InBlocks } else { Relaxation::Singly };
         let solver = Solver::new(&lattice.levels, energy, pull, &ties, relaxation)?;
         let largest = ties.iter().fold(0.0, |largest: f64, tie| largest.max(tie.value.abs()));
-        // In the unit of the values: a share of the detail that the cells cannot show, within rounding.
+        // In the unit of the values: a share of the detail that the cells cannot resolve, but above the rounding
+        // error.
         let tolerance =
             (self.effort.precision() * self.parameters.amplitude * step * pull.unresolved().sqrt())
                 .min(1e-2 * self.effort.precision() * largest)
                 .max(1e-9 * largest);
         let least = 1e-12 * self.parameters.amplitude * step;
 
-        // To pass through the samples, move each tie's target by what the surface still misses.
+        // For an exact surface, add each residual to its target and solve again, as in the augmented Lagrangian
+        // method.
         let mut targets = ties.clone();
         let mut converged =
             solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance.max(least));
@@ -177,13 +183,13 @@ impl<'a> Problem<'a> {
             let misses: Vec<f64> =
                 ties[..count].iter().map(|tie| tie.value - lattice.value(departures, tie)).collect();
             let worst = misses.iter().fold(0.0, |worst: f64, miss| worst.max(miss.abs()));
-            // Ties that contradict each other stall, and are left to finer cells.
+            // Contradictory observations stall the iteration, and are left to finer cells.
             if Some(2.0 * worst) <= exact || worst > 0.8 * earlier_worst {
                 break;
             }
             earlier_worst = worst;
             targets.iter_mut().zip(misses).for_each(|(target, miss)| target.value += miss);
-            // There is no use in solving much more finely than the next round will correct.
+            // The next round corrects the residuals again, so a much tighter tolerance would be wasted.
             let tolerance = tolerance.min(worst / 4.0).max(least);
             converged = solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance);
         }

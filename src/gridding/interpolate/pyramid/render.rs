@@ -12,7 +12,7 @@ use crate::barriers::NUDGE;
 use crate::simd::vectorised;
 use crate::types::{Grid, Window};
 
-/// Weights that add up to within this of 1 leave nothing for the coarser levels.
+/// A remaining weight below this counts as 0, so that coarser levels are skipped.
 const COVERED: f64 = 1e-12;
 
 /// A patch over the part of a window that it has weight in.
@@ -25,7 +25,7 @@ struct Layer<'a> {
     is_full_across: bool,
 }
 
-/// The surface over a window of `raster`. Each level has the share of a cell that the finer ones leave.
+/// The surface over a window of `raster`. Levels are blended from the finest, each taking the weight that remains.
 pub fn render(root: &Patch, raster: &Grid, window: &Window) -> Array2<f64> {
     let mut levels = layers(root, raster, window);
     let (rows, cols) = window.shape();
@@ -46,7 +46,7 @@ pub fn render(root: &Patch, raster: &Grid, window: &Window) -> Array2<f64> {
 /// Working memory for one row of a window.
 struct Row {
     values: Vec<f64>,
-    /// The share of each cell that the finer levels leave, and what is left of that within a level.
+    /// The weight that remains in each cell: before the current level, and after its patches so far.
     open: Vec<f64>,
     left: Vec<f64>,
 }

@@ -1,7 +1,7 @@
 //! Reads one spline along the rows of a raster.
 //!
-//! A spline separates by axis. Its three rows of nodes are read at the raster's columns once for each
-//! row of its cells, and each raster row there is a mix of the three.
+//! A tensor-product spline is separable. For each row of lattice cells, its three rows of nodes are evaluated once
+//! at the raster's columns, and each raster row there is a weighted sum of the three.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ pub struct RowReader<'a> {
     nudge: Coord,
     /// The lattice's cell of each column, the nudged place within it, and the three splines there.
     columns: Vec<(usize, f64, [f64; 3])>,
-    /// The row of cells that the rest is for.
+    /// The row of lattice cells that `lines` and `cut` were computed for.
     cell_row: Option<usize>,
     lines: [Vec<f64>; 3],
     cut: Vec<CutCell<'a>>,

@@ -11,7 +11,7 @@ use crate::error::{Failure, Result};
 pub struct Spline {
     pub partition: Arc<Partition>,
     pub basis: Arc<Basis>,
-    /// They are NaN in zones without samples.
+    /// The B-splines' coefficients. They are NaN in zones without samples.
     pub coefficients: Vec<f64>,
 }
 

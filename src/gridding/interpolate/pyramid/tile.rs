@@ -7,8 +7,9 @@ use geo_types::Rect;
 use crate::kriging::LEAST_MARGIN;
 use crate::types::{Grid, Window};
 
-/// The side of a tile and the width of its margin, in its own cells.
+/// The side of a tile, in its own cells. This and the margin are empirical.
 const SIDE: usize = 128;
+/// The width of its margin, in its own cells.
 const MARGIN: usize = 16;
 /// Neighbouring tiles fade into each other over this many cells on each side of their edge. The
 /// margin is wider, so a tile's lattice holds every place that it has weight in.
@@ -39,13 +40,13 @@ impl Tile {
         self.core.tiles(SIDE / 2, SIDE / 2)
     }
 
-    /// Such a group with its margin.
+    /// One of the [parts](Self::parts), with its margin.
     pub fn around(coarser: &Grid, cells: &Window) -> Window {
         cells.padded(MARGIN / 2, coarser.cols, coarser.rows)
     }
 
-    /// The least of such a group that holds some cells, by column and row, with room to fade around them. It is made
-    /// of squares that are wider than the fades at both their sides.
+    /// The smallest window within `cells` that holds the `spots` (column, row) with room to fade around them. It is
+    /// made of whole squares of `MARGIN` cells, which are wider than the fades on both their sides.
     pub fn just_around(cells: &Window, spots: &[(usize, usize)]) -> Option<Window> {
         let (room, square) = (MARGIN / 2, MARGIN);
         let is_near = |own: &Range<usize>, at: usize| at + room >= own.start && at < own.end + room;
@@ -63,7 +64,7 @@ impl Tile {
         })
     }
 
-    /// Such a group on cells half as wide.
+    /// The tile that refines some `cells` of a coarser lattice, on cells half as wide.
     pub fn below(coarser: &Grid, cells: &Window) -> Self {
         let padded = Self::around(coarser, cells);
         let part = coarser.part(&padded);

@@ -1,7 +1,7 @@
-//! Heights for the vertices of barriers, which have none of their own and another on each side.
+//! Heights for the vertices of barriers, which come without any and need a different one on each side.
 //!
-//! A side that a breakline or a contour runs into takes that line's height. Any other starts from the nearest
-//! values that it reaches without crossing a barrier, and carries on their slope.
+//! A side that a breakline or a contour runs into takes that line's height. Any other is extrapolated linearly from
+//! the nearest values on its side of the barrier. The constants are empirical.
 
 use std::collections::{HashSet, VecDeque};
 
@@ -16,14 +16,15 @@ use crate::gridding::prepared::PreparedSurvey;
 use crate::mesh::{Edge, Mesh};
 use crate::types::{Sample, cross, dot, length, share_along};
 
-/// A slope is carried on for at most so many spacings of the samples.
+/// A slope is extrapolated for at most this many sample spacings.
 const FARTHEST: f64 = 3.0;
-/// Nor does it pass the values by more than this share of their range, as one between two close values would.
+/// An extrapolated height passes the values by at most this share of their range. The slope between two close
+/// values could take it much farther.
 const OVERSHOOT: f64 = 0.25;
-/// So many edges are tried as the start of that slope.
+/// The number of nearest edges that are tried as the start of an extrapolation.
 const EDGES_TRIED: usize = 8;
 
-/// For each corner of each triangle. They are NaN in a zone without values.
+/// The height at each corner of each triangle, or NaN in a zone without values.
 pub fn corner_heights(
     triangulated: &Triangulated,
     survey: &PreparedSurvey,
@@ -87,8 +88,8 @@ fn fill_in(heights: &mut [[f64; 3]], sides: &[u32], sums: &[(f64, f64)]) {
     }
 }
 
-/// The edges that would join the values next to the barriers, if the barriers' own vertices were not in the way.
-/// Between two values such an edge gives the height, where the slope at either of them could be a bank's.
+/// The Delaunay edges between the values next to the barriers, without the barriers' own vertices. Interpolating
+/// along such an edge is safer than extrapolating from one end, where the slope may be that of a bank.
 struct Rim<'a> {
     edges: RTree<GeomWithData<Line, [f64; 2]>>,
     survey: &'a PreparedSurvey,
@@ -131,7 +132,7 @@ impl<'a> Rim<'a> {
             let (Line { start, end }, [from, to]) = (*edge.geom(), edge.data);
             let share = share_along(start, end, at);
             let foot = Sample::new(start + (end - start) * share, from + share * (to - from));
-            // The long edge of a sliver passes values that are much nearer than its own ends.
+            // The long edge of a sliver triangle is a poor guide, since other values are much nearer than its ends.
             let is_local = length(start - at).min(length(end - at)) <= 2.0 * reach;
             (is_local && !self.survey.barriers.separate(side, foot.at)).then_some(foot)
         })
@@ -162,7 +163,7 @@ fn slopes(mesh: &Mesh, heights: &[[f64; 3]], sides: &[u32], count: usize) -> Vec
         let area = cross(u, v);
         // The slope times the area, so that slivers count for little.
         let tilt = Coord { x: du * v.y - dv * u.y, y: dv * u.x - du * v.x };
-        // A sliver alone tells nothing of the slope across it.
+        // A sliver does not determine the slope across it.
         let longest = [u, v, c - b].map(|side| dot(side, side)).into_iter().fold(0.0, f64::max);
         if !tilt.x.is_nan() && area > 0.1 * longest {
             sides
@@ -174,7 +175,7 @@ fn slopes(mesh: &Mesh, heights: &[[f64; 3]], sides: &[u32], count: usize) -> Vec
     sums.into_iter().map(|(tilt, area)| (area > 0.0).then(|| tilt / area)).collect()
 }
 
-/// For each triangle, what the nearest one has that has anything, within the barriers.
+/// Gives each triangle the value of the nearest one that has one, by a breadth-first search that stops at barriers.
 fn spread<T: Copy>(mesh: &Mesh, own: impl Fn(usize) -> Option<T>) -> Vec<Option<T>> {
     let mut found: Vec<Option<T>> = (0..mesh.triangles.len()).map(own).collect();
     let mut waiting: VecDeque<usize> =

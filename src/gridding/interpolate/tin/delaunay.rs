@@ -1,4 +1,5 @@
-//! Triangulates values, lines and barriers, with the crate spade.
+//! The constrained Delaunay triangulation (Chew, 1989, *Constrained Delaunay Triangulations*) of values, lines and
+//! barriers, by the crate spade.
 
 use std::collections::{HashMap, HashSet};
 
@@ -22,7 +23,7 @@ pub struct Triangulated {
 }
 
 struct Vertex {
-    /// On the ground, since that is where triangles should be plump.
+    /// In ground units, so that the Delaunay criterion holds on the ground and not in degrees.
     position: Point2<f64>,
     at: Coord,
     value: f64,
@@ -141,8 +142,8 @@ fn mesh_of(triangulation: &Constrained, survey: &PreparedSurvey) -> Mesh {
     }
 }
 
-/// The barriers, with a vertex about as often as there are samples so that each takes its height from nearby.
-/// A boundary that was drawn through the values has its vertices at those instead, and runs straight between them.
+/// The barriers, densified to about the sample spacing so that each vertex takes its height from nearby values.
+/// Where a boundary was drawn through the values, its vertices are those values, and it is linear between them.
 fn barrier_lines(survey: &PreparedSurvey, samples: &[Sample], lines: &[&Profile]) -> Vec<Profile> {
     let step = survey.observations(samples).spread().spacing / survey.scale.x.max(survey.scale.y);
     let (reach, near) =
@@ -176,7 +177,7 @@ fn barrier_lines(survey: &PreparedSurvey, samples: &[Sample], lines: &[&Profile]
     survey.barriers.near(reach).filter_map(|segment| clip(segment, reach)).map(line).collect()
 }
 
-/// Whether the boundary holds just one side of a barrier.
+/// Whether a segment is part of the boundary's outline: one side of it is inside, and the other outside.
 fn is_outline(boundary: &Boundary, segment: Line, distance: f64) -> bool {
     let aside = Coord { x: -segment.dy(), y: segment.dx() } * (distance / length(segment.delta()));
     let middle = segment.start + segment.delta() / 2.0;

@@ -14,7 +14,7 @@ use crate::types::{Grid, Raster, Window};
 #[derive(Clone)]
 pub struct GivenSurface {
     pub faces: Arc<Faces>,
-    /// It only clips the faces.
+    /// The boundary only clips the faces.
     pub boundary: Option<Boundary>,
     /// The faces are planes in the values as they were read, whatever the fitted scale.
     pub transform: Transform,

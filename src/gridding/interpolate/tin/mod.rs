@@ -16,7 +16,7 @@ pub use given::GivenSurface;
 
 pub struct Tin {
     index: Index,
-    /// For each corner of each triangle. They are NaN where there are no values.
+    /// The height at each corner of each triangle, or NaN in a zone without values.
     heights: Vec<[f64; 3]>,
     grid: Grid,
 }
@@ -35,7 +35,7 @@ impl Tin {
         Ok(Self { index: Index::new(mesh), heights, grid: survey.grid })
     }
 
-    /// The same as a method of its own, which must have something to show.
+    /// The TIN as the gridding method itself, for which having no triangle is an error.
     pub fn alone(survey: &PreparedSurvey) -> Result<Self> {
         let tin = Self::new(survey, &survey.samples)?;
         if tin.heights.is_empty() {

@@ -1,12 +1,13 @@
 //! The unknowns of one level: a B-spline for each node, and for each connected part of its support.
 //!
-//! A node's spline covers 3 × 3 cells. Where barriers cut that block apart, each part has a
-//! coefficient of its own, so nothing ties the two sides together.
+//! A node's B-spline covers 3 × 3 cells. Where barriers cut that support apart, each part has a coefficient of its
+//! own, so the two sides are uncoupled.
 
 use ndarray::{Array2, s};
 
 use crate::barriers::{Piece, Pieces, Side, UnionFind};
 
+/// Marks a cell that is whole and uses only its nodes' first unknowns.
 const PLAIN: u32 = u32::MAX;
 
 /// Unknowns are numbered: a guard of zeros, one for each node in reading order, another guard, and
@@ -17,7 +18,8 @@ pub struct Basis {
     pub count: usize,
     /// For each cell, its entry in `special`, or `PLAIN`. It is empty where there are no barriers.
     entries: Vec<u32>,
-    /// The parts in order, then the whole cells that use an extra unknown.
+    /// The nine unknowns of each part of a cut cell, in order, and then of each whole cell that uses an extra
+    /// unknown.
     special: Vec<(Piece, [u32; 9])>,
     near_barriers: Vec<Unknown>,
 }
@@ -73,7 +75,7 @@ impl Basis {
         self.entries.get(row * self.cols + col).is_none_or(|&entry| entry == PLAIN)
     }
 
-    /// The pieces of all other cells.
+    /// The pieces of all cells that are not plain.
     pub fn special_pieces(&self) -> impl Iterator<Item = Piece> + '_ {
         self.special.iter().map(|entry| entry.0)
     }
@@ -113,8 +115,8 @@ impl Basis {
     }
 
     fn split_nodes(&mut self, pieces: &Pieces) {
-        // The members are the pieces within two cells of a touched one, which is every piece of
-        // every node that can be split.
+        // The members are the pieces within two cells of a cut cell. They include the whole support of every node
+        // that may be split.
         let mut touched_nodes = Array2::from_elem((self.rows + 2, self.cols + 2), false);
         let mut near = Array2::from_elem((self.rows, self.cols), false);
         for part in pieces.parts() {
@@ -140,8 +142,8 @@ impl Basis {
         }
         let (labels, count) = self.joined_slots(pieces, &members).into_labels();
 
-        // The largest piece nearest the middle owns each spline, and the best owner of a node has
-        // its first unknown. That keeps most cells plain on one side of a barrier.
+        // A B-spline's owner is the largest piece near its centre. Of a split node's B-splines, the one with the
+        // best owner gets the first unknown. That keeps most cells plain on one side of a barrier.
         let mut splines = vec![(-1.0, Unknown { index: 0, node: (0, 0), owner: members[0] }); count];
         for (slot, &label) in labels.iter().enumerate() {
             let (owner, across, down) = (members[slot / 9], slot % 3, slot % 9 / 3);

@@ -1,5 +1,5 @@
-//! The nine unknowns of a tied piece at a cut, which are relaxed together. One at a time
-//! they could hardly move, as each alone would pull the surface off the ties.
+//! Block Gauss-Seidel for the nine unknowns of a piece that lies at a cut and holds observations. Relaxed one at a
+//! time they would hardly move, since the heavily weighted observations couple them.
 
 use super::bspline;
 use super::sparse_rows::SparseRows;
@@ -7,13 +7,13 @@ use super::sparse_rows::SparseRows;
 type Matrix = [[f64; 9]; 9];
 
 pub struct Blocks {
-    /// The whole rows of the unknowns in any block.
+    /// The full matrix rows of the unknowns in any block.
     rows: SparseRows,
     blocks: Vec<Block>,
 }
 
 struct Block {
-    /// Each unknown with its row in the table.
+    /// Each unknown, with the index of its row in `rows`.
     members: [(usize, usize); 9],
     inverse: Matrix,
 }
@@ -64,7 +64,7 @@ impl Blocks {
 }
 
 fn inverted(mut matrix: Matrix) -> Matrix {
-    // The shift keeps the block of an isolated piece, which can tilt freely, invertible.
+    // A small diagonal shift keeps the block invertible for an isolated piece, whose slope is undetermined.
     (0..9).for_each(|k| matrix[k][k] *= 1.0 + 1e-6);
     for k in 0..9 {
         let pivot = 1.0 / std::mem::replace(&mut matrix[k][k], 1.0);

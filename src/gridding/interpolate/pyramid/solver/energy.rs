@@ -23,7 +23,7 @@ static PRODUCTS: LazyLock<[Element; 10]> = LazyLock::new(|| {
         .map(|(a, b)| product(a, b))
 });
 
-/// How stiff the surface is at a place, and in which direction.
+/// The stiffness and the anisotropy of the plate at a place.
 #[derive(Clone, Copy)]
 pub struct Material {
     pub stiffness: f64,
@@ -33,7 +33,7 @@ pub struct Material {
 /// For each cell, the weights of the products.
 #[derive(Clone)]
 pub enum Energy {
-    /// With the matrix that they make.
+    /// The same weights in every cell, and the element matrix that they give.
     Uniform([f64; 10], Box<Element>),
     Varying(Box<[Array2<f64>; 10]>),
 }

@@ -1,4 +1,4 @@
-//! The rows of the extra unknowns that split nodes have.
+//! The matrix rows of the extra unknowns, which nodes have where a barrier splits their B-spline.
 //!
 //! They come last in the order, so their rows up to the diagonal hold every coupling that the stencil lacks.
 
@@ -16,12 +16,12 @@ pub struct Extras {
     lower: SparseRows,
 }
 
-/// The same while entries are still being added.
+/// [`Extras`] during assembly.
 pub struct Draft {
     first: usize,
     /// For each row and each slot of its 5 × 5 block, a column and its entry. Column 0 is a guard's.
     slots: Vec<[(u32, f64); 25]>,
-    /// Rows, columns and entries for which another unknown of the same node had the slot.
+    /// The (row, column, entry) whose slot was taken by another unknown of the same node.
     overflow: Vec<(usize, usize, f64)>,
 }
 
@@ -67,7 +67,7 @@ impl Draft {
                     .chain(more.map(|(_, column, entry)| (column, entry))),
             );
         }
-        // An unknown without an equation gets one.
+        // An unknown without an equation gets a diagonal of 1, which keeps the matrix regular.
         let diagonal = self.slots.iter().map(|slots| if slots[12].1 == 0.0 { 1.0 } else { slots[12].1 });
         Extras { first: self.first, diagonal: diagonal.collect(), lower }
     }
@@ -87,7 +87,7 @@ impl Extras {
         })
     }
 
-    /// Goes on with a forward sweep from zero, and keeps its residual.
+    /// Continues the stencil's forward Gauss-Seidel sweep from zero, and updates its residual.
     pub fn sweep_forward(&self, x: &mut [f64], rhs: &[f64], residual: &mut [f64]) {
         for (row, diagonal) in self.diagonal.iter().enumerate() {
             let value = (rhs[self.first + row] - self.lower.times(row, x)) / diagonal;
@@ -96,8 +96,8 @@ impl Extras {
         }
     }
 
-    /// Begins a backward sweep. For the other unknowns, `rhs` becomes what these leave of it. For
-    /// these it becomes what [`Self::finish_residual`] needs.
+    /// Begins a backward sweep. These unknowns' contributions are subtracted from the others' `rhs`, and their own
+    /// `rhs` becomes what [`Self::finish_residual`] needs.
     pub fn sweep_back(&self, x: &mut [f64], rhs: &mut [f64]) {
         for (row, diagonal) in self.diagonal.iter().enumerate().rev() {
             let before = self.lower.times(row, x);

@@ -1,4 +1,4 @@
-//! The unknowns of every level, which depend on the pieces alone and so serve many solves.
+//! The multigrid hierarchy: the unknowns of every level. They depend only on the pieces, and so serve many solves.
 
 use std::sync::Arc;
 
@@ -7,25 +7,26 @@ use super::narrow::Narrow;
 use super::transfer::Transfer;
 use crate::barriers::{Piece, Zones};
 
-/// A level with no more cells than this is solved directly.
+/// A level with at most this many cells is factorised. It is empirical, and affects only the speed.
 const DIRECT_CELLS: usize = 150;
 
 pub struct Hierarchy {
     pub zones: Zones,
-    /// The finest level's.
+    /// The basis of the finest level.
     pub basis: Arc<Basis>,
-    /// Each level on cells twice as wide, with the way to it from the one before.
+    /// Each coarser level, with the transfer to it from the one before.
     pub(super) coarser: Vec<(Basis, Transfer)>,
     /// For each level, the zones that are narrow there and on no finer one.
     pub(super) narrow: Vec<Option<Narrow>>,
-    /// For each level and slot, whether its zone is among those of that level or a finer one, or has no ties.
+    /// For each level and piece, whether its zone needs no iteration: it is factorised on this level or a finer
+    /// one, or has no observations.
     closed: Vec<Vec<bool>>,
-    /// Whether no zone is left after those.
+    /// Whether every zone is closed by the last level, so that no coarsest system remains.
     pub(super) is_all_narrow: bool,
 }
 
 impl Hierarchy {
-    /// The levels must halve. Only the `open` zones may have ties.
+    /// Each level of `zones` must halve the one before. Only the `open` zones may have observations.
     pub fn new(zones: Zones, mut open: Vec<bool>) -> Self {
         let basis = Arc::new(Basis::new(zones.pieces(0)));
         let (mut coarser, mut narrow) = (Vec::<(Basis, Transfer)>::new(), Vec::new());

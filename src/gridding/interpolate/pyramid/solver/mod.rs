@@ -1,8 +1,9 @@
-//! The linear solver: conjugate gradients, preconditioned by a V-cycle over split pieces.
+//! The linear solver: conjugate gradients, preconditioned by a multigrid V-cycle over the pieces that barriers
+//! leave. See Briggs, Henson and McCormick, 2000, *A Multigrid Tutorial*.
 //!
-//! The surface is u = Σ cⱼ Bⱼ over quadratic B-splines, and its energy is cᵀKc + Σ wᵢ (bᵢᵀc − zᵢ)². K is
-//! assembled by `energy`, and tie i has the splines bᵢ at its place, the value zᵢ and the weight wᵢ.
-//! The least energy has
+//! The surface is u = Σ cⱼ Bⱼ over quadratic B-splines, and its energy is cᵀKc + Σ wᵢ (bᵢᵀc − zᵢ)². K is assembled
+//! by `energy`. Observation i has the B-splines' values bᵢ at its place, the value zᵢ and the weight wᵢ. The
+//! minimum solves the normal equations
 //!
 //! ```text
 //! (K + Σ wᵢ bᵢ bᵢᵀ) c = Σ wᵢ zᵢ bᵢ
@@ -10,9 +11,9 @@
 //!
 //! Lengths are in cells, and c and z in the unit of the values. K and w have no unit.
 //!
-//! Each level has the same energy and ties on cells twice as wide, and the coarsest is factorised.
-//! So is each zone, on the first level where it is `narrow`.
-//! One solve uses one thread, so its rounding never depends on how many there are.
+//! Each coarser level has the same energy and observations on cells twice as wide, and the coarsest is factorised.
+//! So is each zone, on the first level where it is `narrow`. One solve uses one thread, so its rounding never
+//! depends on the number of threads.
 
 mod basis;
 mod blocks;
@@ -51,21 +52,22 @@ use transfer::Transfer;
 
 /// Far more than a sound problem takes, so reaching it means that the solve has stalled.
 const MAX_ITERATIONS: usize = 300;
-/// The share of the detail lost at a coarser level that weakens its ties, where they are relaxed in blocks. Anywhere
-/// else weaker ties would make the coarser level overcorrect. It affects only the speed.
+/// With block relaxation, this share of the variance that a coarser level cannot resolve is added to its
+/// observations'. Without it, weaker observations would make that level overcorrect. Empirical, and affects only
+/// the speed.
 const COARSE_SOFTENING: f64 = 0.3;
 
 pub struct Solver<'a> {
-    /// From the finest, each with the way to the next.
+    /// The operator of each level from the finest, with the transfer to the next.
     levels: Vec<(Operator, &'a Transfer)>,
-    /// There is none if every zone is narrow by then.
+    /// The coarsest level and its Cholesky factor. `None` if every zone is narrow by then.
     coarsest: Option<(Operator, Llt<usize, f64>)>,
     /// For each level: its narrow zones, and how many unknowns it has.
     narrow: Vec<(Option<Factor<'a>>, usize)>,
 }
 
 impl<'a> Solver<'a> {
-    /// The `ties` are pooled on the finest level.
+    /// The `observations` must already be [`pooled`] on the finest level.
     pub fn new(
         hierarchy: &'a Hierarchy,
         energy: &Energy,
@@ -113,7 +115,7 @@ impl<'a> Solver<'a> {
         converged
     }
 
-    /// The same for the zones that are not narrow on the finest level.
+    /// Conjugate gradients, for the zones that are not narrow on the finest level.
     fn iterate(&self, rhs: &[f64], x: &mut [f64], tolerance: f64) -> bool {
         let coarsest = self.coarsest.as_ref().map(|coarsest| &coarsest.0);
         let Some(finest) = self.levels.first().map(|level| &level.0).or(coarsest) else { return true };
@@ -136,7 +138,7 @@ impl<'a> Solver<'a> {
                 .iter_mut()
                 .zip(step)
                 .for_each(|(direction, step)| *direction = step + kept * *direction);
-            // What the step takes from the residual is the matrix times the step.
+            // The cycle leaves r − A × step in `left`, so A × step needs no product of its own.
             for ((product, residual), left) in product.iter_mut().zip(&residual).zip(left) {
                 *product = (residual - left) + kept * *product;
             }
@@ -175,7 +177,8 @@ impl<'a> Solver<'a> {
 }
 
 fn factorised(operator: Operator) -> Result<(Operator, Llt<usize, f64>)> {
-    // The shift keeps guards and zones without ties solvable. It only touches the preconditioner.
+    // A diagonal shift keeps the guards and the zones without observations solvable. It affects only the
+    // preconditioner.
     let shifted = |(i, j, entry): (usize, usize, f64)| {
         Triplet::new(i, j, if i == j { entry * (1.0 + SHIFT) } else { entry })
     };
@@ -204,7 +207,7 @@ impl Vectors {
     }
 }
 
-/// The ties of level `depth` on the next coarser one, weakened by what is `newly_unresolved` there.
+/// Moves the observations of level `depth` to the next coarser one, and adds `newly_unresolved` to their variance.
 fn raised(ties: &[Observation], zones: &Zones, depth: usize, newly_unresolved: f64) -> Vec<Observation> {
     let raised = ties.iter().map(|tie| Observation {
         piece: zones.parent(depth, tie.piece),
@@ -217,7 +220,7 @@ fn raised(ties: &[Observation], zones: &Zones, depth: usize, newly_unresolved: f
     pooled(raised, zones.pieces(depth + 1), newly_unresolved)
 }
 
-/// The right-hand side that pulls the surface towards the ties' values.
+/// The right-hand side, Σ wᵢ zᵢ bᵢ.
 pub fn forces(basis: &Basis, ties: &[Observation]) -> Vec<f64> {
     let mut rhs = vec![0.0; basis.count];
     for tie in ties {

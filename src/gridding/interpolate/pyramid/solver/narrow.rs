@@ -1,7 +1,8 @@
 //! Zones that are only a few cells wide, such as parcels, which are solved directly.
 //!
-//! Coarser cells cannot stand for such a zone: each of its slivers would bend as a whole cell does. But it
-//! shares no unknown with any other, and in order along its length its matrix is a narrow band.
+//! Multigrid converges badly on such a zone, since each of its slivers has the stiffness of a whole coarse cell.
+//! But it shares no unknown with another zone, and when ordered along its length its matrix is banded, so an
+//! envelope Cholesky factorisation is cheap.
 
 use super::basis::Basis;
 use super::bspline::Element;
@@ -11,16 +12,16 @@ use crate::barriers::{Piece, Pieces, Side};
 use crate::simd::vectorised;
 use crate::sums::NOTHING;
 
-/// Up to so many unknowns abreast, factorising costs no more than iterating.
+/// Up to this many unknowns across a zone, factorising costs no more than iterating. Empirical.
 const WIDEST: usize = 22;
 const NONE: u32 = u32::MAX;
-/// A pivot keeps at least this share of its diagonal, so that a zone without ties is solvable.
+/// A pivot keeps at least this share of its diagonal, so that a zone without observations is solvable.
 pub const SHIFT: f64 = 1e-11;
 
 /// The narrow zones of one level, end to end.
 pub struct Narrow {
     unknowns: Vec<u32>,
-    /// Each unknown's place among those.
+    /// For each unknown of the level, its index in `unknowns`, or `NONE`.
     places: Vec<u32>,
     pieces: Vec<Piece>,
     /// Where each row starts in the factor. It ends with its diagonal.
@@ -45,7 +46,7 @@ impl Narrow {
         for (zone, (first, low, high, count)) in sizes.into_iter().enumerate() {
             let Some(first) = first.filter(|_| open[zone]) else { continue };
             let [cols, rows] = [0, 1].map(|i| high[i] - low[i] + 3);
-            // Cuts within a zone put more pieces abreast.
+            // Cuts within a zone add unknowns across it, so the count of pieces is limited too.
             if cols.min(rows) <= WIDEST && count <= WIDEST * cols.max(rows) {
                 (lying[zone], open[zone]) = (Some(cols > rows), false);
             } else if let Some(along) = walked(pieces, first, &mut is_reached) {
@@ -84,12 +85,12 @@ impl Narrow {
         (!pieces.is_empty()).then_some(Self { unknowns, places, pieces, starts })
     }
 
-    /// The ties of a piece must be next to each other.
+    /// The observations of a piece must be consecutive.
     pub fn factorised(&self, basis: &Basis, energy: &Energy, ties: &[Observation]) -> Factor<'_> {
         let mut entries = vec![f64::from(NOTHING); self.starts[self.unknowns.len()]];
         let mut add = |piece: Piece, element: &Element| {
             let places = basis.of(piece).map(|unknown| self.places[unknown] as usize);
-            // Where each row would start if it were whole. No later row's is less.
+            // The index at which each row would start if it began at column 0. It does not decrease with the row.
             let origins = places.map(|row| self.starts[row + 1] - 1 - row);
             let mut element = element.iter();
             for a in 0..9 {
@@ -111,7 +112,7 @@ impl Narrow {
     }
 }
 
-/// Row by row. The diagonal is kept as its inverse.
+/// Envelope Cholesky factorisation, in place and row by row. The diagonal is stored as its inverse.
 #[inline(always)]
 fn cholesky(entries: &mut [f64], starts: &[usize]) {
     for (i, ends) in starts.windows(2).enumerate() {
@@ -127,12 +128,13 @@ fn cholesky(entries: &mut [f64], starts: &[usize]) {
     }
 }
 
-/// A zone's pieces by their steps from the `first`, if few are ever abreast. So a strip may slant, wind and fork.
+/// A zone's pieces in breadth-first order from `first`, as in the Cuthill-McKee ordering. `None` if a front is too
+/// wide. This also suits strips that slant, wind or fork.
 fn walked(pieces: &Pieces, first: Piece, is_reached: &mut [bool]) -> Option<Vec<Piece>> {
     let (mut along, mut front) = (vec![first], 0..1);
     is_reached[pieces.slot(first)] = true;
     while !front.is_empty() {
-        // A spline spans twice as many of these fronts as it does rows.
+        // The fronts are diagonal, so a B-spline spans twice as many of them as it does rows.
         if 2 * front.len() > WIDEST {
             return None;
         }
@@ -170,7 +172,7 @@ impl Factor<'_> {
         values
     }
 
-    /// Sets their part of `x`.
+    /// Writes the narrow zones' `values` into `x`.
     pub fn put(&self, values: impl IntoIterator<Item = f64>, x: &mut [f64]) {
         self.narrow.unknowns.iter().zip(values).for_each(|(&unknown, value)| x[unknown as usize] = value);
     }

@@ -1,4 +1,4 @@
-//! Samples as springs between the surface and their values.
+//! The observation equations: the terms w (u − value)² that samples, lines and prior means add to the energy.
 
 use geo_types::Coord;
 
@@ -17,13 +17,13 @@ pub struct Observation {
     pub weight: f64,
 }
 
-/// Merges the ties in each quarter of a piece, and weakens them by `unresolved`.
+/// Merges the observations in each quarter of a piece, and adds the variance `unresolved` to each piece's.
 ///
 /// Detail finer than a cell is an error that the samples in a piece share, however many they are.
 /// Counting it as such keeps the surface from overshooting between close samples, and bounds the
 /// weights, so the solver converges alike for scattered, clustered and noiseless samples.
-/// A piece whose weights add up to W keeps W / (1 + `unresolved` × W): the two variances add.
-/// They come out in the order of the pieces' slots.
+/// A piece whose weights add up to W keeps W / (1 + `unresolved` × W), since the two variances add.
+/// The result is in the order of the pieces' slots.
 pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolved: f64) -> Vec<Observation> {
     let mut groups_of = vec![NONE; pieces.slots()];
     // For each quarter: the weighted sums of x, y and the value, and the weight.
@@ -45,7 +45,7 @@ pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolv
     pieces.in_slots().zip(groups_of).filter(|(_, group)| *group != NONE).for_each(|(piece, group)| {
         let group = &groups[group as usize];
         let kept = 1.0 / (1.0 + unresolved * group.iter().map(|sums| sums[3]).sum::<f64>());
-        // Which quarters have a tie is chance, so a test of each would be mispredicted.
+        // The filled quarters are random, so a branch on each would be mispredicted.
         let mut filled =
             (0..4).fold(0u32, |bits, quarter| bits | u32::from(group[quarter][3] > 0.0) << quarter);
         while filled != 0 {
@@ -62,7 +62,8 @@ pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolv
     means
 }
 
-/// The matrix of some ties in one piece. A spline is a product of one along x and one along y, and so is each entry.
+/// The normal matrix Σ w b bᵀ of the observations in one piece. Each entry factors into one along x and one along
+/// y.
 #[inline(always)]
 pub fn springs(ties: &[Observation]) -> Element {
     let products = |t: f64| {

@@ -10,11 +10,12 @@ use super::stencil::Stencil;
 use crate::barriers::Piece;
 use crate::simd::vectorised;
 
-/// How the unknowns of a tied piece at a cut are relaxed. It affects only the speed.
+/// How the unknowns of a piece that lies at a cut and holds observations are relaxed. It affects only the speed.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Relaxation {
     Singly,
-    /// Repays its cost where ties are hard or run along the cuts, as those of breaklines do.
+    /// Block Gauss-Seidel, which pays where observations are exact or run along the cuts, as those of breaklines
+    /// do.
     InBlocks,
 }
 
@@ -25,8 +26,8 @@ pub struct Operator {
 }
 
 impl Operator {
-    /// The ties of a piece must be next to each other. The equations of the `closed` pieces' zones are left
-    /// unfinished, and hold only for zeros.
+    /// The observations of a piece must be consecutive. The equations of the `closed` pieces' zones are left
+    /// incomplete, so their unknowns must be 0.
     pub fn new(
         basis: &Basis,
         energy: &Energy,
@@ -39,7 +40,8 @@ impl Operator {
         vectorised(
             #[inline(always)]
             || {
-                // A piece bends as its whole cell would, so the unknowns of a sliver are well determined.
+                // A piece gets the stiffness of its whole cell, so that the unknowns of a sliver are well
+                // conditioned.
                 for piece in basis.special_pieces().filter(|&piece| !closed(piece)) {
                     let mut element = energy.element(piece.col(), piece.row());
                     extras.take(basis.of(piece), &mut element);
@@ -101,8 +103,8 @@ impl Operator {
         self.blocks.iter().for_each(|blocks| blocks.relax_forward(x, residual));
     }
 
-    /// A sweep in the reverse order, so that the two make a symmetric preconditioner. It uses up
-    /// `rhs`, or leaves the residual there if `RESIDUAL`.
+    /// A sweep in the reverse order, so that the two make a symmetric preconditioner. It overwrites `rhs`, with the
+    /// residual if `RESIDUAL`.
     pub fn relax_back<const RESIDUAL: bool>(&self, x: &mut [f64], rhs: &mut [f64]) {
         self.blocks.iter().for_each(|blocks| blocks.relax_back(x, rhs));
         self.extras.sweep_back(x, rhs);

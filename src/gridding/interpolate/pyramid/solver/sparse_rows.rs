@@ -34,7 +34,7 @@ impl SparseRows {
         self.row(row).map(|(column, entry)| entry * x[column]).sum()
     }
 
-    /// Takes a row, read as a column and times `factor`, from `residual`.
+    /// Subtracts `factor` times a row from `residual`. The matrix is symmetric, so the row is also a column.
     #[inline]
     pub fn subtract(&self, row: usize, factor: f64, residual: &mut [f64]) {
         self.row(row).for_each(|(column, entry)| residual[column] -= entry * factor);

@@ -1,6 +1,7 @@
 //! The couplings among the nodes' first unknowns, as a symmetric 5 × 5 stencil.
 //!
-//! The stencil outgrows the cache, so each sweep also gives the product that would need a second pass.
+//! The stencil is larger than the CPU's cache, so each sweep also computes the residual, which saves a pass over
+//! memory.
 
 use std::iter::StepBy;
 use std::ops::Range;
@@ -11,6 +12,7 @@ use super::energy::Energy;
 use crate::simd::vectorised;
 use crate::sums::NOTHING;
 
+/// By symmetry, 13 of the 25 couplings are stored: the diagonal and the 12 after it.
 const PLANES: usize = 13;
 /// The sides of a node, in reading order.
 const BEFORE: bool = false;
@@ -59,7 +61,7 @@ impl Stencil {
         element.iter().zip(&self.places).for_each(|(entry, &place)| entries[place] += entry);
     }
 
-    /// Gives an equation to each node that has none.
+    /// Sets the diagonal to 1 for each node without an equation, which keeps the matrix regular.
     pub fn complete(&mut self) {
         self.entries[self.nodes.clone()]
             .iter_mut()
@@ -107,7 +109,7 @@ impl Stencil {
     /// A forward Gauss-Seidel sweep from zero, whatever `x` holds, and its residual.
     pub fn sweep_forward(&self, x: &mut [f64], rhs: &[f64], residual: &mut [f64]) {
         let (stride, mut known) = (self.stride, vec![0.0; self.stride]);
-        // A row has met its own equations, until the nodes after it move.
+        // Just after its sweep a row's residual is 0. So its final residual comes only from the nodes after it.
         let mut finish = |start: usize, x: &[f64]| {
             residual[start..][..stride].fill(0.0);
             self.subtract_half::<AFTER, true>(x, start, &mut residual[start..][..stride]);
@@ -122,7 +124,7 @@ impl Stencil {
         behind.for_each(|start| finish(start, x));
     }
 
-    /// The same sweep backwards from `x`. It uses up `rhs`, or leaves the residual there if `RESIDUAL`.
+    /// A backward sweep from `x`. It overwrites `rhs`, with the residual if `RESIDUAL`.
     pub fn sweep_back<const RESIDUAL: bool>(&self, x: &mut [f64], rhs: &mut [f64]) {
         let (stride, mut known) = (self.stride, vec![0.0; self.stride]);
         let finish = |start: usize, x: &[f64], rhs: &mut [f64]| {
@@ -134,7 +136,8 @@ impl Stencil {
         for (row, start) in self.row_starts().rev().enumerate() {
             known.copy_from_slice(&rhs[start..][..stride]);
             self.subtract_half::<BEFORE, true>(x, start, &mut known);
-            // The residual will be what the nodes before gave, less what they give once they have moved.
+            // The final residual is the earlier nodes' contribution now, less their contribution once they are
+            // updated.
             rhs[start..].iter_mut().zip(&known).for_each(|(rhs, known)| *rhs -= known);
             self.subtract_half::<AFTER, false>(x, start, &mut known);
             self.substitute::<AFTER>(x, start, &known);
@@ -143,8 +146,8 @@ impl Stencil {
         behind.for_each(|start| finish(start, x, rhs));
     }
 
-    /// For the row of nodes from `start`, takes from `out` the couplings with the two rows on one side,
-    /// and with the two nodes on that side in the `OWN_ROW`.
+    /// For the row of nodes from `start`, subtracts from `out` the couplings with the two rows on one `SIDE`. With
+    /// `OWN_ROW` it also subtracts those with the two nodes on that side within the row.
     fn subtract_half<const SIDE: bool, const OWN_ROW: bool>(&self, x: &[f64], start: usize, out: &mut [f64]) {
         vectorised(
             #[inline(always)]

@@ -1,6 +1,7 @@
-//! Carries residuals to the next coarser level, and corrections back.
+//! Multigrid restriction and prolongation.
 //!
-//! A spline is a mix of the coarser level's: along each axis, ¾ of the nearest and ¼ of the next.
+//! By knot insertion, a fine coefficient is ¾ of the nearest coarse one and ¼ of the next, along each axis
+//! (Chaikin, 1974, *An Algorithm for High-Speed Curve Generation*).
 
 use super::basis::{Basis, Unknown};
 use crate::barriers::Piece;
@@ -8,7 +9,8 @@ use crate::barriers::Piece;
 const NEAR: f64 = 0.75;
 const FAR: f64 = 0.25;
 const SHARES: [f64; 4] = [NEAR * NEAR, NEAR * FAR, FAR * NEAR, FAR * FAR];
-/// Bending is measured in each level's own cells, and is this many times as much in the coarser.
+/// The bending energy in a level's own cells scales with their width squared, so the coarser equations are 4 times
+/// the restricted ones. The correction makes up for that.
 const STIFFENING: f64 = 4.0;
 
 pub struct Transfer {
@@ -17,7 +19,7 @@ pub struct Transfer {
     coarse: (usize, usize),
     /// Two rows of finer nodes lie between each coarser row and the next.
     row_pairs: usize,
-    /// The unknowns that are extra or are made of extra ones, each with the four that make it.
+    /// The fine unknowns that are extra or have an extra parent, each with its four coarse parents.
     exceptions: Vec<(usize, [u32; 4])>,
 }
 
@@ -58,7 +60,7 @@ impl Transfer {
         })
     }
 
-    /// Uses up `residual`.
+    /// Restricts `residual` to the `coarse` level, and overwrites it on the way.
     pub fn restrict(&self, residual: &mut [f64], coarse: &mut [f64]) {
         coarse.fill(0.0);
         for (unknown, parents) in &self.exceptions {
