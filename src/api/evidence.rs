@@ -144,7 +144,10 @@ impl Model {
                 index: (own.sample.number < Sample::ON_CONTOUR).then_some(own.sample.number as usize),
                 at: own.sample.at,
                 observed: transform.restore(own.sample.value),
-                estimate: Estimate { value: transform.restore(own.predicted), standard_error: own.deviation },
+                estimate: Estimate {
+                    value: transform.restore(own.predicted),
+                    standard_error: own.standard_error,
+                },
             });
         Ok(Validation { accuracy, residuals: known.collect() })
     }

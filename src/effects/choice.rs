@@ -3,20 +3,20 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::attributes::{Attributes, Column, Datum, Kind, folded};
-use super::terms::{Age, Shape, Term, Terms, Wavy, age_of, spread};
+use super::terms::{Age, Shape, SmoothEffect, Term, Terms, age_of, spread};
 use crate::phrases::counted;
 use crate::types::Sample;
 
 /// At most this many of a category's levels, the commonest, get a coefficient.
 const MAX_LEVELS: usize = 300;
 /// Only the first this many terms have interactions.
-const MAX_MULTIPLIED: usize = 16;
+const MAX_INTERACTING: usize = 16;
 /// Two attributes are duplicates above this Spearman rank correlation.
-const SAME: f64 = 0.9995;
+const DUPLICATE_CORRELATION: f64 = 0.9995;
 /// Above this rank correlation with the values, an attribute is suspected of target leakage.
-const DISGUISED: f64 = 0.985;
+const LEAKAGE_CORRELATION: f64 = 0.985;
 /// With fewer samples, correlations are not tested, since high ones occur by chance.
-const FEW: usize = 12;
+const MIN_SAMPLES: usize = 12;
 /// An attribute whose numbers all lie in this range is treated as a year.
 const YEARS: std::ops::Range<f64> = 1200.0..2200.0;
 
@@ -35,14 +35,16 @@ pub fn choose(attributes: &Attributes, samples: &[Sample], log: bool) -> (Terms,
         let Some(shape) = shape_of(column, data().collect(), &mut remarks) else { continue };
         let is_category = column.kind == Kind::Category;
         let print = if is_category { numbered(data()) } else { ranks(data().map(Datum::number).collect()) };
-        let says_the_same =
+        let is_duplicate =
             |(other, own): &&(&Column, Vec<f64>)| match (is_category, other.kind == Kind::Category) {
                 (true, true) => *own == print,
-                (false, false) => samples.len() >= FEW && correlation(own, &print).abs() > SAME,
+                (false, false) => {
+                    samples.len() >= MIN_SAMPLES && correlation(own, &print).abs() > DUPLICATE_CORRELATION
+                }
                 _ => false,
             };
         // A date or a raster is needed for prediction, so it is kept even as a duplicate, and shares the effect.
-        if let Some((twin, _)) = kept.iter().find(says_the_same) {
+        if let Some((twin, _)) = kept.iter().find(is_duplicate) {
             let is_wanted = matches!(column.kind, Kind::Date | Kind::Raster);
             let fate =
                 if is_wanted { "they share one effect; leave the second out" } else { "it is left out" };
@@ -61,7 +63,7 @@ pub fn choose(attributes: &Attributes, samples: &[Sample], log: bool) -> (Terms,
         terms.terms.push(Term::new(name, column.kind, shape, data()));
         kept.push((column, print));
     }
-    let multiplied = kept.len().min(MAX_MULTIPLIED);
+    let multiplied = kept.len().min(MAX_INTERACTING);
     terms.pairs = (0..multiplied).flat_map(|b| (0..b).map(move |a| [a, b])).collect();
     if let Some(until) = kept.iter().position(|kept| kept.0.kind == Kind::Date) {
         for (since, term) in terms.terms.iter().enumerate().filter(|(_, term)| term.kind == Kind::Number) {
@@ -73,12 +75,12 @@ pub fn choose(attributes: &Attributes, samples: &[Sample], log: bool) -> (Terms,
                 remarks
                     .notes
                     .push(format!("'{}' holds years, so the age at the date has an effect too", term.name));
-                terms.ages.push(Age { since, until, effect: Wavy::new(ages, Kind::Date) });
+                terms.ages.push(Age { since, until, effect: SmoothEffect::new(ages, Kind::Date) });
             }
         }
     }
-    kept.retain(|kept| kept.0.kind == Kind::Number && samples.len() >= FEW);
-    remarks.warnings.extend(disguise(&kept, samples, log).map(|names| {
+    kept.retain(|kept| kept.0.kind == Kind::Number && samples.len() >= MIN_SAMPLES);
+    remarks.warnings.extend(target_leakage(&kept, samples, log).map(|names| {
         format!("{names} the value in disguise, which flatters the errors and leaves nothing to the place; leave it out, unless every target has it before it is sold")
     }));
     (terms, remarks)
@@ -100,7 +102,7 @@ fn shape_of(column: &Column, data: Vec<&Datum>, remarks: &mut Remarks) -> Option
         }
         let middle = numbers.len() / 2;
         let usual = *numbers.select_nth_unstable_by(middle, f64::total_cmp).1;
-        return Some(Shape::Smooth { effect: Wavy::new(numbers, column.kind), usual });
+        return Some(Shape::Smooth { effect: SmoothEffect::new(numbers, column.kind), usual });
     }
     let mut counts = BTreeMap::new();
     data.iter().for_each(|datum| *counts.entry(datum.level()).or_insert(0) += 1);
@@ -162,9 +164,11 @@ fn correlation(a: &[f64], b: &[f64]) -> f64 {
 
 /// Detects target leakage: one attribute that tracks the value, or two whose product or ratio does, such as a price
 /// per square metre and an area. Returns the start of a warning.
-fn disguise(numbers: &[(&Column, Vec<f64>)], samples: &[Sample], log: bool) -> Option<String> {
+fn target_leakage(numbers: &[(&Column, Vec<f64>)], samples: &[Sample], log: bool) -> Option<String> {
     let own = ranks(samples.iter().map(|sample| Some(sample.value)).collect());
-    if let Some((column, _)) = numbers.iter().find(|(_, ranks)| correlation(ranks, &own).abs() > DISGUISED) {
+    if let Some((column, _)) =
+        numbers.iter().find(|(_, ranks)| correlation(ranks, &own).abs() > LEAKAGE_CORRELATION)
+    {
         return Some(format!("'{}' seems to be", column.name));
     }
     let some = || samples.iter().step_by(samples.len().div_ceil(500).max(1));
@@ -178,7 +182,7 @@ fn disguise(numbers: &[(&Column, Vec<f64>)], samples: &[Sample], log: bool) -> O
                 (pair.0 + pair.1).is_finite().then_some(pair)
             });
             let (values, made): (Vec<f64>, Vec<f64>) = logs.unzip();
-            values.len() >= FEW && correlation(&values, &made) > 0.998
+            values.len() >= MIN_SAMPLES && correlation(&values, &made) > 0.998
         })
     })?;
     Some(format!("'{}' with '{}' seems to be", a.name, b.name))

@@ -19,7 +19,7 @@ const MAX_DATES: f64 = 48.0;
 pub struct Factor {
     pub datum: Datum,
     pub effect: f64,
-    pub deviation: f64,
+    pub standard_error: f64,
     /// The number of samples with this level, or nearest to this number.
     pub count: usize,
     pub is_standard: bool,
@@ -28,7 +28,7 @@ pub struct Factor {
 impl Factor {
     /// The effect, and the ends of its 95% interval.
     pub fn with_interval(&self) -> [f64; 3] {
-        [0.0, -1.96, 1.96].map(|deviations| self.effect + deviations * self.deviation)
+        [0.0, -1.96, 1.96].map(|score| self.effect + score * self.standard_error)
     }
 }
 
@@ -80,7 +80,7 @@ impl Effects {
                 );
                 Factor {
                     effect,
-                    deviation: variance.sqrt(),
+                    standard_error: variance.sqrt(),
                     count,
                     is_standard: datum == *standard[i],
                     datum,

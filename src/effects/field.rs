@@ -13,7 +13,7 @@ use crate::kriging::{Observations, Variable, maximise, shuffled};
 
 const NEIGHBOURS: usize = 20;
 /// The standard deviation of the normal prior on the logarithm of each parameter.
-const DOUBT: f64 = 2.0;
+const PRIOR_DEVIATION: f64 = 2.0;
 
 pub struct Neighbours {
     /// The samples' places on the ground, in spans of the data.
@@ -22,7 +22,7 @@ pub struct Neighbours {
 }
 
 /// The kriging weights and variance for one sample, given its earlier neighbours.
-pub struct Forecast<'a> {
+pub struct Prediction<'a> {
     pub from: &'a [u32],
     pub weights: [f64; NEIGHBOURS],
     pub variance: f64,
@@ -61,7 +61,7 @@ impl Neighbours {
         Self { places: places.collect(), earlier }
     }
 
-    pub fn forecast(&self, sample: usize, Field(logs): Field) -> Forecast<'_> {
+    pub fn prediction(&self, sample: usize, Field(logs): Field) -> Prediction<'_> {
         let ([near, far], rates) =
             ([logs[0].exp(), logs[2].exp()], [logs[1], logs[3]].map(|log| -(-log).exp()));
         let (from, total) = (&self.earlier[sample][..], 1.0 + near + far);
@@ -84,7 +84,7 @@ impl Neighbours {
             let later: f64 = (i + 1..count).map(|k| factor[k][i] * weights[k]).sum();
             weights[i] = (factor[count][i] - later) / factor[i][i];
         }
-        Forecast { from, weights, variance: factor[count][count].powi(2) }
+        Prediction { from, weights, variance: factor[count][count].powi(2) }
     }
 }
 
@@ -103,12 +103,13 @@ impl Field {
     ) -> Self {
         let variable = |i: usize| {
             let (low, high) = if i.is_multiple_of(2) { (-8.0, 12.0) } else { (-12.0, 2.0) };
-            Variable { start: self.0[i], low, high, prior: (Self::START.0[i], DOUBT) }
+            Variable { start: self.0[i], low, high, prior: (Self::START.0[i], PRIOR_DEVIATION) }
         };
         let size = Variable { start: noise.ln(), low: -700.0, high: 700.0, prior: (noise.ln(), 10.0) };
         let terms = |&[a, b, c, d, size]: &[f64; 5]| {
             let term = |&sample: &usize| {
-                let Forecast { from, weights, variance } = neighbours.forecast(sample, Self([a, b, c, d]));
+                let Prediction { from, weights, variance } =
+                    neighbours.prediction(sample, Self([a, b, c, d]));
                 let errors = from.iter().zip(weights).fold(residuals[sample], |errors, (&other, weight)| {
                     std::array::from_fn(|k| errors[k] - weight * residuals[other as usize][k])
                 });

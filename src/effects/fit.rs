@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::attributes::Attributes;
 use super::choice::choose;
-use super::field::{Field, Forecast, Neighbours};
+use super::field::{Field, Neighbours, Prediction};
 use super::fitted::Effects;
 use super::shrinkage::{Posterior, Shrinkage};
 use super::terms::{Role, Shape, spread};
@@ -45,14 +45,14 @@ impl Rows {
     /// the median prediction variance, to which the rows are scaled.
     fn gram(&self, samples: &[usize], neighbours: &Neighbours, field: Field, own: &[f64]) -> (Mat<f64>, f64) {
         let some = samples.iter().step_by(samples.len().div_ceil(500));
-        let usual = percentile(some.map(|&sample| neighbours.forecast(sample, field).variance), 0.5);
+        let usual = percentile(some.map(|&sample| neighbours.prediction(sample, field).variance), 0.5);
         let sum = |samples: &[usize]| {
             let mut gram = Mat::zeros(self.width, self.width);
             for block in samples.chunks(BLOCK) {
                 let mut left = Mat::<f64>::zeros(self.width, block.len());
                 for (col, &sample) in block.iter().enumerate() {
-                    let (Forecast { from, weights, variance }, left) =
-                        (neighbours.forecast(sample, field), left.col_as_slice_mut(col));
+                    let (Prediction { from, weights, variance }, left) =
+                        (neighbours.prediction(sample, field), left.col_as_slice_mut(col));
                     let gain = (usual / (variance + own[sample])).sqrt();
                     let others =
                         from.iter().zip(weights).map(|(&other, weight)| (other as usize, -weight * gain));
@@ -155,7 +155,7 @@ impl Effects {
             let (steps, among) = (steps.next(), spread(rows.cells.chunks(width).map(own)).1);
             let of_level = steps.filter(|_| matches!(term.shape, Shape::Levels { .. }) && term.len() > 0);
             effects
-                .doubts
+                .deviations_if_unknown
                 .push(of_level.map_or(among, |group| scales[group.features.start] * variance.sqrt()));
             first += term.len();
         }

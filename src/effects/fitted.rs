@@ -20,7 +20,8 @@ pub struct Effects {
     /// The range of the interactions' sum over the samples. Any other lot's is clamped to it.
     pub(super) products: [f64; 2],
     /// For each term, the standard deviation of its effect on a lot whose attribute is unknown.
-    pub(super) doubts: Vec<f64>,
+    #[serde(rename = "doubts")]
+    pub(super) deviations_if_unknown: Vec<f64>,
     /// The effective degrees of freedom of the fit, divided by the number of samples.
     pub learnt: f64,
     /// The standard lot: a datum for each term.
@@ -46,7 +47,7 @@ impl Effects {
             coefficients,
             covariance,
             products: [0.0; 2],
-            doubts: Vec::new(),
+            deviations_if_unknown: Vec::new(),
             learnt: 0.0,
             standard: Vec::new(),
             remarks,
@@ -67,7 +68,7 @@ impl Effects {
     }
 
     /// The gross adjustment from one lot to another: the sum of the absolute adjustments for each attribute.
-    pub fn unlikeness(&self, lot: &[&Datum], other: &[&Datum]) -> f64 {
+    pub fn gross_adjustment(&self, lot: &[&Datum], other: &[&Datum]) -> f64 {
         let ([a, b], mut next) = ([lot, other].map(|lot| self.terms.features(lot)), 1);
         let size = |term: &Term| {
             next += term.len();
@@ -158,8 +159,11 @@ impl Effects {
     pub fn unknown_in(&self, lot: &[&Datum]) -> (Vec<usize>, f64) {
         let terms = &self.terms.terms;
         let unknown: Vec<usize> = (0..lot.len()).filter(|&i| !terms[i].knows(lot[i])).collect();
-        let variance =
-            unknown.iter().filter(|&&i| lot[i].number().is_none()).map(|&i| self.doubts[i].powi(2)).sum();
+        let variance = unknown
+            .iter()
+            .filter(|&&i| lot[i].number().is_none())
+            .map(|&i| self.deviations_if_unknown[i].powi(2))
+            .sum();
         (unknown, variance)
     }
 
@@ -168,7 +172,7 @@ impl Effects {
         let (terms, size) = (self.terms.terms.len(), self.coefficients.len());
         self.terms.is_sound()
             && (self.terms.len(), self.covariance.len()) == (size, size * (size + 1) / 2)
-            && (self.doubts.len(), self.standard.len()) == (terms, terms)
+            && (self.deviations_if_unknown.len(), self.standard.len()) == (terms, terms)
     }
 }
 

@@ -13,11 +13,11 @@ use crate::types::Sample;
 
 const NEIGHBOURS: usize = 16;
 /// A nominal sale's price is below the typical one of its neighbours by at least this factor.
-const TIMES: f64 = 10.0;
+const MIN_FACTOR: f64 = 10.0;
 /// The logarithm of that factor also exceeds this many robust standard deviations (1.48 × the median absolute one).
-const DEVIATIONS: f64 = 6.0;
+const MIN_SCORE: f64 = 6.0;
 /// A sale that is below by this factor is nominal, even if sales with like attributes are cheap too.
-const BEYOND_DOUBT: f64 = 1000.0;
+const CERTAIN_FACTOR: f64 = 1000.0;
 /// For a numeric attribute, the like sales are this many on each side in its sorted order.
 const ALIKE: usize = 4;
 
@@ -39,19 +39,21 @@ pub fn take_nominal_sales(
         if sample.value == 0.0 { f64::MAX } else { (middle / sample.value).max(1e-300).ln() }
     };
     let below: Vec<f64> = samples.par_iter().map(below).collect();
-    let limit = TIMES.ln().max(DEVIATIONS * 1.48 * percentile(below.iter().map(|below| below.abs()), 0.5));
-    let mut is_token: Vec<bool> = below.iter().map(|&below| below > limit).collect();
+    let limit =
+        MIN_FACTOR.ln().max(MIN_SCORE * 1.48 * percentile(below.iter().map(|below| below.abs()), 0.5));
+    let mut is_nominal: Vec<bool> = below.iter().map(|&below| below > limit).collect();
     for column in attributes
         .0
         .iter()
-        .filter(|column| column.kind != Kind::Date && is_token.contains(&true))
+        .filter(|column| column.kind != Kind::Date && is_nominal.contains(&true))
         .collect::<Vec<_>>()
     {
         let is_cheap_kind = mostly(column, samples, |i| below[i] > limit / 3.0);
-        (0..samples.len()).for_each(|i| is_token[i] &= !is_cheap_kind[i] || below[i] > BEYOND_DOUBT.ln());
+        (0..samples.len()).for_each(|i| is_nominal[i] &= !is_cheap_kind[i] || below[i] > CERTAIN_FACTOR.ln());
     }
-    let part =
-        |token: bool| samples.iter().zip(&is_token).filter(|own| *own.1 == token).map(|own| *own.0).collect();
+    let part = |nominal: bool| {
+        samples.iter().zip(&is_nominal).filter(|own| *own.1 == nominal).map(|own| *own.0).collect()
+    };
     (part(false), part(true))
 }
 

@@ -19,12 +19,12 @@ use super::terms::{Role, Terms};
 
 /// The prior means of ln Λ for each role of a feature, and the priors' standard deviation. They are empirical.
 const LINE: f64 = -1.0;
-const WAVES: f64 = -3.0;
+const COSINES: f64 = -3.0;
 const STEPS: f64 = -2.0;
 const PRODUCTS: f64 = -6.0;
-const DOUBT: f64 = 2.0;
+const PRIOR_DEVIATION: f64 = 2.0;
 /// The largest ln Λ. The intercept has it, which leaves it practically unpenalised.
-const FREEST: f64 = 16.0;
+const MAX_LOG_VARIANCE: f64 = 16.0;
 const MAX_STEPS: usize = 30;
 
 pub struct Shrinkage {
@@ -55,7 +55,7 @@ impl Shrinkage {
             };
             let logs = match group.role {
                 Role::Line => own(LINE),
-                Role::Waves => own(WAVES),
+                Role::Cosines => own(COSINES),
                 Role::Steps => own(STEPS),
                 Role::Product([a, b]) => vec![a, b, terms.terms.len()],
             };
@@ -74,7 +74,7 @@ impl Shrinkage {
                 1.0 - shares[(i, i)] - (coefficients[i] / scales[i]).powi(2) / variance
             });
             let gradient = self.parts.transpose() * slopes
-                + (&self.logs - &self.priors) * faer::Scale(2.0 / (DOUBT * DOUBT));
+                + (&self.logs - &self.priors) * faer::Scale(2.0 / (PRIOR_DEVIATION * PRIOR_DEVIATION));
             // Where a coefficient far exceeds its prior variance, the Fisher information understates the curvature.
             let learnt = Mat::from_fn(size, size, |i, j| {
                 let excess = if i == j {
@@ -85,7 +85,8 @@ impl Shrinkage {
                 (f64::from(i == j) - shares[(i, j)]).powi(2) + excess / 2.0
             });
             let mut information = self.parts.transpose() * learnt * &self.parts;
-            (0..self.logs.nrows()).for_each(|i| information[(i, i)] += 2.0 / (DOUBT * DOUBT) + 0.3);
+            (0..self.logs.nrows())
+                .for_each(|i| information[(i, i)] += 2.0 / (PRIOR_DEVIATION * PRIOR_DEVIATION) + 0.3);
             let step = information.llt(Side::Lower).ok()?.solve(&gradient);
             if gradient.transpose() * &step < 0.1 {
                 break;
@@ -99,8 +100,9 @@ impl Shrinkage {
 
     fn posterior(&self, gram: &Mat<f64>, count: usize) -> Option<Posterior> {
         let (size, logs) = (self.parts.nrows(), &self.parts * &self.logs);
-        let scales =
-            Col::from_fn(size, |i| (if i == 0 { FREEST } else { logs[i].clamp(-40.0, FREEST) } / 2.0).exp());
+        let scales = Col::from_fn(size, |i| {
+            (if i == 0 { MAX_LOG_VARIANCE } else { logs[i].clamp(-40.0, MAX_LOG_VARIANCE) } / 2.0).exp()
+        });
         let matrix =
             Mat::from_fn(size, size, |i, j| f64::from(i == j) + gram[(i, j)] * scales[i] * scales[j]);
         let (factor, pull) =

@@ -26,7 +26,7 @@ const SECOND: f64 = 0.35;
 
 /// The smooth effect of a number: a straight line, and cosines that shrink with their frequency.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Wavy {
+pub struct SmoothEffect {
     /// The range of the samples. Beyond it the effect is constant.
     pub range: [f64; 2],
     /// If set, t is linear in ln(number + shift).
@@ -38,7 +38,7 @@ pub struct Wavy {
     gains: [f64; 2],
 }
 
-impl Wavy {
+impl SmoothEffect {
     /// There must be two different numbers.
     pub fn new(mut numbers: Vec<f64>, kind: Kind) -> Self {
         numbers.sort_by(f64::total_cmp);
@@ -52,7 +52,7 @@ impl Wavy {
         let distinct = numbers.chunk_by(|a, b| a == b).count();
         let waves = if kind == Kind::Date { DATE_COSINES } else { NUMBER_COSINES };
         let waves = if distinct > 2 { waves.min(2 * distinct) } else { 0 };
-        let mut wavy = Self { range, shift, phases: Vec::new(), waves, gains: [1.0; 2] };
+        let mut smooth = Self { range, shift, phases: Vec::new(), waves, gains: [1.0; 2] };
 
         let rank = |number: f64| {
             (numbers.partition_point(|&other| other < number)
@@ -61,16 +61,16 @@ impl Wavy {
         let knot = |i: usize| {
             let number = numbers[i * (numbers.len() - 1) / KNOTS];
             let (along, rank) =
-                (wavy.along(number), (rank(number) - rank(range[0])) / (rank(range[1]) - rank(range[0])));
+                (smooth.along(number), (rank(number) - rank(range[0])) / (rank(range[1]) - rank(range[0])));
             [along, along + BY_RANK * (rank - along)]
         };
         let mut phases: Vec<[f64; 2]> = (0..=KNOTS).map(knot).collect();
         phases.dedup_by_key(|knot| knot[0]);
-        wavy.phases = phases;
+        smooth.phases = phases;
         let gain =
             |feature: &dyn Fn(f64) -> f64| 1.0 / spread(numbers.iter().map(|&number| feature(number))).1;
-        wavy.gains = [gain(&|number| wavy.along(number)), gain(&|number| wavy.cosine(number))];
-        wavy
+        smooth.gains = [gain(&|number| smooth.along(number)), gain(&|number| smooth.cosine(number))];
+        smooth
     }
 
     fn along(&self, number: f64) -> f64 {
@@ -112,7 +112,7 @@ pub fn spread(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
 #[serde(rename_all = "lowercase")]
 pub enum Shape {
     /// A numeric effect. A missing number counts as the `usual` one, plus an indicator with its own coefficient.
-    Smooth { effect: Wavy, usual: f64 },
+    Smooth { effect: SmoothEffect, usual: f64 },
     /// A category, with an indicator for each level in sorted order. Any other level has none, and so is average.
     Levels { levels: Vec<String>, commonest: [usize; 2] },
 }
@@ -185,7 +185,7 @@ fn place_of(levels: &[String], datum: &Datum) -> Option<usize> {
 pub struct Age {
     pub since: usize,
     pub until: usize,
-    pub effect: Wavy,
+    pub effect: SmoothEffect,
 }
 
 /// The transformed age at the date. The asinh spreads out the first years, which matter most, and keeps the sign of
@@ -210,7 +210,7 @@ pub struct Group {
 
 pub enum Role {
     Line,
-    Waves,
+    Cosines,
     Steps,
     Product([usize; 2]),
 }
@@ -218,12 +218,13 @@ pub enum Role {
 impl Terms {
     /// The groups in order. They begin after the intercept, which is feature 0.
     pub fn groups(&self) -> Vec<Group> {
-        let wavy = |effect: &Wavy| vec![(1, Role::Line), (effect.waves, Role::Waves), (1, Role::Steps)];
+        let smooth =
+            |effect: &SmoothEffect| vec![(1, Role::Line), (effect.waves, Role::Cosines), (1, Role::Steps)];
         let of_terms = self.terms.iter().flat_map(|term| match &term.shape {
-            Shape::Smooth { effect, .. } => wavy(effect),
+            Shape::Smooth { effect, .. } => smooth(effect),
             Shape::Levels { levels, .. } => vec![(levels.len(), Role::Steps)],
         });
-        let all = of_terms.chain(self.ages.iter().flat_map(|age| wavy(&age.effect)));
+        let all = of_terms.chain(self.ages.iter().flat_map(|age| smooth(&age.effect)));
         let all = all.chain(self.pairs.iter().map(|&pair| (3, Role::Product(pair))));
         all.scan(1, |end, (count, role)| {
             *end += count;

@@ -95,10 +95,10 @@ fn residuals(
     }
     let model = Model::solve(plan.into(), Region::Places, None, progress)?;
     let estimates = model.estimates_of(&points, attributes, Reach::usual(options))?;
-    let residual = |(sample, (value, deviation)): (Sample, (f64, f64))| Residual {
+    let residual = |(sample, (value, standard_error)): (Sample, (f64, f64))| Residual {
         sample,
         predicted: options.transform().fitted(value),
-        deviation,
+        standard_error,
         fold: fold.unwrap_or(0) + 1,
     };
     Ok(points.into_iter().zip(estimates).map(residual).collect())

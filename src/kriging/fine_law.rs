@@ -76,8 +76,8 @@ impl FineLaw {
         };
         let quiet = Variable::fixed(-12.0);
         let start = terms(&[0.8, 0.0, 0.0, quiet.start]);
-        let misses = start.iter().map(|(error, log_variance)| error.abs() * (-log_variance / 2.0).exp());
-        let amplitude = (misses.sum::<f64>() / start.len().max(1) as f64).max(1e-10).ln();
+        let residuals = start.iter().map(|(error, log_variance)| error.abs() * (-log_variance / 2.0).exp());
+        let amplitude = (residuals.sum::<f64>() / start.len().max(1) as f64).max(1e-10).ln();
         let mut variables = [
             free(0.8, 0.1, 1.8, 0.5),
             free(0.0, -0.6, 0.6, CHANGE),

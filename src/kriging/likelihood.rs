@@ -118,8 +118,8 @@ fn most_probable(observations: &Observations, spread: &Spread, fixed: &Fixed) ->
     variables.iter_mut().zip(plain).for_each(|(variable, value)| variable.start = value);
     let (stretched, cost) = maximise(variables, terms);
     // Even isotropic samples show some direction by chance, so the two fits are averaged by their evidence.
-    let belief = 1.0 / (1.0 + ((ANISOTROPY_COST - (plain_cost - cost)) / 2.0).exp());
-    let best: [f64; 6] = std::array::from_fn(|i| plain[i] + belief * (stretched[i] - plain[i]));
+    let weight = 1.0 / (1.0 + ((ANISOTROPY_COST - (plain_cost - cost)) / 2.0).exp());
+    let best: [f64; 6] = std::array::from_fn(|i| plain[i] + weight * (stretched[i] - plain[i]));
 
     let (tension, reversion, noise, amplitude, stretch) = decode(&best);
     let (anisotropy, azimuth) = fixed.anisotropy.unwrap_or(stretch.ratio_and_azimuth());

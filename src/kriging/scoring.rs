@@ -12,7 +12,7 @@ const SETTLED: f64 = 0.05;
 /// The step of the forward differences.
 const DIFFERENCE: f64 = 1e-3;
 /// The degrees of freedom ν. Real errors have heavy tails, and under a normal density a few would dominate the fit.
-const FREEDOM: f64 = 8.0;
+const DEGREES_OF_FREEDOM: f64 = 8.0;
 
 #[derive(Clone, Copy)]
 pub struct Variable {
@@ -43,7 +43,8 @@ pub fn maximise<const N: usize>(
         terms
             .iter()
             .map(|(error, log_variance)| {
-                (FREEDOM + 1.0) * (error * error * (-log_variance).exp() / (FREEDOM - 2.0)).ln_1p()
+                (DEGREES_OF_FREEDOM + 1.0)
+                    * (error * error * (-log_variance).exp() / (DEGREES_OF_FREEDOM - 2.0)).ln_1p()
                     + log_variance
             })
             .chain(priors)
@@ -66,7 +67,9 @@ pub fn maximise<const N: usize>(
             .collect();
         let precisions: Vec<f64> = here
             .iter()
-            .map(|term| (FREEDOM + 1.0) / ((FREEDOM - 2.0) * term.1.exp() + term.0 * term.0))
+            .map(|term| {
+                (DEGREES_OF_FREEDOM + 1.0) / ((DEGREES_OF_FREEDOM - 2.0) * term.1.exp() + term.0 * term.0)
+            })
             .collect();
         let gradient = |a: usize| {
             let (mean, deviation) = variables[free[a]].prior;

@@ -11,7 +11,7 @@ pub struct Residual {
     /// It is NaN where the surface has no value.
     pub predicted: f64,
     /// It is NaN for a method with no error model.
-    pub deviation: f64,
+    pub standard_error: f64,
     #[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program lists the folds"))]
     pub fold: usize,
 }
@@ -85,9 +85,9 @@ impl Accuracy {
             residuals.iter().filter(|residual| residual.predicted.is_finite()).copied().collect();
         let errors = || known.iter().map(Residual::error);
         let inside =
-            known.iter().map(|residual| f64::from(residual.error().abs() <= 1.96 * residual.deviation));
+            known.iter().map(|residual| f64::from(residual.error().abs() <= 1.96 * residual.standard_error));
         Some(Self {
-            coverage95: known.first()?.deviation.is_finite().then(|| mean(inside)),
+            coverage95: known.first()?.standard_error.is_finite().then(|| mean(inside)),
             count: known.len(),
             rmse: mean(errors().map(|error| error * error)).sqrt(),
             mae: mean(errors().map(f64::abs)),

@@ -47,8 +47,8 @@ impl<'a> Map<'a> {
         ))
     }
 
-    pub fn uncertainty(&self, deviations: &dyn Raster) -> Result<String> {
-        let values = thinned(deviations)?;
+    pub fn uncertainty(&self, errors: &dyn Raster) -> Result<String> {
+        let values = thinned(errors)?;
         let ramp = Ramp::over(&values, DOUBT);
         Ok(self.drawing(self.image(&data_url(&values, ramp, |_| 1.0)?) + &self.samples(), ramp, false))
     }

@@ -36,11 +36,11 @@ impl Report<'_> {
             ),
         );
         progress.advance("Reporting", 0.5)?;
-        if let Some(deviations) = self.products.standard_errors.as_deref() {
+        if let Some(errors) = self.products.standard_errors.as_deref() {
             let caption = format!(
                 "Uncertainty: the standard deviation of a new observation's error{scale}. About 95% fall within twice this."
             );
-            maps += &figure("uncertainty", &map.uncertainty(deviations)?, &caption);
+            maps += &figure("uncertainty", &map.uncertainty(errors)?, &caption);
         }
         let accuracy = match Accuracy::of(&known, self.options.transform().log) {
             None => paragraph("There are too few samples to withhold any, so the accuracy is unknown."),

@@ -6,7 +6,7 @@ use geo_types::Rect;
 use serde::{Deserialize, Serialize};
 
 use crate::gridding::interpolate::pyramid::{
-    Levels, LocalAnisotropy, Patch, Pyramid, Resumed, Solved, Tile, Usual,
+    Levels, LocalAnisotropy, MeanTraces, Patch, Pyramid, Resumed, Solved, Tile,
 };
 use crate::types::{Grid, Window, enclosing};
 
@@ -15,19 +15,21 @@ pub struct CoarseLevels {
     pub levels: Levels,
     /// For each zone.
     means: Vec<f64>,
-    /// The surface that the grain was taken from, if there is any.
-    pilot: Option<(SavedPatch, Usual)>,
+    /// The surface that the local anisotropy was measured on, if there is any.
+    first_pass: Option<(SavedPatch, MeanTraces)>,
     root: SavedPatch,
 }
 
 impl CoarseLevels {
     /// Unless `only_coarse`, it holds every patch.
-    pub fn of(Pyramid { levels, means, root, pilot, .. }: &Pyramid, only_coarse: bool) -> Self {
+    pub fn of(Pyramid { levels, means, root, first_pass, .. }: &Pyramid, only_coarse: bool) -> Self {
         let load = if only_coarse { levels.cached_above } else { f64::NEG_INFINITY };
         Self {
             levels: *levels,
             means: means.means.clone(),
-            pilot: pilot.as_ref().map(|(patch, usual)| (SavedPatch::of(patch, load), *usual)),
+            first_pass: first_pass
+                .as_ref()
+                .map(|(patch, mean_traces)| (SavedPatch::of(patch, load), *mean_traces)),
             root: SavedPatch::of(root, load),
         }
     }
@@ -37,25 +39,26 @@ impl CoarseLevels {
             levels: self.levels,
             means: &self.means,
             root: &self.root,
-            pilot: self.pilot.as_ref().map(|(patch, usual)| (patch as _, *usual)),
-            grain_window: self.grain_window(region),
+            first_pass: self.first_pass.as_ref().map(|(patch, mean_traces)| (patch as _, *mean_traces)),
+            anisotropy_window: self.anisotropy_window(region),
         }
     }
 
     /// The rectangle whose samples bear on `region` in ways that these levels do not hold.
     #[cfg(feature = "program")]
     pub fn needs(&self, region: Rect) -> Option<Rect> {
-        let for_grain =
-            self.pilot.as_ref().zip(self.grain_window(region)).and_then(|((pilot, _), window)| {
-                pilot.unsolved(&self.levels.lattice, self.levels.grain_cells.part(&window).extent())
-            });
+        let for_grain = self.first_pass.as_ref().zip(self.anisotropy_window(region)).and_then(
+            |((first_pass, _), window)| {
+                first_pass.unsolved(&self.levels.lattice, self.levels.anisotropy_cells.part(&window).extent())
+            },
+        );
         enclosing([self.root.unsolved(&self.levels.lattice, region), for_grain].into_iter().flatten())
     }
 
     /// The cells of the grain that solving `region` reads.
-    fn grain_window(&self, region: Rect) -> Option<Window> {
+    fn anisotropy_window(&self, region: Rect) -> Option<Window> {
         Some(LocalAnisotropy::window_for(
-            &self.levels.grain_cells,
+            &self.levels.anisotropy_cells,
             self.root.unsolved(&self.levels.lattice, region)?,
         ))
     }

@@ -9,7 +9,7 @@
 
 use rayon::prelude::*;
 
-use super::local::{Local, Miss, quantile};
+use super::local::{KrigingResidual, Local, quantile};
 use crate::kriging::{Fixed, Observations, Parameters, tuned};
 use crate::types::Sample;
 
@@ -22,7 +22,7 @@ const MAX_ROUNDS: usize = 6;
 /// With fewer samples the scale cannot be estimated, and none is tested.
 const MIN_SAMPLES: usize = 20;
 /// If more than this share of the samples are suspect, the parameters are fitted again without them.
-const MISLEADING: f64 = 0.005;
+const REFIT_SHARE: f64 = 0.005;
 
 #[derive(Clone, Copy)]
 pub struct Blunder {
@@ -44,7 +44,7 @@ pub fn find_blunders(observations: &Observations, fixed: &Fixed, parameters: &Pa
     let least = 1e-4 * observations.value_range();
     let mut suspect = vec![false; local.samples.len()];
     let mut found = screen(&local, &neighbours, least, &mut suspect);
-    if found.len() as f64 > MISLEADING * count as f64 {
+    if found.len() as f64 > REFIT_SHARE * count as f64 {
         let trusted: Vec<Sample> = observations
             .samples
             .iter()
@@ -64,14 +64,14 @@ pub fn find_blunders(observations: &Observations, fixed: &Fixed, parameters: &Pa
 fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [bool]) -> Vec<Blunder> {
     let count = neighbours.len();
 
-    let among_all = local.misses(count, |i| (local.samples[i], neighbours[i].iter()));
-    let (mut misses, mut stale): (Vec<Miss>, Vec<usize>) = (among_all.clone(), Vec::new());
+    let among_all = local.residuals(count, |i| (local.samples[i], neighbours[i].iter()));
+    let (mut residuals, mut stale): (Vec<KrigingResidual>, Vec<usize>) = (among_all.clone(), Vec::new());
     suspect.fill(false);
     for round in 1.. {
         let trusted = |i: usize| neighbours[i].iter().filter(|&&other| !suspect[other as usize]);
-        let fresh = local.misses(stale.len(), |k| (local.samples[stale[k]], trusted(stale[k])));
-        stale.iter().zip(fresh).for_each(|(&i, miss)| misses[i] = miss);
-        let sizes: Vec<f64> = misses.iter().map(|miss| miss.size()).collect();
+        let fresh = local.residuals(stale.len(), |k| (local.samples[stale[k]], trusted(stale[k])));
+        stale.iter().zip(fresh).for_each(|(&i, residual)| residuals[i] = residual);
+        let sizes: Vec<f64> = residuals.iter().map(|residual| residual.size()).collect();
         // Four in five normal errors lie within 1.28 standard deviations. A median would be 0 where half the ground
         // is level.
         let usual = quantile(sizes.iter().copied(), 0.8).unwrap_or(1.0) / 1.28;
@@ -85,7 +85,7 @@ fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [boo
                 });
             // A residual that is large only once suspects are removed belongs to a real slope, which would be
             // flagged row by row.
-            let error = misses[i].error.abs();
+            let error = residuals[i].error.abs();
             if error > least && error < 3.0 * among_all[i].error.abs() {
                 sizes[i] * weight / sum.max(f64::MIN_POSITIVE)
             } else {
@@ -98,7 +98,7 @@ fn screen(local: &Local, neighbours: &[Vec<u32>], least: f64, suspect: &mut [boo
         if round == MAX_ROUNDS || verdicts == suspect[..count] {
             let blunder = |i: usize| Blunder {
                 sample: local.samples[i],
-                error: misses[i].error,
+                error: residuals[i].error,
                 score: score(i).min(1e6),
             };
             return (0..count).filter(|&i| verdicts[i]).map(blunder).collect();

@@ -22,9 +22,13 @@ impl ErrorBound {
     }
 
     /// The bounded standard error at a place whose nearest value is `distance` ground units away.
-    pub fn applied(&self, at: Coord, distance: f64, deviation: f64) -> f64 {
+    pub fn applied(&self, at: Coord, distance: f64, standard_error: f64) -> f64 {
         let is_within = distance <= self.reach && self.hull.intersects(&at);
-        let held = if is_within { (deviation.powi(-2) + self.most.powi(-2)).powf(-0.5) } else { deviation };
+        let held = if is_within {
+            (standard_error.powi(-2) + self.most.powi(-2)).powf(-0.5)
+        } else {
+            standard_error
+        };
         held.max(self.least)
     }
 }

@@ -27,12 +27,12 @@ pub struct Local {
 
 /// A sample's value less the prediction from its neighbours, and the kriging variance of that difference.
 #[derive(Clone, Copy)]
-pub struct Miss {
+pub struct KrigingResidual {
     pub error: f64,
     pub variance: f64,
 }
 
-impl Miss {
+impl KrigingResidual {
     /// The absolute standardised residual. It is NaN for a sample that sees no other.
     pub fn size(self) -> f64 {
         self.error.abs() / self.variance.sqrt()
@@ -105,11 +105,11 @@ impl Local {
     }
 
     /// The kriging residual of each of `count` targets. `target` gives a sample and its neighbours' indices.
-    pub fn misses<'a, N: Iterator<Item = &'a u32>>(
+    pub fn residuals<'a, N: Iterator<Item = &'a u32>>(
         &self,
         count: usize,
         target: impl Fn(usize) -> (Sample, N) + Sync,
-    ) -> Vec<Miss> {
+    ) -> Vec<KrigingResidual> {
         let moved = |sample: &Sample| Sample { at: self.flat(sample.at), ..*sample };
         let batch = |first: usize| {
             let neighbourhood = |i: usize| {
@@ -121,10 +121,10 @@ impl Local {
             };
             let places: Vec<Neighbourhood> = (first..count.min(first + BATCH)).map(neighbourhood).collect();
             let found = self.kriging.predict(&places);
-            places
-                .into_iter()
-                .zip(found)
-                .map(|(place, (expected, variance))| Miss { error: place.target.value - expected, variance })
+            places.into_iter().zip(found).map(|(place, (expected, variance))| KrigingResidual {
+                error: place.target.value - expected,
+                variance,
+            })
         };
         (0..count).into_par_iter().step_by(BATCH).flat_map_iter(batch).collect()
     }

@@ -51,7 +51,7 @@ impl Uncertainty {
             let estimates = self.estimates(&new.iter().copied().map(place).collect::<Vec<_>>());
             new.into_iter()
                 .zip(estimates)
-                .for_each(|(node, estimate)| nodes[node] = (estimate.deviation, estimate.reach));
+                .for_each(|(node, estimate)| nodes[node] = (estimate.standard_error, estimate.reach));
 
             let mut halves = Vec::new();
             for (row, col) in squares {

@@ -29,7 +29,7 @@ pub struct Uncertainty {
     /// For each sample, the factor on variances around it.
     factors: Vec<f64>,
     overall: f64,
-    ceiling: Option<ErrorBound>,
+    bound: Option<ErrorBound>,
     /// The median stated accuracy of the samples, which a new observation is assumed to have.
     sigma: f32,
     /// Ground units in a map unit.
@@ -38,17 +38,17 @@ pub struct Uncertainty {
 
 /// The standard error at a place.
 pub(super) struct Estimate {
-    pub deviation: f64,
+    pub standard_error: f64,
     /// The ground distance over which it changes little: that to the fourth nearest sample.
     pub reach: f64,
 }
 
 impl Uncertainty {
-    pub fn new(observations: &Observations, parameters: &Parameters, ceiling: Option<ErrorBound>) -> Self {
+    pub fn new(observations: &Observations, parameters: &Parameters, bound: Option<ErrorBound>) -> Self {
         let (local, count) = (Local::new(observations, parameters), observations.samples.len());
         let neighbours = local.neighbours(count, NEIGHBOURS);
-        let misses = local.misses(count, |i| (local.samples[i], neighbours[i].iter()));
-        let squares: Vec<f64> = misses.iter().map(|miss| miss.size().powi(2)).collect();
+        let residuals = local.residuals(count, |i| (local.samples[i], neighbours[i].iter()));
+        let squares: Vec<f64> = residuals.iter().map(|residual| residual.size().powi(2)).collect();
         let cap = quantile(squares.iter().copied(), 0.99).unwrap_or(1.0);
         let known = || squares.iter().filter(|square| square.is_finite()).map(|square| square.min(cap));
         let trust = known().count() as f64;
@@ -74,25 +74,25 @@ impl Uncertainty {
         let sigma = quantile(observations.samples.iter().map(|sample| sample.own_variance()), 0.5)
             .unwrap_or(0.0)
             .sqrt() as f32;
-        Self { local, factors, overall, ceiling, sigma, scale: observations.scale }
+        Self { local, factors, overall, bound, sigma, scale: observations.scale }
     }
 
     pub fn at(&self, places: &[Coord]) -> Vec<f64> {
-        self.estimates(places).into_iter().map(|estimate| estimate.deviation).collect()
+        self.estimates(places).into_iter().map(|estimate| estimate.standard_error).collect()
     }
 
     pub(super) fn estimates(&self, places: &[Coord]) -> Vec<Estimate> {
         let local = &self.local;
         let neighbours: Vec<Vec<u32>> =
             places.iter().map(|&at| local.visible(at, NEIGHBOURS, |_| true)).collect();
-        let misses = local.misses(places.len(), |i| {
+        let residuals = local.residuals(places.len(), |i| {
             (Sample { sigma: self.sigma, ..Sample::new(places[i], 0.0) }, neighbours[i].iter())
         });
         let estimate = |i: usize| {
             let distance = |&other: &u32| local.distance(places[i], local.samples[other as usize].at);
             let Some(farthest) = neighbours[i].last().map(distance) else {
                 return Estimate {
-                    deviation: (self.overall * local.blind_variance()).sqrt(),
+                    standard_error: (self.overall * local.blind_variance()).sqrt(),
                     reach: f64::INFINITY,
                 };
             };
@@ -107,10 +107,10 @@ impl Uncertainty {
                 (sum + weight * factor, weights + weight)
             });
             let reach = distance(&neighbours[i][3.min(neighbours[i].len() - 1)]);
-            let deviation = (self.overall * sum / weights * misses[i].variance).sqrt();
+            let standard_error = (self.overall * sum / weights * residuals[i].variance).sqrt();
             let held =
-                |ceiling: &ErrorBound| ceiling.applied(places[i], distance(&neighbours[i][0]), deviation);
-            Estimate { deviation: self.ceiling.as_ref().map_or(deviation, held), reach }
+                |bound: &ErrorBound| bound.applied(places[i], distance(&neighbours[i][0]), standard_error);
+            Estimate { standard_error: self.bound.as_ref().map_or(standard_error, held), reach }
         };
         (0..places.len()).map(estimate).collect()
     }

@@ -202,7 +202,7 @@ fn residual_table(residuals: &[Residual], origins: &Origins, job: &Job, transfor
     table.add_numbers("observed", each().map(|residual| transform.restore(residual.sample.value)));
     table.add_numbers("predicted", each().map(|residual| transform.restore(residual.predicted)));
     table.add_numbers("residual", each().map(Residual::error));
-    table.add_numbers("sd", each().map(|residual| residual.deviation));
+    table.add_numbers("sd", each().map(|residual| residual.standard_error));
     table.add_integers("fold", each().map(|residual| residual.fold as i64));
     table
 }

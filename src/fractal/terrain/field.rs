@@ -17,7 +17,7 @@ use crate::types::{Cells, Grid, Raster, Window};
 
 // These are empirical: they were chosen on the terrains in `docs/fractal.md`, and on exact fractals.
 /// The exponent of the local relief in the size of the random detail.
-const FOLLOWING: f32 = 0.4;
+const RELIEF_EXPONENT: f32 = 0.4;
 /// The random detail's standard deviation over that of a node's departure from the cubic, where pits are filled.
 /// Filling removes some of the detail, so it is larger than where they are left.
 const RANDOM_SHARE_FILLED: f64 = 1.22;
@@ -25,7 +25,7 @@ const RANDOM_SHARE_PITTED: f64 = 0.98;
 /// Pitted ground has much detail finer than the cells, so the last halving adds this to its random share.
 const BELOW_CELLS: f64 = 0.2;
 /// The weight of the global anisotropy in the streaks' direction, per unit of ln(anisotropy ratio).
-const LEAN: f64 = 0.25;
+const GLOBAL_DIRECTION_GAIN: f64 = 0.25;
 /// The bounds on the decay, the ratio of the detail's size after a halving to that before. It is 2^−H.
 const MIN_DECAY: f64 = 0.33;
 const MAX_DECAY: f64 = 0.78;
@@ -56,11 +56,11 @@ impl Guide {
         let nodes = nodes.map_err(|_| Failure::unfit_model())?;
         let heights = Cells { grid: coarse, values: nodes.map(|node| node[0].into()) };
         let texture = Texture {
-            likeness: Study::of(&heights, barriers, spacing.x / spacing.y)?.likeness(),
+            self_similarity: Study::of(&heights, barriers, spacing.x / spacing.y)?.self_similarity(),
             scales: self.scales(spacing, levels, strength),
-            following: FOLLOWING,
+            relief_exponent: RELIEF_EXPONENT,
             roughness: Some(nodes.map(|node| node[1])),
-            lean: self.law.stretch.0.map(|part| (LEAN * part) as f32),
+            global_direction: self.law.stretch.0.map(|part| (GLOBAL_DIRECTION_GAIN * part) as f32),
         };
         Subdivided::new(heights, Terrain::new(texture), barriers.clone(), levels, seed).map(Departure)
     }
@@ -91,10 +91,10 @@ impl Guide {
         };
         let (mut size, mut relief) = (departure(0), (0..NODES).map(variance).sum::<f64>().sqrt());
         let scale = |level: u32| {
-            let shrinking =
+            let decay =
                 (departure(level) / departure(level - 1).max(f64::MIN_POSITIVE)).clamp(MIN_DECAY, MAX_DECAY);
-            let pitted = ((shrinking - PITTED_FROM) / (FULLY_PITTED - PITTED_FROM)).clamp(0.0, 1.0);
-            size *= shrinking;
+            let pitted = ((decay - PITTED_FROM) / (FULLY_PITTED - PITTED_FROM)).clamp(0.0, 1.0);
+            size *= decay;
             let share = RANDOM_SHARE_FILLED + pitted * (RANDOM_SHARE_PITTED - RANDOM_SHARE_FILLED);
             let below = if level == levels { BELOW_CELLS * pitted } else { 0.0 };
             let scale = Scale {
@@ -103,7 +103,7 @@ impl Guide {
                 rounding: 0.0,
                 filling: 1.0 - pitted,
             };
-            relief *= shrinking;
+            relief *= decay;
             scale
         };
         (1..=levels).map(scale).collect()

@@ -88,7 +88,7 @@ impl<'a> Proposals<'a> {
                         }
                     }
                     if let Some(texture) = texture {
-                        texture.likeness.departures(&work.descriptors, &mut work.departures);
+                        texture.self_similarity.departures(&work.descriptors, &mut work.departures);
                         let reliefs = &all.relief.as_slice().unwrap_or_default()[row * cols..][..cols];
                         texture.deviations(
                             stage.level,
@@ -186,7 +186,7 @@ impl<'a> Proposals<'a> {
                 let size = draw as f32 * work.deviations[col];
                 self.add_streak(
                     (row, col),
-                    streaks.along([a + texture.lean[0], b + texture.lean[1]], draw),
+                    streaks.along([a + texture.global_direction[0], b + texture.global_direction[1]], draw),
                     size,
                 );
             }

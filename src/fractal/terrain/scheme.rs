@@ -124,13 +124,13 @@ fn beside_barrier(stage: &Stage, all: &Proposals, (row, col): Node) -> f64 {
         (!all.hidden[old].has((down, across))).then(|| stage.nodes[from] + f64::from(all.rings[old].0[slot]))
     };
     mean(AROUND.iter().enumerate().filter_map(proposal))
-        .or_else(|| rescued(stage, all, (row, col)))
+        .or_else(|| from_farther_nodes(stage, all, (row, col)))
         .unwrap_or(f64::NAN)
 }
 
 /// The fallback for a new node that barriers hide from all adjacent old ones: the mean prediction of the next old
 /// nodes that see it.
-fn rescued(stage: &Stage, all: &Proposals, (row, col): Node) -> Option<f64> {
+fn from_farther_nodes(stage: &Stage, all: &Proposals, (row, col): Node) -> Option<f64> {
     let around = |middle: usize| middle.saturating_sub(REACH).div_ceil(2)..=(middle + REACH) / 2;
     let expected = |old: Node| {
         let own = stage.nodes.get((2 * old.0, 2 * old.1)).filter(|own| !own.is_nan())?;

@@ -6,7 +6,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::lanes::Lanes;
-use super::likeness::{Example, Likeness};
+use super::self_similarity::{Example, SelfSimilarity};
 use super::shape::{AROUND, Descriptor, Patch, Shapes, cubic, offset};
 use super::texture::{Scale, Texture};
 use crate::barriers::NodeBarriers;
@@ -33,15 +33,15 @@ const ROUNDING_DECAY: f32 = 0.7;
 
 // These are empirical: they were chosen on the terrains in `docs/fractal.md`.
 /// The ratio of the detail's size after a halving to that before, on typical ground once its slopes are resolved.
-const USUAL_SHRINKING: f32 = 0.42;
+const TYPICAL_DECAY: f32 = 0.42;
 /// The largest such ratio.
-const LEAST_SHRINKING: f32 = 0.7;
+const MAX_DECAY: f32 = 0.7;
 /// The random detail's standard deviation, over the mean absolute fourth difference.
 const RANDOM_PER_FOURTH_DIFFERENCE: f32 = 1.35;
 /// The same over the local relief, for a DEM with too few sites to measure that.
 const RANDOM_PER_RELIEF: f32 = 0.6;
 /// The exponent of the local relief in the size of the random detail.
-const FOLLOWING: f32 = 0.6;
+const RELIEF_EXPONENT: f32 = 0.6;
 
 /// A node with no hole or barrier in its patches.
 struct Site {
@@ -80,7 +80,7 @@ impl Study {
         })
     }
 
-    pub fn likeness(&self) -> Likeness {
+    pub fn self_similarity(&self) -> SelfSimilarity {
         let reliefs: Vec<f32> =
             self.sites.par_iter().map(|site| Shapes::of_one(&site.coarse).relief.0[0]).collect();
         let mut sorted: Vec<f32> =
@@ -102,7 +102,7 @@ impl Study {
                 (0..each).map(move |way| site.example((i * each + way) % ways, (relief / median).min(3.0)))
             })
             .collect();
-        Likeness::learn(&mut examples)
+        SelfSimilarity::learn(&mut examples)
     }
 
     /// The texture that extrapolates the DEM's detail through `levels` halvings. `strength` scales the random part.
@@ -117,33 +117,33 @@ impl Study {
             |steps: usize| mean(&|site| if site.bends[2].is_nan() { f32::NAN } else { site.bends[steps] });
         // If the ratio falls towards the finer scales, that trend is extrapolated, down to the ratio of typical
         // ground.
-        let shrinking = |level: u32| match [0, 1, 2].map(wide) {
+        let decay = |level: u32| match [0, 1, 2].map(wide) {
             [Some(fine), Some(middle), Some(coarse)] => {
                 let (last, before) = (fine / middle, middle / coarse);
                 let expected = last * (last / before).min(1.0).powf(1.3 * level as f32);
-                expected.clamp(USUAL_SHRINKING.min(1.25 * last), LEAST_SHRINKING)
+                expected.clamp(TYPICAL_DECAY.min(1.25 * last), MAX_DECAY)
             }
-            _ => USUAL_SHRINKING,
+            _ => TYPICAL_DECAY,
         };
-        let (mut deviation, mut usual_relief, following) =
+        let (mut deviation, mut usual_relief, relief_exponent) =
             match (mean(&|site| site.bends[0]), mean(&|site| Shapes::of_one(&site.fine).relief.0[0])) {
-                (Some(bend), Some(relief)) => (RANDOM_PER_FOURTH_DIFFERENCE * bend, relief, FOLLOWING),
+                (Some(bend), Some(relief)) => (RANDOM_PER_FOURTH_DIFFERENCE * bend, relief, RELIEF_EXPONENT),
                 _ => (RANDOM_PER_RELIEF, 1.0, 1.0),
             };
         let scale = |level: u32| {
             let rounding = ROUNDING_RELIEF * self.step * ROUNDING_DECAY.powi(level as i32 - 1);
-            deviation *= shrinking(level);
+            deviation *= decay(level);
             let scale =
                 Scale { deviation: strength as f32 * deviation, usual_relief, rounding, filling: 1.0 };
-            usual_relief *= shrinking(level);
+            usual_relief *= decay(level);
             scale
         };
         Texture {
-            likeness: self.likeness(),
+            self_similarity: self.self_similarity(),
             scales: (1..=levels).map(scale).collect(),
-            following,
+            relief_exponent,
             roughness: None,
-            lean: [0.0; 2],
+            global_direction: [0.0; 2],
         }
     }
 }

@@ -2,22 +2,22 @@
 
 use ndarray::{Array2, ArrayView1};
 
-use super::likeness::Likeness;
+use super::self_similarity::SelfSimilarity;
 
 /// A smooth patch gets at most this many times the detail that would be proportional to its relief. Empirical.
 const MOST_ROUGHENING: f32 = 2.5;
 
 pub struct Texture {
-    pub likeness: Likeness,
+    pub self_similarity: SelfSimilarity,
     /// The size of the detail at each halving.
     pub scales: Vec<Scale>,
     /// The random detail scales with a patch's relief to this power. Below 1, cliffs stay crisp and plains keep
     /// some detail.
-    pub following: f32,
+    pub relief_exponent: f32,
     /// A factor on the scales at each node of the source, if the roughness is known to vary.
     pub roughness: Option<Array2<f32>>,
     /// The direction of the global anisotropy, which is added to each shape's `run`.
-    pub lean: [f32; 2],
+    pub global_direction: [f32; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -58,7 +58,8 @@ impl Texture {
         }
         for (factor, relief) in out.iter_mut().zip(reliefs) {
             let share = (relief / (*factor * usual_relief + 1e-30)).min(1e6);
-            *factor = deviation * *factor * rough_power(share, self.following).min(MOST_ROUGHENING * share);
+            *factor =
+                deviation * *factor * rough_power(share, self.relief_exponent).min(MOST_ROUGHENING * share);
         }
     }
 }

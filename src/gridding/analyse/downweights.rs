@@ -10,7 +10,7 @@ use crate::types::Sample;
 use crate::uncertainty::Blunder;
 
 /// The residual, in standard errors, from which a suspect's σ is its whole residual. Empirical.
-const BEYOND_DOUBT: f64 = 16.0;
+const GROSS_SCORE: f64 = 16.0;
 
 /// A larger σ for each suspect, by the sample's checksum: σ = |residual| × min(score / 16, 1)^1.5. A mild suspect
 /// is often a real cliff or pit, and keeps much of its weight.
@@ -20,7 +20,7 @@ pub struct Downweights(BTreeMap<u64, f32>);
 impl Downweights {
     pub fn of(blunders: &[Blunder]) -> Self {
         let sigma =
-            |blunder: &Blunder| blunder.error.abs() * (blunder.score / BEYOND_DOUBT).min(1.0).powf(1.5);
+            |blunder: &Blunder| blunder.error.abs() * (blunder.score / GROSS_SCORE).min(1.0).powf(1.5);
         Self(blunders.iter().map(|blunder| (blunder.sample.checksum(), sigma(blunder) as f32)).collect())
     }
 

@@ -152,7 +152,7 @@ impl Model {
             let (unknown, variance) = effects.unknown_in(&lot);
             // Sales are ordered by twice their rank in gross adjustment plus their rank in distance.
             let mut ranks: Vec<(f64, usize)> =
-                lots.iter().map(|other| effects.unlikeness(&lot, other)).zip(0..).collect();
+                lots.iter().map(|other| effects.gross_adjustment(&lot, other)).zip(0..).collect();
             ranks.sort_by(|a, b| a.0.total_cmp(&b.0));
             let mut ranks: Vec<(usize, usize)> =
                 ranks.iter().zip(0..).map(|(&(_, i), rank)| (2 * rank + i, i)).collect();

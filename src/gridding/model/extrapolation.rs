@@ -60,7 +60,7 @@ impl Extrapolation {
         let neighbours: Vec<Vec<u32>> =
             places.par_iter().map(|&at| self.local.visible(at, NEIGHBOURS, |_| true)).collect();
         let residuals =
-            self.local.misses(places.len(), |i| (Sample::new(places[i], 0.0), neighbours[i].iter()));
+            self.local.residuals(places.len(), |i| (Sample::new(places[i], 0.0), neighbours[i].iter()));
         residuals.into_iter().map(|residual| -residual.error).collect()
     }
 }

@@ -242,7 +242,7 @@ impl Model {
             .extend(unsampled.first().map(|&at| Diagnostic::UnsampledZones { count: unsampled.len(), at }));
         diagnostics
             .extend(self.pyramid().filter(|pyramid| !pyramid.converged()).map(|_| Diagnostic::NotConverged));
-        diagnostics.extend(self.worst_miss());
+        diagnostics.extend(self.worst_residual());
         let is_brownian = plan.options.detail.is_some_and(|detail| !detail.is_terrain());
         let clamped = roughness.filter(|law| is_brownian && law.is_clamped());
         diagnostics.extend(clamped.map(|law| Diagnostic::HurstClamped { measured: law.measured_hurst }));
@@ -259,12 +259,13 @@ impl Model {
     }
 
     /// Where an exact surface misses a sample most, if that is beyond the tolerance.
-    fn worst_miss(&self) -> Option<Diagnostic> {
+    fn worst_residual(&self) -> Option<Diagnostic> {
         let pyramid = self.pyramid()?;
         let (tolerance, survey) = (pyramid.levels.limits.exact?, &self.plan.pass.interpolation.survey);
         let inside = survey.samples.iter().filter(|sample| self.wanted.region.intersects(&sample.at));
-        let misses = inside.map(|sample| (sample.at, (pyramid.value_at(sample.at) - sample.value).abs()));
-        let (at, by) = misses.filter(|miss| miss.1 > tolerance).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let residuals = inside.map(|sample| (sample.at, (pyramid.value_at(sample.at) - sample.value).abs()));
+        let (at, by) =
+            residuals.filter(|residual| residual.1 > tolerance).max_by(|a, b| a.1.total_cmp(&b.1))?;
         Some(Diagnostic::ExactMissed { at, by })
     }
 }

@@ -30,11 +30,11 @@ const VERTICES_IN_GAP: f64 = 12.0;
 /// The number of vertices at which the slope log-ratio is measured.
 const PROBES: usize = 3000;
 /// The slope log-ratio (see [`Bands`]) of ordinary hills.
-const USUAL_JUMPINESS: f64 = 0.9;
+const TYPICAL_SLOPE_LOG_RATIO: f64 = 0.9;
 /// On such hills, 1 / straightness is this share of the gap.
 const STRAIGHT_OVER: f64 = 0.27;
 /// A band's straightness is raised once the next band is this many times as steep.
-const STEEPER: f64 = 6.0;
+const STIFFENING_SLOPE_RATIO: f64 = 6.0;
 /// The largest factor by which it is raised.
 pub const MAX_STIFFENING: f64 = 16.0;
 /// The bounds on the standard error, in contour intervals per unit of the slope log-ratio.
@@ -46,7 +46,7 @@ struct Band {
     low: f64,
     high: f64,
     /// Whether the band spans only two adjacent contour levels.
-    is_plain: bool,
+    is_adjacent: bool,
 }
 
 pub struct Bands {
@@ -62,7 +62,7 @@ pub struct Bands {
     interval: f64,
     gap: f64,
     /// The mean of |ln(slope above a contour / slope below it)|. It measures roughness, and is 0 on a plane.
-    jumpiness: f64,
+    slope_log_ratio: f64,
 }
 
 /// The mean ground distance between contours, if they have at least two heights.
@@ -94,7 +94,7 @@ impl Bands {
         let mut all = Self {
             bands: bands(&index.mesh, &heights, interval),
             index,
-            jumpiness: jumpiness(&levels, vertices.len()),
+            slope_log_ratio: slope_log_ratio(&levels, vertices.len()),
             levels,
             spots: (Neighbours::new(&ground, &spots), spots.iter().map(|spot| spot.value).collect()),
             survey: survey.clone().into(),
@@ -117,21 +117,21 @@ impl Bands {
     /// plane.
     pub fn model(&self) -> Fixed {
         Fixed {
-            tension: Some(0.3 * (self.jumpiness / 0.5).min(1.0).powi(3) / self.gap),
+            tension: Some(0.3 * (self.slope_log_ratio / 0.5).min(1.0).powi(3) / self.gap),
             reversion: Some(0.0),
             noise: None,
-            amplitude: Some(2.0 * self.jumpiness.max(0.05) * self.interval / self.gap),
+            amplitude: Some(2.0 * self.slope_log_ratio.max(0.05) * self.interval / self.gap),
             anisotropy: Some((1.0, 0.0)),
             grain: Some(0.0),
         }
     }
 
     pub fn straightness(&self) -> f64 {
-        (self.jumpiness / USUAL_JUMPINESS).min(1.3).powf(1.3) / (STRAIGHT_OVER * self.gap)
+        (self.slope_log_ratio / TYPICAL_SLOPE_LOG_RATIO).min(1.3).powf(1.3) / (STRAIGHT_OVER * self.gap)
     }
 
-    pub fn deviations(&self) -> (f64, f64) {
-        let unit = self.jumpiness.max(0.02) * self.interval;
+    pub fn error_bounds(&self) -> (f64, f64) {
+        let unit = self.slope_log_ratio.max(0.02) * self.interval;
         (MIN_STANDARD_ERROR * unit, MAX_STANDARD_ERROR * unit)
     }
 
@@ -147,7 +147,7 @@ impl Bands {
     /// The band at a place, if it spans adjacent levels, and the ground distances to its lower and its upper
     /// contour.
     fn around(&self, at: Coord) -> Option<(Band, f64, f64)> {
-        let band = self.bands[self.index.locate(at)?.0].filter(|band| band.is_plain)?;
+        let band = self.bands[self.index.locate(at)?.0].filter(|band| band.is_adjacent)?;
         let [low, high] = [band.low, band.high].map(|height| {
             let level = self.levels.partition_point(|level| level.0 < height - 1e-6 * self.interval);
             let level = self.levels.get(level).filter(|level| level.0 < height + 1e-6 * self.interval);
@@ -169,7 +169,7 @@ impl Bands {
             Some((next - height).abs() / (self.distance(at, vertices)?.1 - near)).filter(|slope| *slope > 0.0)
         });
         let steeper = slopes.fold(0.0, f64::max) * (below + above) / (high - low);
-        (steeper / STEEPER).powi(2).clamp(1.0, MAX_STIFFENING)
+        (steeper / STIFFENING_SLOPE_RATIO).powi(2).clamp(1.0, MAX_STIFFENING)
     }
 
     /// The prior mean at a place, and the factor on the straightness there. The mean weights the two contours, and
@@ -222,10 +222,10 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
         let band = Band {
             low: if is_level(low) { low } else { below(low) },
             high: if is_level(high) { high } else { below(high) + interval },
-            is_plain: true,
+            is_adjacent: true,
         };
         let is_inner = |height: f64| is_level(height) && height > band.low && height < band.high;
-        (!(low + high).is_nan()).then(|| Band { is_plain: !is_inner(middle), ..band })
+        (!(low + high).is_nan()).then(|| Band { is_adjacent: !is_inner(middle), ..band })
     };
     let mut bands: Vec<Option<Band>> = (0..mesh.triangles.len()).map(own).collect();
 
@@ -264,22 +264,23 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
             _ => (interval, interval),
         };
         let level = mesh.values(triangle)[0];
-        bands[triangle] = Some(Band { low: level - fall, high: level + rise, is_plain: fall * rise == 0.0 });
+        bands[triangle] =
+            Some(Band { low: level - fall, high: level + rise, is_adjacent: fall * rise == 0.0 });
     }
     bands
 }
 
-fn jumpiness(levels: &[(f64, Neighbours)], vertices: usize) -> f64 {
+fn slope_log_ratio(levels: &[(f64, Neighbours)], vertices: usize) -> f64 {
     let (mut sum, mut weights) = (0.0, 0.0);
     for [below, own, above] in levels.windows(3).filter_map(<[_]>::first_chunk) {
         for &at in own.1.places.iter().step_by(vertices.div_ceil(PROBES)) {
             let [down, up] = [below, above].map(|level| length(level.1.around(at, 1)[0].1));
-            let jump = ((above.0 - own.0) / up / ((own.0 - below.0) / down)).ln().abs();
-            if jump.is_finite() {
-                (sum, weights) = (sum + down.min(up) * jump, weights + down.min(up));
+            let log_ratio = ((above.0 - own.0) / up / ((own.0 - below.0) / down)).ln().abs();
+            if log_ratio.is_finite() {
+                (sum, weights) = (sum + down.min(up) * log_ratio, weights + down.min(up));
             }
         }
     }
     // Two levels give no pair of slopes to compare.
-    if weights > 0.0 { sum / weights } else { USUAL_JUMPINESS }
+    if weights > 0.0 { sum / weights } else { TYPICAL_SLOPE_LOG_RATIO }
 }

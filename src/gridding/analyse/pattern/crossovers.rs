@@ -14,15 +14,15 @@ use crate::types::{Sample, length};
 use crate::uncertainty::quantile;
 
 /// Readings are compared within squares whose side is this share of the gap.
-const CLOSE: f64 = 0.4;
+const SQUARE_SIDE: f64 = 0.4;
 /// A crossover error exceeds the median range within a square, combined with the stated accuracies, by this factor.
-const UNUSUAL: f64 = 8.0;
+const MIN_RISE_RATIO: f64 = 8.0;
 /// Its slope, continued over one gap, also exceeds this share of the values' range.
-const THROW: f64 = 0.5;
+const MIN_OVERSHOOT: f64 = 0.5;
 /// With fewer squares than this, their median range is unreliable and is not used.
-const FEW: usize = 5;
+const MIN_SQUARES: usize = 5;
 /// The TIN acts as prior mean within this many gaps of a crossover error, fading out over the outer half.
-const AROUND: f64 = 2.0;
+const RESTRAINT_RADIUS: f64 = 2.0;
 /// There, 1 / straightness is this share of the gap.
 const STRAIGHT_OVER: f64 = 0.2;
 
@@ -37,7 +37,7 @@ pub struct Crossovers {
 impl Crossovers {
     /// Detection uses no fitted model, because the errors would have biased its parameters.
     pub fn find(observations: &Observations, gap: f64) -> Option<Self> {
-        let (range, side, mut found) = (observations.value_range(), CLOSE * gap, Vec::new());
+        let (range, side, mut found) = (observations.value_range(), SQUARE_SIDE * gap, Vec::new());
         for shift in [0.0, 1.0 / 3.0, 2.0 / 3.0] {
             let mut squares: HashMap<[i64; 2], [&Sample; 2]> = HashMap::new();
             let key = |sample: &Sample| {
@@ -54,11 +54,11 @@ impl Crossovers {
             }
             squares.retain(|_, [low, high]| low.at != high.at);
             let usual = quantile(squares.values().map(|[low, high]| high.value - low.value), 0.5);
-            let usual = usual.filter(|_| squares.len() >= FEW).unwrap_or(0.0);
+            let usual = usual.filter(|_| squares.len() >= MIN_SQUARES).unwrap_or(0.0);
             squares.retain(|_, [low, high]| {
                 let (offset, rise) = (observations.on_ground(high.at - low.at), high.value - low.value);
-                rise > UNUSUAL * (usual * usual + low.own_variance() + high.own_variance()).sqrt()
-                    && rise * gap / length(offset).max(side / 4.0) > THROW * range
+                rise > MIN_RISE_RATIO * (usual * usual + low.own_variance() + high.own_variance()).sqrt()
+                    && rise * gap / length(offset).max(side / 4.0) > MIN_OVERSHOOT * range
                     && !observations.cuts.separate(low.at, high.at)
             });
             // A real bank has readings halfway up, and a crossover error has none.
@@ -106,6 +106,6 @@ impl Crossovers {
     pub fn straightness_at(&self, at: Coord) -> f64 {
         let offset = self.places[self.index.of(at, 1)[0] as usize] - at;
         let gaps = (offset.x * self.scale.x).hypot(offset.y * self.scale.y) / self.gap;
-        self.most_straightness() * (2.0 - 2.0 * gaps / AROUND).clamp(0.0, 1.0)
+        self.most_straightness() * (2.0 - 2.0 * gaps / RESTRAINT_RADIUS).clamp(0.0, 1.0)
     }
 }

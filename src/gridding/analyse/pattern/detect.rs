@@ -10,7 +10,7 @@ use super::bands::{Bands, mean_gap};
 use super::coincident::Coincident;
 use super::crossovers::Crossovers;
 use super::kind::{SamplingPattern, SurveyKind};
-use super::picked::{self, Signs};
+use super::picked::{self, PickingStatistics};
 use super::prior::StraightPrior;
 use super::sections::Corridors;
 use super::tracks::Tracks;
@@ -26,9 +26,9 @@ use crate::types::{Profile, Sample};
 use crate::uncertainty::ErrorBound;
 
 /// A survey is a contour map if the gap between its contours is under this many sample spacings.
-const CONTOURS_RULE: f64 = 2.0;
+const MAX_CONTOUR_GAP: f64 = 2.0;
 /// With fewer spot heights than this, most are summits, and their noise is set to 0 instead of being fitted.
-const MANY_SPOTS: usize = 100;
+const MIN_SPOT_HEIGHTS: usize = 100;
 /// More scattered samples than this are not searched for crossover errors: their gaps leave little room to
 /// overshoot.
 const MAX_FOR_CROSSOVERS: usize = 16_000;
@@ -38,7 +38,7 @@ const MAX_FOR_SECTIONS: usize = 200_000;
 const OVERSHOOT: f64 = 0.045;
 /// Between survey lines, a departure from the TIN by this share of the values' range is an overshoot too. Among
 /// scattered samples it may be mere smoothing.
-const WILD: f64 = 0.25;
+const OVERSHOOT_FROM_TIN: f64 = 0.25;
 /// For cross-sections without strings, 1 / straightness is this share of the gap between them.
 const SECTIONS_STRAIGHT_OVER: f64 = 0.25;
 
@@ -64,7 +64,7 @@ fn contours_gap(survey: &PreparedSurvey, kind: Option<SurveyKind>) -> Option<f64
     let size = survey.observations(&[]).on_ground(survey.data.0.max() - survey.data.0.min());
     let spacing = (size.x * size.y / survey.samples.len() as f64).sqrt();
     mean_gap(survey)
-        .filter(|&gap| kind.map_or(gap < CONTOURS_RULE * spacing, |kind| kind == SurveyKind::Contours))
+        .filter(|&gap| kind.map_or(gap < MAX_CONTOUR_GAP * spacing, |kind| kind == SurveyKind::Contours))
 }
 
 fn tracks_of(observations: &Observations, kind: Option<SurveyKind>) -> Option<Tracks> {
@@ -115,7 +115,8 @@ impl Pattern {
         if merged.is_some() && pattern.parameters.grain.is_none() {
             // Coincident samples predict each other in cross-validation, which would bias the strength of the local
             // anisotropy. So it is fitted to their means.
-            pattern.parameters.grain = Some(Pyramid::grain_for(places, &model, samples.len(), &survey.grid)?);
+            pattern.parameters.grain =
+                Some(Pyramid::local_anisotropy_strength(places, &model, samples.len(), &survey.grid)?);
         }
         pattern.parameters = Fixed { grain: pattern.parameters.grain, ..Fixed::default().or(&model) };
         pattern.found.straightness = options.straightness.unwrap_or(pattern.found.straightness);
@@ -150,7 +151,7 @@ impl Pattern {
         let overshoots = |at: Coord| {
             let (value, straight) =
                 (surface.value_at(at), self.prior.tin.as_ref().map_or(f64::NAN, |tin| tin.value_at(at)));
-            self.calibration.is_some() && (value - straight).abs() > WILD * range
+            self.calibration.is_some() && (value - straight).abs() > OVERSHOOT_FROM_TIN * range
                 || !straight.is_nan() && (value < low || value > high)
         };
         let harmful = self.crossovers.as_ref().map(|found| found.where_near(overshoots)).unwrap_or_default();
@@ -165,11 +166,11 @@ impl Pattern {
 
     fn as_contours(&mut self, survey: &PreparedSurvey, spots: &Observations, gap: f64) -> Result<Parameters> {
         let bands = Bands::new(survey, gap)?;
-        let is_open = self.parameters.noise.is_none() && spots.samples.len() >= MANY_SPOTS;
+        let is_open = self.parameters.noise.is_none() && spots.samples.len() >= MIN_SPOT_HEIGHTS;
         let noise = if is_open { tuned(spots, &self.parameters).noise } else { 0.0 };
         self.parameters = self.parameters.or(&tuned(spots, &Fixed { noise: Some(noise), ..bands.model() }));
         self.found = SamplingPattern { kind: SurveyKind::Contours, straightness: bands.straightness() };
-        self.bound = Some(ErrorBound::new(bands.deviations(), survey.hull(), f64::INFINITY));
+        self.bound = Some(ErrorBound::new(bands.error_bounds(), survey.hull(), f64::INFINITY));
         self.prior.bands = Some(bands.into());
         Ok(tuned(spots, &self.parameters))
     }
@@ -188,7 +189,8 @@ impl Pattern {
         let means = survey.observations(&thinned);
         let mut model = tuned(&means, &self.parameters);
         if self.parameters.grain.is_none() {
-            self.parameters.grain = Some(Pyramid::grain_for(means, &model, all.samples.len(), &survey.grid)?);
+            self.parameters.grain =
+                Some(Pyramid::local_anisotropy_strength(means, &model, all.samples.len(), &survey.grid)?);
         }
         if self.parameters.noise.is_none() {
             model.noise = model.noise.max(tuned(all, &self.parameters).noise);
@@ -200,13 +202,15 @@ impl Pattern {
         // A saved model has a straightness of 0 exactly if strings were drawn for it.
         let is_wanted =
             |&(_, is_better): &(f64, bool)| options.straightness.map_or(is_better, |set| set == 0.0);
-        if let Some((deviation, _)) = corridors.deviation_of_strings(all, &model).filter(is_wanted) {
+        if let Some((standard_error, _)) = corridors.standard_error_of_strings(all, &model).filter(is_wanted)
+        {
             // The fit has mistaken the cross-section's shape for noise, and its low tension would continue the
             // banks far outside the corridor.
-            model.noise = self.parameters.noise.unwrap_or(model.noise.min(deviation));
+            model.noise = self.parameters.noise.unwrap_or(model.noise.min(standard_error));
             model.tension = self.parameters.tension.unwrap_or(model.tension.max(2.0 / tracks.gap));
             self.strings = corridors.strings(all);
-            self.bound = Some(ErrorBound::new((deviation, deviation), survey.hull(), 0.75 * tracks.gap));
+            self.bound =
+                Some(ErrorBound::new((standard_error, standard_error), survey.hull(), 0.75 * tracks.gap));
         } else {
             self.found.straightness = 1.0 / (SECTIONS_STRAIGHT_OVER * tracks.gap);
         }
@@ -221,17 +225,22 @@ impl Pattern {
     ) -> Parameters {
         let model = tuned(points, &self.parameters);
         let could_be = !options.log && picked::COUNTS.contains(&points.samples.len());
-        let signs =
-            options.kind.map_or(could_be, |kind| kind == SurveyKind::Picked).then(|| Signs::of(points));
+        let statistics = options
+            .kind
+            .map_or(could_be, |kind| kind == SurveyKind::Picked)
+            .then(|| PickingStatistics::of(points));
         // `exact` fixes the noise at 0, so the test for low noise needs a free fit.
-        let shows = |signs: &Signs| {
-            signs.show_picking(&model)
-                && (!options.exact || signs.show_picking(&tuned(points, &Fixed::default())))
+        let shows = |statistics: &PickingStatistics| {
+            statistics.indicate_picking(&model)
+                && (!options.exact || statistics.indicate_picking(&tuned(points, &Fixed::default())))
         };
-        if let Some(signs) = signs.flatten().filter(|signs| options.kind.is_some() || shows(signs)) {
-            let straightness = signs.straightness(&model, points.spread().spacing);
+        if let Some(statistics) =
+            statistics.flatten().filter(|statistics| options.kind.is_some() || shows(statistics))
+        {
+            let straightness = statistics.straightness(&model, points.spread().spacing);
             self.found = SamplingPattern { kind: SurveyKind::Picked, straightness };
-            self.bound = Some(ErrorBound::new((model.noise, signs.ceiling()), survey.hull(), f64::INFINITY));
+            self.bound =
+                Some(ErrorBound::new((model.noise, statistics.error_bound()), survey.hull(), f64::INFINITY));
         }
         model
     }

@@ -20,28 +20,28 @@ const NEIGHBOURS: usize = 6;
 /// The sizes of survey that are tested. Fewer samples give unreliable statistics, and nobody picks more by hand.
 pub const COUNTS: std::ops::RangeInclusive<usize> = 60..=50_000;
 /// The threshold on the standard deviation of ln(distance to the sixth neighbour). A random scatter gives 0.22.
-const UNEVEN: f64 = 0.255;
+const MIN_UNEVENNESS: f64 = 0.255;
 /// The threshold on the 90th percentile of |residual| over its median. Normal residuals give 1.645 / 0.674 = 2.4.
-const EVEN_MISSES: f64 = 2.4;
+const MAX_TAIL_RATIO: f64 = 2.4;
 /// Noise has light tails too, so it must be under this share of the median |residual|.
-const QUIET: f64 = 0.4;
+const MAX_NOISE_SHARE: f64 = 0.4;
 /// The standard deviation of the ground from the TIN, as a share of the median |residual|.
-const FREEDOM: f64 = 1.1;
+const TIN_DEVIATION: f64 = 1.1;
 /// The upper bound on the standard error, as a share of the median |residual|.
-const CEILING: f64 = 0.36;
+const ERROR_BOUND: f64 = 0.36;
 
-pub struct Signs {
+pub struct PickingStatistics {
     unevenness: f64,
     /// The median and the 90th percentile of |residual| from the plane of a sample's neighbours.
-    misses: (f64, f64),
+    residuals: (f64, f64),
     count: usize,
 }
 
-impl Signs {
+impl PickingStatistics {
     pub fn of(observations: &Observations) -> Option<Self> {
         let (samples, neighbours) =
             (observations.samples, Neighbours::new(observations, observations.samples));
-        let sign = |probe: usize| {
+        let probe_statistics = |probe: usize| {
             let near = neighbours.around(neighbours.places[probe], 2 * NEIGHBOURS + 1);
             let spacing = length(near.get(NEIGHBOURS)?.1);
             // A very close neighbour is on the same break of slope.
@@ -52,32 +52,36 @@ impl Signs {
             let rises = others
                 .take(NEIGHBOURS)
                 .map(|&(i, offset)| (offset / spacing, samples[i].value - samples[probe].value));
-            Some((spacing.ln(), plane_at_origin(rises).abs())).filter(|sign| (sign.0 + sign.1).is_finite())
+            Some((spacing.ln(), plane_at_origin(rises).abs()))
+                .filter(|probe_statistics| (probe_statistics.0 + probe_statistics.1).is_finite())
         };
-        let signs: Vec<(f64, f64)> = neighbours.some(PROBES).into_par_iter().filter_map(sign).collect();
-        let mean =
-            |of: &dyn Fn(f64) -> f64| signs.iter().map(|sign| of(sign.0)).sum::<f64>() / signs.len() as f64;
-        let (middle, miss) =
-            (mean(&|spacing| spacing), |share| quantile(signs.iter().map(|sign| sign.1), share));
+        let probed: Vec<(f64, f64)> =
+            neighbours.some(PROBES).into_par_iter().filter_map(probe_statistics).collect();
+        let mean = |of: &dyn Fn(f64) -> f64| {
+            probed.iter().map(|probe_statistics| of(probe_statistics.0)).sum::<f64>() / probed.len() as f64
+        };
+        let (middle, residual) = (mean(&|spacing| spacing), |share| {
+            quantile(probed.iter().map(|probe_statistics| probe_statistics.1), share)
+        });
         let unevenness = mean(&|spacing| (spacing - middle).powi(2)).sqrt();
-        Some(Self { unevenness, misses: (miss(0.5)?, miss(0.9)?), count: signs.len() })
+        Some(Self { unevenness, residuals: (residual(0.5)?, residual(0.9)?), count: probed.len() })
     }
 
-    pub fn show_picking(&self, model: &Parameters) -> bool {
-        let (median, large) = self.misses;
-        self.unevenness > UNEVEN + 0.3 / (self.count as f64).sqrt()
-            && large < median * (EVEN_MISSES + 3.0 * (self.unevenness - UNEVEN)).min(3.2)
-            && model.noise < QUIET * median
+    pub fn indicate_picking(&self, model: &Parameters) -> bool {
+        let (median, large) = self.residuals;
+        self.unevenness > MIN_UNEVENNESS + 0.3 / (self.count as f64).sqrt()
+            && large < median * (MAX_TAIL_RATIO + 3.0 * (self.unevenness - MIN_UNEVENNESS)).min(3.2)
+            && model.noise < MAX_NOISE_SHARE * median
     }
 
     /// The weight of the TIN as prior mean, per ground unit. It equals four pseudo-observations for each sample,
     /// with the standard deviation σ of `TIN_DEVIATION`: straightness⁴ / amplitude² = 4 / (σ × spacing)².
     pub fn straightness(&self, model: &Parameters, spacing: f64) -> f64 {
-        (2.0 * model.amplitude / (FREEDOM * self.misses.0 * spacing)).sqrt().min(20.0 / spacing)
+        (2.0 * model.amplitude / (TIN_DEVIATION * self.residuals.0 * spacing)).sqrt().min(20.0 / spacing)
     }
 
-    pub fn ceiling(&self) -> f64 {
-        CEILING * self.misses.0
+    pub fn error_bound(&self) -> f64 {
+        ERROR_BOUND * self.residuals.0
     }
 }
 

@@ -11,7 +11,7 @@ use crate::gridding::interpolate::pyramid::PriorMean;
 use crate::gridding::interpolate::tin::Tin;
 
 /// Stiffening raises a band's straightness to at most this per cell. More would outweigh the contours. Empirical.
-const STIFFEST: f64 = 2.5;
+const MAX_STRAIGHTNESS_PER_CELL: f64 = 2.5;
 
 #[derive(Clone, Default)]
 pub struct StraightPrior {
@@ -41,6 +41,9 @@ impl PriorMean for StraightPrior {
             None => self.tin.as_ref().map(|tin| (tin.value_at(at), 1.0)),
         }?;
         let drift = self.drift.as_ref().map_or(0.0, |drift| drift.known_at(&[at])[0]);
-        Some((value - drift, (stiffening * straightness).min(STIFFEST / step).max(straightness)))
+        Some((
+            value - drift,
+            (stiffening * straightness).min(MAX_STRAIGHTNESS_PER_CELL / step).max(straightness),
+        ))
     }
 }

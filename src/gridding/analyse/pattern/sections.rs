@@ -11,17 +11,17 @@ use crate::types::{Profile, Sample, cross, dot, length};
 use crate::uncertainty::{Local, quantile};
 
 /// A section departs from its chord by less than this share of the chord's length.
-const STRAIGHT: f64 = 0.12;
+const MAX_DEPARTURE: f64 = 0.12;
 /// Its chord is shorter than this share of the survey's span.
-const LONGEST: f64 = 0.6;
+const MAX_WIDTH: f64 = 0.6;
 /// Sections hold at least this share of the samples.
 const LEAST_SHARE: f64 = 0.6;
 /// A section is simplified to at most this many points, and only those carry strings.
 const MAX_POINTS: usize = 24;
 /// The offsets of corresponding points differ by less than this share of the section's width.
-const ASIDE: f64 = 0.25;
+const MAX_OFFSET: f64 = 0.25;
 /// Strings are drawn if their RMSE at withheld sections is under this share of kriging's.
-const WORTH: f64 = 0.85;
+const MAX_RMSE_RATIO: f64 = 0.85;
 /// The number of segments in a string from one section to the next.
 const STEPS: usize = 6;
 
@@ -46,7 +46,8 @@ impl Section {
     fn new(line: &[usize], places: &[Coord], samples: &[Sample]) -> Option<Self> {
         let (start, chord) = (places[line[0]], places[line[line.len() - 1]] - places[line[0]]);
         let squared = dot(chord, chord);
-        if squared == 0.0 || line.iter().any(|&i| cross(places[i] - start, chord).abs() > STRAIGHT * squared)
+        if squared == 0.0
+            || line.iter().any(|&i| cross(places[i] - start, chord).abs() > MAX_DEPARTURE * squared)
         {
             return None;
         }
@@ -58,9 +59,10 @@ impl Section {
         let mut kept = vec![0, points.len() - 1];
         while kept.len() < points.len().min(MAX_POINTS) {
             let so_far: Shape = kept.iter().map(|&i| points[i].0).collect();
-            let miss = |&i: &usize| (points[i].0.1 - through(&so_far, points[i].0.0)).abs();
-            let worst =
-                (0..points.len()).filter(|i| !kept.contains(i)).max_by(|a, b| miss(a).total_cmp(&miss(b)))?;
+            let residual = |&i: &usize| (points[i].0.1 - through(&so_far, points[i].0.0)).abs();
+            let worst = (0..points.len())
+                .filter(|i| !kept.contains(i))
+                .max_by(|a, b| residual(a).total_cmp(&residual(b)))?;
             kept.insert(kept.partition_point(|&i| i < worst), worst);
         }
         let (shape, samples) = kept.into_iter().map(|i| points[i]).unzip();
@@ -89,7 +91,7 @@ impl Corridors {
         let (lines, span) = (tracks.traced(), observations.spread().span);
         let section = |line: &Vec<usize>| {
             let section = Section::new(line, &tracks.neighbours.places, observations.samples)?;
-            (certain || length(section.chord) < LONGEST * span).then_some(section)
+            (certain || length(section.chord) < MAX_WIDTH * span).then_some(section)
         };
         let sections: Vec<Section> = lines.iter().filter_map(section).collect();
         let nearest = |own: &Section, side: f64| {
@@ -132,7 +134,7 @@ impl Corridors {
 
     /// Withholds each inner section in turn. Returns the standard error of the strings, and whether they predict
     /// better than kriging under `model`.
-    pub fn deviation_of_strings(
+    pub fn standard_error_of_strings(
         &self,
         observations: &Observations,
         model: &Parameters,
@@ -155,11 +157,14 @@ impl Corridors {
             }
         }
         let by_model =
-            Local::new(observations, model).misses(targets.len(), |i| (targets[i].0, targets[i].1.iter()));
-        let squares = by_strings.iter().map(|miss| miss * miss).sum::<f64>();
-        let is_better = squares < WORTH * WORTH * by_model.iter().map(|miss| miss.error.powi(2)).sum::<f64>();
+            Local::new(observations, model).residuals(targets.len(), |i| (targets[i].0, targets[i].1.iter()));
+        let squares = by_strings.iter().map(|residual| residual * residual).sum::<f64>();
+        let is_better = squares
+            < MAX_RMSE_RATIO
+                * MAX_RMSE_RATIO
+                * by_model.iter().map(|residual| residual.error.powi(2)).sum::<f64>();
         let placing = quantile(by_placing.into_iter(), 0.95).unwrap_or(0.0);
-        quantile(by_strings.into_iter(), 0.95).map(|miss| ((miss + placing) / 1.96, is_better))
+        quantile(by_strings.into_iter(), 0.95).map(|residual| ((residual + placing) / 1.96, is_better))
     }
 
     /// The strings as breaklines, curved to follow the corridor. Points that a barrier or a breakline separates are
@@ -216,7 +221,7 @@ fn matches(a: &Shape, b: &Shape) -> Vec<(usize, usize)> {
         0.02 * bends_a.iter().chain(&bends_b).fold(f64::MIN_POSITIVE, |most, bend| most.max(bend.abs()));
     let gain = |i: usize, j: usize| {
         let shared = bends_a[i].abs().min(bends_b[j].abs()) * (bends_a[i] * bends_b[j]).signum();
-        (shared + slight).max(0.0) * (1.0 - ((a[i + 1].0 - b[j + 1].0) / ASIDE).powi(2))
+        (shared + slight).max(0.0) * (1.0 - ((a[i + 1].0 - b[j + 1].0) / MAX_OFFSET).powi(2))
     };
     // `best[i][j]` is the highest total score of the inner points from i and j on.
     let mut best = vec![vec![0f64; bends_b.len() + 1]; bends_a.len() + 1];

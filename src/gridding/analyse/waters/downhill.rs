@@ -17,13 +17,13 @@ const OUTLETS: usize = 4;
 /// The least gradient, as a share of the network's mean one.
 const LEAST_FALL: f64 = 0.08;
 /// A reach keeps its estimates if the regression would move a node by more than this many standard errors.
-const BEYOND_DOUBT: f64 = 4.0;
+const MAX_SCORE: f64 = 4.0;
 
 /// A first estimate of a node's height.
 #[derive(Clone, Copy)]
 pub struct Estimate {
     pub height: f64,
-    pub deviation: f64,
+    pub standard_error: f64,
     /// Whether the node lies in a lake, which fixes its height.
     pub is_level: bool,
 }
@@ -81,14 +81,14 @@ pub fn downhill(network: &Network, estimates: &[Estimate]) -> Profile {
             let fitted = falling(&tree, estimates);
             let moves: Vec<f64> = (tree.iter().zip(&fitted))
                 .map(|(branch, fitted)| {
-                    (fitted.0 - estimates[branch.node].height).abs() / estimates[branch.node].deviation
+                    (fitted.0 - estimates[branch.node].height).abs() / estimates[branch.node].standard_error
                 })
                 .collect();
             (moves.iter().map(|moved| moved * moved).sum::<f64>(), tree, fitted, moves)
         });
         let Some((_, tree, fitted, moves)) = tried.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
         let mut is_left = vec![false; tree.len()];
-        for (i, &moved) in moves.iter().enumerate().filter(|(_, moved)| **moved > BEYOND_DOUBT) {
+        for (i, &moved) in moves.iter().enumerate().filter(|(_, moved)| **moved > MAX_SCORE) {
             is_left[fitted[i].1] = true;
             worst = if moved > worst.0 { (moved, tree[i].node) } else { worst };
         }
@@ -130,7 +130,7 @@ fn falling(tree: &[Branch], estimates: &[Estimate]) -> Vec<(f64, usize)> {
     let gradient = LEAST_FALL * (rise / far.iter().sum::<f64>().max(f64::MIN_POSITIVE)).max(0.0);
 
     let own = |i: usize| {
-        let weight = estimate(i).deviation.powi(-2) * if estimate(i).is_level { 1e6 } else { 1.0 };
+        let weight = estimate(i).standard_error.powi(-2) * if estimate(i).is_level { 1e6 } else { 1.0 };
         (weight * (estimate(i).height - gradient * far[i]), weight)
     };
     let mut sums: Vec<(f64, f64)> = (0..tree.len()).map(own).collect();

@@ -23,14 +23,14 @@ use crate::uncertainty::quantile;
 const BANK: f64 = 2.0;
 /// An unknown level is this quantile of the first surface along the shore. A smooth surface bridges the hollow that
 /// holds a lake, so most of its shore is too high.
-const LOW_SHORE: f64 = 0.25;
+const SHORE_QUANTILE: f64 = 0.25;
 /// Readings in a lake give its level if they are at least this many, and agree.
 const MIN_WATER_READINGS: usize = 5;
 /// They agree if their interquartile range is under this multiple of the noise.
 const MAX_WATER_SCATTER: f64 = 2.0;
 /// The noise of readings on water is capped at this share of the values' range, since the fitted noise includes
 /// rough ground.
-const CALM: f64 = 0.005;
+const MAX_WATER_NOISE: f64 = 0.005;
 /// Polygons touch if they are within this share of the sample spacing, which covers rounding between map sheets.
 const TOUCHING: f64 = 1e-3;
 
@@ -74,13 +74,13 @@ impl Lakes {
         let values_in = |area: Rect| {
             values.locate_in_envelope(&envelope(area)).map(|found| Sample::new(found.geom().0, found.data))
         };
-        let ripple = noise.min(CALM * range);
+        let water_noise = noise.min(MAX_WATER_NOISE * range);
         let Bodies { bodies, mut steps } =
             join(&survey.waters.lakes, TOUCHING * spacing, |extent, inside| {
                 let afloat: Vec<Sample> =
                     values_in(extent).filter(|sample| inside.contains(&sample.at)).collect();
-                level_of(&afloat, ripple)
-                    .map(|value| KnownLevel { value, tolerance: MAX_WATER_SCATTER * ripple })
+                level_of(&afloat, water_noise)
+                    .map(|value| KnownLevel { value, tolerance: MAX_WATER_SCATTER * water_noise })
             });
         steps.retain(|at| survey.area.intersects(at));
         let water = |Body { area: polygons, level }: &Body| {
@@ -94,14 +94,14 @@ impl Lakes {
             let shore = (dry.filter_map(|segment| clip(segment, survey.area))).flat_map(|line| {
                 densified(&[line.start, line.end].map(|at| Sample::new(at, 0.0)), spacing / 4.0)
             });
-            let level = level.or_else(|| level_of(&afloat, ripple)).or_else(|| {
+            let level = level.or_else(|| level_of(&afloat, water_noise)).or_else(|| {
                 let (shore, index) = (
                     shore.collect::<Vec<_>>(),
                     Nearest::new(ashore.iter().map(|bank| bank.at), survey.scale),
                 );
                 let banks =
                     shore.iter().flat_map(|vertex| index.of(vertex.at, 1)).map(|i| ashore[i as usize].value);
-                let estimate = quantile(shore.iter().map(|vertex| first(vertex.at)), LOW_SHORE)?;
+                let estimate = quantile(shore.iter().map(|vertex| first(vertex.at)), SHORE_QUANTILE)?;
                 Some(estimate.min(quantile(banks, 0.1).unwrap_or(estimate)))
             })?;
             let lower: Vec<Coord> =

@@ -74,10 +74,10 @@ impl Shaping {
         let network = Network::new(survey, step, |at| !first(at).is_nan());
         let least = 1e-4 * survey.value_range();
         let estimates = network.places.par_chunks(1024).flat_map_iter(|places| {
-            places.iter().zip(uncertainty.at(places)).map(|(&at, deviation)| {
+            places.iter().zip(uncertainty.at(places)).map(|(&at, standard_error)| {
                 let level = lakes.level_at(at);
                 let height = level.unwrap_or_else(|| first(at));
-                Estimate { height, deviation: deviation.max(least), is_level: level.is_some() }
+                Estimate { height, standard_error: standard_error.max(least), is_level: level.is_some() }
             })
         });
         let estimates: Vec<Estimate> = estimates.collect();

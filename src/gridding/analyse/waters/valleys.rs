@@ -60,19 +60,20 @@ impl Valleys {
             local.visible(local.samples[i].at, NEIGHBOURS, |other| other.at != local.samples[i].at)
         };
         let neighbours: Vec<Vec<u32>> = targets.par_iter().map(others).collect();
-        let misses = |local: &Local| -> Vec<f64> {
-            let misses = local.misses(targets.len(), |k| (local.samples[targets[k]], neighbours[k].iter()));
-            misses
+        let residuals = |local: &Local| -> Vec<f64> {
+            let residuals =
+                local.residuals(targets.len(), |k| (local.samples[targets[k]], neighbours[k].iter()));
+            residuals
                 .iter()
-                .map(|miss| miss.error / miss.variance.sqrt())
+                .map(|residual| residual.error / residual.variance.sqrt())
                 .map(|v| if v.is_nan() { 0.0 } else { v })
                 .collect()
         };
         let (of_values, terms): (_, Vec<_>) =
-            (misses(&local), local.samples.par_iter().map(|sample| valleys.terms(sample.at)).collect());
+            (residuals(&local), local.samples.par_iter().map(|sample| valleys.terms(sample.at)).collect());
         let of_terms: [Vec<f64>; 3] = std::array::from_fn(|k| {
             local.samples.iter_mut().zip(&terms).for_each(|(sample, terms)| sample.value = terms[k]);
-            misses(&local)
+            residuals(&local)
         });
         let product = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let prior = PRIOR_WEIGHT * product(&of_terms[0], &of_terms[0]) / targets.len() as f64;

@@ -33,13 +33,13 @@ const FLOOR: f64 = 0.1;
 
 /// The mean traces of H·H and ∇u∇uᵀ over the whole surface.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Usual {
+pub struct MeanTraces {
     bending: f64,
     slope: f64,
 }
 
 pub struct LocalAnisotropy {
-    pub usual: Usual,
+    pub mean_traces: MeanTraces,
     grid: Grid,
     window: Window,
     /// For each cell of the window at full strength: the two components of the stretch, and ln stiffness.
@@ -53,7 +53,7 @@ impl LocalAnisotropy {
     }
 
     /// Without the `mean_traces` of the whole surface, the window must be the whole grid.
-    pub fn of(surface: &Patch, grid: Grid, window: Window, usual: Option<Usual>) -> Self {
+    pub fn of(surface: &Patch, grid: Grid, window: Window, mean_traces: Option<MeanTraces>) -> Self {
         let mut tensors = Array2::from_elem(window.shape(), [0.0; 6]);
         let rows: Vec<_> = tensors.rows_mut().into_iter().collect();
         rows.into_par_iter().zip(window.rows.clone()).for_each(|(mut cells, row)| {
@@ -66,14 +66,18 @@ impl LocalAnisotropy {
         }
         let covered = tensors.iter().filter(|cell| cell[0] > 0.0).count().max(1) as f64;
         let mean = |k: usize| tensors.iter().map(|cell| cell[k]).sum::<f64>() / covered + f64::MIN_POSITIVE;
-        let usual = usual.unwrap_or_else(|| Usual { bending: mean(0), slope: mean(3) });
+        let mean_traces = mean_traces.unwrap_or_else(|| MeanTraces { bending: mean(0), slope: mean(3) });
         let cells = tensors.map(|&[bending, bend_a, bend_b, slope, slope_a, slope_b]| {
-            let (bending, slope) = (bending + FLOOR * usual.bending, slope + FLOOR * usual.slope);
+            let (bending, slope) = (bending + FLOOR * mean_traces.bending, slope + FLOOR * mean_traces.slope);
             let stretch = |bend: f64, fall: f64| -BENDING_GAIN * bend / bending - SLOPE_GAIN * fall / slope;
-            [stretch(bend_a, slope_a), stretch(bend_b, slope_b), -SOFTENING * (bending / usual.bending).ln()]
-                .map(|v| v as f32)
+            [
+                stretch(bend_a, slope_a),
+                stretch(bend_b, slope_b),
+                -SOFTENING * (bending / mean_traces.bending).ln(),
+            ]
+            .map(|v| v as f32)
         });
-        Self { usual, grid, window, cells }
+        Self { mean_traces, grid, window, cells }
     }
 
     /// The material at a place, given the global anisotropy and the strength of the local one.

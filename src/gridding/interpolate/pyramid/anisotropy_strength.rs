@@ -32,14 +32,14 @@ const MIN_SAMPLES: usize = 30;
 const TRIAL: f64 = 1.2;
 /// The mean and the standard deviation of the normal prior on the multiple of `TRIAL`.
 const PRIOR: f64 = 0.5;
-const PRIOR_DOUBT: f64 = 0.4;
+const PRIOR_DEVIATION: f64 = 0.4;
 /// No more parts are tried once the estimate is this many standard errors from the least useful strength.
-const CLEAR: f64 = 2.0;
+const SIGNIFICANT: f64 = 2.0;
 /// Beyond this strength the change in a prediction is no longer linear.
 const STRONGEST: f64 = 1.4;
 
-pub fn grain_strength(problem: &Problem) -> Result<f64> {
-    let (samples, least) = (problem.observations.samples, problem.effort.least_grain());
+pub fn fit_strength(problem: &Problem) -> Result<f64> {
+    let (samples, least) = (problem.observations.samples, problem.effort.least_strength());
     if samples.len() < MIN_SAMPLES {
         return Ok(0.0);
     }
@@ -49,9 +49,9 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     let mut pairs = trial(Coord { x: middle(|sample| sample.at.x), y: middle(|sample| sample.at.y) })?;
     // The middle of a large survey may be a plain among hills, so more parts are tried until the result is
     // significant.
-    for (&sixteenths, heard) in OTHER_PARTS.iter().zip(1..).filter(|_| !problem.effort.is_full()) {
-        let (slope, doubt) = regression(&pairs);
-        if heard >= LEAST_PARTS && (TRIAL * slope - least).abs() > CLEAR * TRIAL * doubt {
+    for (&sixteenths, tried) in OTHER_PARTS.iter().zip(1..).filter(|_| !problem.effort.is_full()) {
+        let (slope, standard_error) = regression(&pairs);
+        if tried >= LEAST_PARTS && (TRIAL * slope - least).abs() > SIGNIFICANT * TRIAL * standard_error {
             break;
         }
         pairs.extend(trial(samples[sixteenths * samples.len() / 16].at)?);
@@ -61,10 +61,10 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
 
 /// The posterior mean of the strength, or 0 if the gain is not worth the extra solves.
 fn strength_from(pairs: &[(f64, f64)], effort: Effort) -> f64 {
-    let (slope, doubt) = regression(pairs);
-    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
+    let (slope, standard_error) = regression(pairs);
+    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (standard_error / PRIOR_DEVIATION).powi(2)));
     let strength = strength.min(STRONGEST);
-    let repays = strength > effort.least_grain() && gain(pairs, strength / TRIAL) > effort.least_gain();
+    let repays = strength > effort.least_strength() && gain(pairs, strength / TRIAL) > effort.least_gain();
     if repays { strength } else { 0.0 }
 }
 
@@ -97,9 +97,12 @@ fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
         let kept: Vec<Sample> = part(false).collect();
         let (spline, converged) = plain.solve(&pieces, &kept, Start::Nothing)?;
         let first = Patch { spline, core: lattice.whole(), tiles: Vec::new(), load: 0.0, converged };
-        let grain = LocalAnisotropy::of(&first, lattice, lattice.whole(), None);
-        let (second, _) =
-            Problem { grain: Some(&grain), ..plain }.solve(&pieces, &kept, Start::Guess(&first.spline))?;
+        let local_anisotropy = LocalAnisotropy::of(&first, lattice, lattice.whole(), None);
+        let (second, _) = Problem { local_anisotropy: Some(&local_anisotropy), ..plain }.solve(
+            &pieces,
+            &kept,
+            Start::Guess(&first.spline),
+        )?;
         let error_and_change = |sample: Sample| {
             (
                 sample.value - first.spline.value_at(sample.at),
@@ -116,10 +119,10 @@ fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
 fn regression(pairs: &[(f64, f64)]) -> (f64, f64) {
     let change: f64 = pairs.iter().map(|(_, change)| change * change).sum();
     let slope = pairs.iter().map(|(error, change)| error * change).sum::<f64>() / change;
-    let doubt =
+    let standard_error =
         pairs.iter().map(|(error, change)| ((error - slope * change) * change).powi(2)).sum::<f64>().sqrt()
             / change;
-    (slope, doubt)
+    (slope, standard_error)
 }
 
 fn ranked(mut values: Vec<f64>, rank: usize) -> f64 {
@@ -145,7 +148,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_small_survey_follows_a_grain_that_is_certain_but_gains_little() {
+    fn only_a_small_survey_uses_local_anisotropy_that_is_certain_but_gains_little() {
         // The trial's change is just right, and the rest of each error is ±1.
         let strength = |change: f64, count: usize| {
             strength_from(

@@ -17,7 +17,7 @@ const REDUCED: f64 = 2.4;
 /// The least number of cells per sample spacing.
 const COARSEST: f64 = 1.1;
 /// Up to this multiple of the samples at full effort, local anisotropy is tried whatever the cell size.
-const GRAIN_ON_ANY_CELLS: f64 = 18.75;
+const ANISOTROPY_ON_ANY_CELLS: f64 = 18.75;
 
 /// | Samples, by default | Cells between them | Rounds of local anisotropy | Small clusters and free ends |
 /// |---|---|---|---|
@@ -57,27 +57,27 @@ impl Effort {
 
     /// Whether local anisotropy is tried. In a very large survey it pays only if the raster has at least one cell
     /// per sample spacing (`cells_between`).
-    pub fn allows_grain(self, cells_between: f64) -> bool {
-        self.between >= Self::for_share(1.0 / GRAIN_ON_ANY_CELLS).between || cells_between >= 1.0
+    pub fn allows_local_anisotropy(self, cells_between: f64) -> bool {
+        self.between >= Self::for_share(1.0 / ANISOTROPY_ON_ANY_CELLS).between || cells_between >= 1.0
     }
 
     /// The least strength of local anisotropy that is worth the extra solves.
-    pub fn least_grain(self) -> f64 {
-        0.2 + 0.6 * self.thrift()
+    pub fn least_strength(self) -> f64 {
+        0.2 + 0.6 * self.reduction()
     }
 
     /// The least relative reduction in RMSE that is worth them. Within small parcels, for instance, it gains less.
     pub fn least_gain(self) -> f64 {
-        0.01 * self.thrift()
+        0.01 * self.reduction()
     }
 
     /// How far the effort is reduced: 0 at full effort, rising to 1 for a large survey.
-    fn thrift(self) -> f64 {
+    fn reduction(self) -> f64 {
         ((FINEST - self.between) / (FINEST - REDUCED)).min(1.0)
     }
 
     /// How many times the local anisotropy is estimated, each time from the previous surface.
-    pub fn grain_rounds(self) -> usize {
+    pub fn anisotropy_rounds(self) -> usize {
         if self.is_full() { 3 } else { 1 }
     }
 

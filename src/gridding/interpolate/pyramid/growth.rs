@@ -161,12 +161,12 @@ impl Grower<'_> {
         // around them.
         let mut spots = Vec::new();
         if let Some(tolerance) = limits.exact {
-            let missed =
+            let unmet =
                 samples.iter().filter(|sample| (spline.value_at(sample.at) - sample.value).abs() > tolerance);
-            spots.extend(missed.map(|sample| sample.at));
+            spots.extend(unmet.map(|sample| sample.at));
         }
-        let missed = |sample: &&Sample| (spline.value_at(sample.at) - sample.value).abs() > detail;
-        observations.line_samples(grid).iter().filter(missed).for_each(|sample| add(sample.at, crowd));
+        let unmet = |sample: &&Sample| (spline.value_at(sample.at) - sample.value).abs() > detail;
+        observations.line_samples(grid).iter().filter(unmet).for_each(|sample| add(sample.at, crowd));
         // A B-spline whose support holds a free end is not split, which blurs the step along the barrier's last
         // cells.
         if step / 2.0 >= self.growth.finest_at_tips {

@@ -10,7 +10,7 @@ use crate::barriers::{Partition, Piece, Zones};
 use crate::types::Sample;
 
 /// The least variance of an observation, in the energy's unit. It keeps the weight of an exact value finite.
-const CERTAIN: f64 = 1e-8;
+const MIN_VARIANCE: f64 = 1e-8;
 
 pub struct Lattice {
     pub levels: Hierarchy,
@@ -40,17 +40,22 @@ impl Lattice {
 
     /// A sample as an observation of the departure from its zone's mean. `None` in a zone without data.
     #[inline]
-    pub fn tie(&self, sample: &Sample, variance: f64) -> Option<Observation> {
+    pub fn observation(&self, sample: &Sample, variance: f64) -> Option<Observation> {
         let (col, row, within) = self.partition().grid.cell_at(sample.at);
         let piece = self.partition().piece_in(col, row, within);
         let value = sample.value - self.mean(piece);
-        value.is_finite().then(|| Observation { piece, within, value, weight: 1.0 / variance.max(CERTAIN) })
+        value.is_finite().then(|| Observation {
+            piece,
+            within,
+            value,
+            weight: 1.0 / variance.max(MIN_VARIANCE),
+        })
     }
 
-    pub fn value(&self, departures: &[f64], tie: &Observation) -> f64 {
+    pub fn value(&self, departures: &[f64], observation: &Observation) -> f64 {
         bspline::dot(
-            &self.levels.basis.of(tie.piece).map(|unknown| departures[unknown]),
-            &bspline::at(tie.within, (0, 0)),
+            &self.levels.basis.of(observation.piece).map(|unknown| departures[unknown]),
+            &bspline::at(observation.within, (0, 0)),
         )
     }
 
@@ -121,7 +126,7 @@ impl Lattice {
             on_rim(col, grid.cols, first.x, last.x, outer.cols)
                 || on_rim(row, grid.rows, first.y, last.y, outer.rows)
         });
-        places.filter_map(|at| self.tie(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
+        places.filter_map(|at| self.observation(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
     }
 }
 

@@ -25,7 +25,7 @@ pub struct Levels {
     pub effort: Effort,
     /// The lattice of the coarsest patch.
     pub lattice: Grid,
-    pub grain_cells: Grid,
+    pub anisotropy_cells: Grid,
     /// No cells are made narrower than this, in ground units.
     pub finest: f64,
     /// The window cache keeps the patches with a higher load.
@@ -51,7 +51,7 @@ impl Levels {
             spread,
             effort,
             lattice: observations.lattice(&spread, step, effort.root_cells()),
-            grain_cells: observations.lattice(
+            anisotropy_cells: observations.lattice(
                 &spread,
                 spread.spacing * anisotropy::CELL.max(1.0 / effort.between),
                 1e8,
@@ -72,12 +72,12 @@ impl Levels {
     }
 
     /// The number of first passes, which are solved only to estimate the local anisotropy.
-    pub fn pilots(&self) -> usize {
-        if self.parameters.grain > 0.0 { self.effort.grain_rounds() } else { 0 }
+    pub fn first_passes(&self) -> usize {
+        if self.parameters.grain > 0.0 { self.effort.anisotropy_rounds() } else { 0 }
     }
 
     /// The narrowest cells of a first pass, in ground units.
-    pub fn pilot_finest(&self) -> f64 {
+    pub fn first_pass_finest(&self) -> f64 {
         0.9 * self.spread.spacing / self.effort.between
     }
 }

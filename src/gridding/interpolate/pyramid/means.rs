@@ -3,7 +3,9 @@
 use geo_types::Coord;
 
 use super::effort::Effort;
-use super::solver::{Energy, Hierarchy, Material, Observation, Relaxation, Solver, bspline, forces, pooled};
+use super::solver::{
+    Energy, Hierarchy, Material, Observation, Relaxation, Solver, bspline, pooled, right_hand_side,
+};
 use crate::barriers::{Partition, Zones};
 use crate::error::{Failure, Result};
 use crate::kriging::{Observations, Parameters, Spread};
@@ -30,7 +32,7 @@ impl ZoneMeans {
         let zones = Zones::new(partition(observations, spread), 2);
         let grid = zones.partition.grid;
         let step = observations.step(&grid);
-        let tie = |sample: &Sample| Observation {
+        let observation = |sample: &Sample| Observation {
             piece: zones.partition.piece_at(sample.at),
             within: grid.cell_at(sample.at).2,
             value: sample.value,
@@ -38,14 +40,16 @@ impl ZoneMeans {
         };
         let along_lines = observations.line_samples(&grid);
         let pull = parameters.pull(step);
-        let ties = pooled(
-            observations.samples.iter().chain(&along_lines).map(tie),
+        let pooled_samples = pooled(
+            observations.samples.iter().chain(&along_lines).map(observation),
             zones.pieces(0),
             pull.unresolved(),
         );
         let mut means = ratios(
             zones.count(),
-            ties.iter().map(|tie| (zones.of(tie.piece), tie.weight * tie.value, tie.weight)),
+            pooled_samples.iter().map(|observation| {
+                (zones.of(observation.piece), observation.weight * observation.value, observation.weight)
+            }),
         );
 
         // In a large survey, pooling by cells has declustered the samples already.
@@ -58,19 +62,24 @@ impl ZoneMeans {
         // The best mean equals the average of the surface that reverts to it. The surface is linear in the values,
         // so two solves give it: one for the departures from the first guess, and one for a constant.
         let energy = Energy::uniform(Material { stiffness: 1.0, stretch: parameters.stretch() }, pull);
-        let solver = Solver::new(&hierarchy, &energy, pull, &ties, Relaxation::InBlocks)?;
+        let solver = Solver::new(&hierarchy, &energy, pull, &pooled_samples, Relaxation::InBlocks)?;
         let solve = |value: &dyn Fn(&Observation) -> f64| {
-            let ties: Vec<Observation> =
-                ties.iter().map(|tie| Observation { value: value(tie), ..*tie }).collect();
+            let pooled_samples: Vec<Observation> = pooled_samples
+                .iter()
+                .map(|observation| Observation { value: value(observation), ..*observation })
+                .collect();
             let mut solution = vec![0.0; basis.count];
             solver.solve(
-                &forces(basis, &ties),
+                &right_hand_side(basis, &pooled_samples),
                 &mut solution,
-                1e-4 * ties.iter().fold(0.0, |most: f64, tie| most.max(tie.value.abs())),
+                1e-4 * pooled_samples
+                    .iter()
+                    .fold(0.0, |most: f64, observation| most.max(observation.value.abs())),
             );
             solution
         };
-        let (departure, constant) = (solve(&|tie| tie.value - means[zones.of(tie.piece)]), solve(&|_| 1.0));
+        let (departure, constant) =
+            (solve(&|observation| observation.value - means[zones.of(observation.piece)]), solve(&|_| 1.0));
         let (pieces, middle) = (zones.pieces(0), bspline::at(Coord { x: 0.5, y: 0.5 }, (0, 0)));
         let integrals = (0..grid.rows)
             .flat_map(|row| (0..grid.cols).flat_map(move |col| pieces.of_cell(col, row)))

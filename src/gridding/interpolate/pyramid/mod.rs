@@ -35,8 +35,8 @@ use ndarray::Array2;
 use crate::error::Result;
 use crate::kriging::{Fixed, Observations, Parameters, tuned};
 use crate::types::{Grid, Progress, Raster, Window};
-pub use anisotropy::{LocalAnisotropy, Usual};
-use anisotropy_strength::grain_strength;
+pub use anisotropy::{LocalAnisotropy, MeanTraces};
+use anisotropy_strength::fit_strength;
 use effort::Effort;
 use growth::Growth;
 pub use growth::Solved;
@@ -73,9 +73,9 @@ pub struct Resumed<'a> {
     /// The mean of each zone.
     pub means: &'a [f64],
     pub root: &'a dyn Solved,
-    pub pilot: Option<(&'a dyn Solved, Usual)>,
+    pub first_pass: Option<(&'a dyn Solved, MeanTraces)>,
     /// The cells of the local anisotropy that the region reads, if it reads any.
-    pub grain_window: Option<Window>,
+    pub anisotropy_window: Option<Window>,
 }
 
 /// All that is decided before any patch is solved.
@@ -95,7 +95,7 @@ pub struct Pyramid {
     pub means: Arc<ZoneMeans>,
     pub root: Patch,
     /// The first pass, which the local anisotropy was taken from. It is kept only for the cache.
-    pub pilot: Option<(Patch, Usual)>,
+    pub first_pass: Option<(Patch, MeanTraces)>,
     /// A survey that gets the full effort is solved in one piece, and is never cached.
     #[cfg(feature = "program")]
     pub is_for_cache: bool,
@@ -117,9 +117,8 @@ impl SplinePlan {
         let means = ZoneMeans::new(&observations, &spread, &parameters, effort)?;
         progress.advance("Tuning", 0.5)?;
         let plain = Problem::plain(observations, &parameters, &means, effort);
-        let is_allowed = effort.allows_grain(spread.spacing / observations.narrowest_side(raster));
-        let grain =
-            fixed.grain.or((!is_allowed).then_some(0.0)).map_or_else(|| grain_strength(&plain), Ok)?;
+        let is_allowed = effort.allows_local_anisotropy(spread.spacing / observations.narrowest_side(raster));
+        let grain = fixed.grain.or((!is_allowed).then_some(0.0)).map_or_else(|| fit_strength(&plain), Ok)?;
         Ok(Self::of(
             Levels::new(&observations, spread, Parameters { grain, ..parameters }, limits, raster),
             means,
@@ -152,32 +151,42 @@ impl SplinePlan {
             ..Problem::plain(observations, &levels.parameters, &self.means, levels.effort)
         };
         let pieces = OnceLock::new();
-        let grow = |problem: Problem, pilot: &Option<(Patch, LocalAnisotropy)>, solved, growth: Growth| {
-            let start = pilot.as_ref().map_or(Start::Nothing, |pilot| Start::Guess(&pilot.0.spline));
-            let grain = pilot.as_ref().map(|pilot| &pilot.1);
-            Patch::grow(&Problem { grain, ..problem }, (levels.lattice, &pieces), start, solved, &growth)
-        };
+        let grow =
+            |problem: Problem, first_pass: &Option<(Patch, LocalAnisotropy)>, solved, growth: Growth| {
+                let start = first_pass
+                    .as_ref()
+                    .map_or(Start::Nothing, |first_pass| Start::Guess(&first_pass.0.spline));
+                let local_anisotropy = first_pass.as_ref().map(|first_pass| &first_pass.1);
+                Patch::grow(
+                    &Problem { local_anisotropy, ..problem },
+                    (levels.lattice, &pieces),
+                    start,
+                    solved,
+                    &growth,
+                )
+            };
         let finest_at_tips = levels.finest_at_tips(&observations);
-        let (cells, rounds, mut pilot) = (levels.grain_cells, levels.pilots(), None);
-        if let Some(window) = earlier.map_or(Some(cells.whole()), |earlier| earlier.grain_window.clone()) {
-            let (solved, usual) = earlier.and_then(|earlier| earlier.pilot).unzip();
+        let (cells, rounds, mut first_pass) = (levels.anisotropy_cells, levels.first_passes(), None);
+        if let Some(window) = earlier.map_or(Some(cells.whole()), |earlier| earlier.anisotropy_window.clone())
+        {
+            let (solved, mean_traces) = earlier.and_then(|earlier| earlier.first_pass).unzip();
             for round in 0..rounds {
                 let growth = Growth {
                     region: cells.part(&window).extent(),
-                    finest: levels.pilot_finest(),
+                    finest: levels.first_pass_finest(),
                     finest_at_tips,
                     cached_above: None,
                     report: &|done| {
                         progress.advance("Finding the grain", (round as f64 + done) / rounds as f64)
                     },
                 };
-                let patch = grow(plain, &pilot, solved, growth)?;
-                let grain = LocalAnisotropy::of(&patch, cells, window.clone(), usual);
-                pilot = Some((patch, grain));
+                let patch = grow(plain, &first_pass, solved, growth)?;
+                let local_anisotropy = LocalAnisotropy::of(&patch, cells, window.clone(), mean_traces);
+                first_pass = Some((patch, local_anisotropy));
             }
         }
         // The final pass needs only the first pass's coarsest patch, as its initial guess.
-        pilot.iter_mut().filter(|_| !for_cache).for_each(|(patch, _)| patch.tiles.clear());
+        first_pass.iter_mut().filter(|_| !for_cache).for_each(|(patch, _)| patch.tiles.clear());
         let finer =
             wanted.finer_cell.map_or(1.0, |cell| cell / wanted.grid.cell_width.min(wanted.grid.cell_height));
         let growth = Growth {
@@ -189,7 +198,7 @@ impl SplinePlan {
         };
         let root = grow(
             Problem { limits: levels.limits, ..plain },
-            &pilot,
+            &first_pass,
             earlier.map(|earlier| earlier.root),
             growth,
         )?;
@@ -197,7 +206,9 @@ impl SplinePlan {
             levels,
             means: self.means.clone(),
             root,
-            pilot: pilot.filter(|_| for_cache).map(|(patch, grain)| (patch, grain.usual)),
+            first_pass: first_pass
+                .filter(|_| for_cache)
+                .map(|(patch, local_anisotropy)| (patch, local_anisotropy.mean_traces)),
             #[cfg(feature = "program")]
             is_for_cache: for_cache,
             grid: wanted.grid,
@@ -207,7 +218,7 @@ impl SplinePlan {
 
 impl Pyramid {
     /// The strength of the local anisotropy for a survey of `count` samples, fitted to `some` that represent them.
-    pub fn grain_for(
+    pub fn local_anisotropy_strength(
         some: Observations,
         parameters: &Parameters,
         count: usize,
@@ -215,12 +226,12 @@ impl Pyramid {
     ) -> Result<f64> {
         let spread = some.spread();
         if !Effort::for_samples(count, some.full_effort)
-            .allows_grain(spread.spacing / some.narrowest_side(raster))
+            .allows_local_anisotropy(spread.spacing / some.narrowest_side(raster))
         {
             return Ok(0.0);
         }
         let means = ZoneMeans::new(&some, &spread, parameters, Effort::of(&some))?;
-        grain_strength(&Problem::plain(some, parameters, &means, Effort::of(&some)))
+        fit_strength(&Problem::plain(some, parameters, &means, Effort::of(&some)))
     }
 
     pub fn converged(&self) -> bool {

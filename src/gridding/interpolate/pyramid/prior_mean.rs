@@ -10,7 +10,7 @@ use super::solver::Observation;
 use crate::types::Sample;
 
 /// The greatest distance between pseudo-observations, as a share of 1 / straightness.
-const APART: f64 = 0.5;
+const MAX_SPACING: f64 = 0.5;
 /// The greatest distance between them, in cells.
 const MAX_STRIDE: f64 = 8.0;
 
@@ -24,14 +24,15 @@ pub trait PriorMean: Send + Sync {
 }
 
 /// The pseudo-observations on a lattice whose cells are `step` ground units wide. Each weighs for stride² cells.
-pub fn ties(lean: &dyn PriorMean, lattice: &Lattice, step: f64) -> Vec<Observation> {
-    if lean.most_straightness() == 0.0 {
+pub fn pseudo_observations(prior: &dyn PriorMean, lattice: &Lattice, step: f64) -> Vec<Observation> {
+    if prior.most_straightness() == 0.0 {
         return Vec::new();
     }
-    let stride = (APART / (step * lean.most_straightness())).clamp(1.0, MAX_STRIDE) as usize;
-    let tie = |at: Coord| {
-        let (value, straightness) = lean.at(at, step)?;
-        lattice.tie(&Sample::new(at, value), (step * straightness).powi(-4) / (stride * stride) as f64)
+    let stride = (MAX_SPACING / (step * prior.most_straightness())).clamp(1.0, MAX_STRIDE) as usize;
+    let observation = |at: Coord| {
+        let (value, straightness) = prior.at(at, step)?;
+        lattice
+            .observation(&Sample::new(at, value), (step * straightness).powi(-4) / (stride * stride) as f64)
     };
-    lattice.places(|col, row| col % stride == 0 && row % stride == 0).filter_map(tie).collect()
+    lattice.places(|col, row| col % stride == 0 && row % stride == 0).filter_map(observation).collect()
 }

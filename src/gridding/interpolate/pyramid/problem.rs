@@ -15,7 +15,7 @@ use super::effort::Effort;
 use super::lattice::Lattice;
 use super::means::ZoneMeans;
 use super::prior_mean::{self, PriorMean};
-use super::solver::{Energy, Material, Observation, Relaxation, Solver, forces, pooled};
+use super::solver::{Energy, Material, Observation, Relaxation, Solver, pooled, right_hand_side};
 use super::spline::Spline;
 use crate::barriers::{Partition, Piece};
 use crate::error::Result;
@@ -50,7 +50,7 @@ pub struct Problem<'a> {
     pub parameters: &'a Parameters,
     pub limits: Limits,
     pub means: &'a ZoneMeans,
-    pub grain: Option<&'a LocalAnisotropy>,
+    pub local_anisotropy: Option<&'a LocalAnisotropy>,
     pub priors: &'a [Arc<dyn PriorMean>],
     pub drift: Option<&'a DriftAt>,
     pub effort: Effort,
@@ -78,7 +78,7 @@ impl<'a> Problem<'a> {
             parameters,
             limits: Limits::NONE,
             means,
-            grain: None,
+            local_anisotropy: None,
             priors: &[],
             drift: None,
             effort,
@@ -94,34 +94,39 @@ impl<'a> Problem<'a> {
         let grid = lattice.partition().grid;
         let step = self.observations.step(&grid);
         let of_samples = || {
-            samples.iter().filter_map(|sample| lattice.tie(sample, self.parameters.variance_of(sample, step)))
+            samples
+                .iter()
+                .filter_map(|sample| lattice.observation(sample, self.parameters.variance_of(sample, step)))
         };
-        let mut ties: Vec<Observation> = self
+        let mut observations: Vec<Observation> = self
             .observations
             .line_samples(&grid)
             .iter()
-            .filter_map(|sample| lattice.tie(sample, 0.0))
+            .filter_map(|sample| lattice.observation(sample, 0.0))
             .collect();
         let mut departures = match start {
             Start::Nothing => vec![0.0; lattice.levels.basis.count],
             Start::Guess(earlier) | Start::Within(earlier) => lattice.resampled(earlier),
         };
         if let Start::Within(parent) = start {
-            ties.extend(lattice.rim(parent));
+            observations.extend(lattice.rim(parent));
         }
 
         let pull = self.parameters.pull(step);
         let energy = self.energy(&grid, pull);
-        let leaning: Vec<_> =
-            self.priors.iter().flat_map(|prior| prior_mean::ties(&**prior, lattice, step)).collect();
+        let prior_means: Vec<_> = self
+            .priors
+            .iter()
+            .flat_map(|prior| prior_mean::pseudo_observations(&**prior, lattice, step))
+            .collect();
         let limited = self.limited_places(lattice);
-        let (mut converged, mut limits) = (false, self.limit_ties(lattice, &limited, &departures));
+        let (mut converged, mut limits) = (false, self.limit_observations(lattice, &limited, &departures));
         for _ in 0..MAX_LIMIT_ROUNDS {
-            let ties = of_samples().chain(ties.iter().chain(&limits).copied());
-            converged = self.relax(lattice, &energy, (ties, &leaning), &mut departures)?;
-            let now = self.limit_ties(lattice, &limited, &departures);
-            let held: HashSet<Piece> = limits.iter().map(|tie| tie.piece).collect();
-            let kept = now.iter().filter(|tie| held.contains(&tie.piece)).count();
+            let observations = of_samples().chain(observations.iter().chain(&limits).copied());
+            converged = self.relax(lattice, &energy, (observations, &prior_means), &mut departures)?;
+            let now = self.limit_observations(lattice, &limited, &departures);
+            let held: HashSet<Piece> = limits.iter().map(|observation| observation.piece).collect();
+            let kept = now.iter().filter(|observation| held.contains(&observation.piece)).count();
             // The active set may cycle at its edge, so a change of up to 5% counts as converged.
             if 20 * (now.len() + held.len() - 2 * kept) <= held.len() {
                 break;
@@ -133,11 +138,11 @@ impl<'a> Problem<'a> {
 
     fn energy(&self, grid: &Grid, pull: Pull) -> Energy {
         let overall = Material { stiffness: 1.0, stretch: self.parameters.stretch() };
-        match self.grain {
+        match self.local_anisotropy {
             None => Energy::uniform(overall, pull),
-            Some(grain) => {
+            Some(local) => {
                 let material = |(row, col)| {
-                    grain.material(grid.centre(col, row), overall.stretch, self.parameters.grain)
+                    local.material(grid.centre(col, row), overall.stretch, self.parameters.grain)
                 };
                 Energy::varying(&Array2::from_shape_fn((grid.rows, grid.cols), material), pull)
             }
@@ -148,23 +153,24 @@ impl<'a> Problem<'a> {
         &self,
         lattice: &Lattice,
         energy: &Energy,
-        (ties, leaning): (impl Iterator<Item = Observation>, &[Observation]),
+        (observations, prior_means): (impl Iterator<Item = Observation>, &[Observation]),
         departures: &mut [f64],
     ) -> Result<bool> {
         let step = self.observations.step(&lattice.partition().grid);
         let pull = self.parameters.pull(step);
         let exact = self.limits.exact;
-        let mut ties = pooled(
-            ties,
+        let mut observations = pooled(
+            observations,
             &lattice.partition().pieces,
             pull.unresolved() * if exact.is_some() { 0.1 } else { 1.0 },
         );
-        let count = ties.len();
-        ties.extend(leaning);
+        let count = observations.len();
+        observations.extend(prior_means);
         let is_hard = exact.is_some() || !self.observations.lines.is_empty();
         let relaxation = if is_hard { Relaxation::InBlocks } else { Relaxation::Singly };
-        let solver = Solver::new(&lattice.levels, energy, pull, &ties, relaxation)?;
-        let largest = ties.iter().fold(0.0, |largest: f64, tie| largest.max(tie.value.abs()));
+        let solver = Solver::new(&lattice.levels, energy, pull, &observations, relaxation)?;
+        let largest =
+            observations.iter().fold(0.0, |largest: f64, observation| largest.max(observation.value.abs()));
         // In the unit of the values: a share of the detail that the cells cannot resolve, but above the rounding
         // error.
         let tolerance =
@@ -175,23 +181,26 @@ impl<'a> Problem<'a> {
 
         // For an exact surface, add each residual to its target and solve again, as in the augmented Lagrangian
         // method.
-        let mut targets = ties.clone();
+        let mut targets = observations.clone();
         let mut converged =
-            solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance.max(least));
+            solver.solve(&right_hand_side(&lattice.levels.basis, &targets), departures, tolerance.max(least));
         let mut earlier_worst = f64::INFINITY;
         for _ in 0..exact.map_or(0, |_| MAX_EXACT_ROUNDS) {
-            let misses: Vec<f64> =
-                ties[..count].iter().map(|tie| tie.value - lattice.value(departures, tie)).collect();
-            let worst = misses.iter().fold(0.0, |worst: f64, miss| worst.max(miss.abs()));
+            let residuals: Vec<f64> = observations[..count]
+                .iter()
+                .map(|observation| observation.value - lattice.value(departures, observation))
+                .collect();
+            let worst = residuals.iter().fold(0.0, |worst: f64, residual| worst.max(residual.abs()));
             // Contradictory observations stall the iteration, and are left to finer cells.
             if Some(2.0 * worst) <= exact || worst > 0.8 * earlier_worst {
                 break;
             }
             earlier_worst = worst;
-            targets.iter_mut().zip(misses).for_each(|(target, miss)| target.value += miss);
+            targets.iter_mut().zip(residuals).for_each(|(target, residual)| target.value += residual);
             // The next round corrects the residuals again, so a much tighter tolerance would be wasted.
             let tolerance = tolerance.min(worst / 4.0).max(least);
-            converged = solver.solve(&forces(&lattice.levels.basis, &targets), departures, tolerance);
+            converged =
+                solver.solve(&right_hand_side(&lattice.levels.basis, &targets), departures, tolerance);
         }
         Ok(converged)
     }
@@ -207,18 +216,23 @@ impl<'a> Problem<'a> {
     }
 
     /// Observations that hold the surface at a limit wherever it passes one.
-    fn limit_ties(&self, lattice: &Lattice, places: &[(Coord, f64)], departures: &[f64]) -> Vec<Observation> {
+    fn limit_observations(
+        &self,
+        lattice: &Lattice,
+        places: &[(Coord, f64)],
+        departures: &[f64],
+    ) -> Vec<Observation> {
         let step = self.observations.step(&lattice.partition().grid);
         let variance = LIMIT_SOFTNESS * self.parameters.pull(step).unresolved();
         let held = |&(at, drift): &(Coord, f64)| {
-            let (tie, min, max) = (
-                lattice.tie(&Sample::new(at, 0.0), variance)?,
+            let (observation, min, max) = (
+                lattice.observation(&Sample::new(at, 0.0), variance)?,
                 self.limits.min - drift,
                 self.limits.max - drift,
             );
-            let value = lattice.value(departures, &tie) - tie.value;
+            let value = lattice.value(departures, &observation) - observation.value;
             (value < min || value > max)
-                .then(|| Observation { value: tie.value + value.clamp(min, max), ..tie })
+                .then(|| Observation { value: observation.value + value.clamp(min, max), ..observation })
         };
         places.iter().filter_map(held).collect()
     }

@@ -72,24 +72,28 @@ impl<'a> Solver<'a> {
         hierarchy: &'a Hierarchy,
         energy: &Energy,
         mut pull: Pull,
-        ties: &[Observation],
+        observations: &[Observation],
         relaxation: Relaxation,
     ) -> Result<Self> {
         let (mut levels, mut narrow, mut basis) = (Vec::new(), Vec::new(), &*hierarchy.basis);
-        let (mut energy, mut ties) = (Cow::Borrowed(energy), Cow::Borrowed(ties));
+        let (mut energy, mut observations) = (Cow::Borrowed(energy), Cow::Borrowed(observations));
         for (depth, zones) in hierarchy.narrow.iter().enumerate() {
-            narrow.push((zones.as_ref().map(|zones| zones.factorised(basis, &energy, &ties)), basis.count));
+            narrow.push((
+                zones.as_ref().map(|zones| zones.factorised(basis, &energy, &observations)),
+                basis.count,
+            ));
             let closed = |piece| hierarchy.is_closed(depth, piece);
             if zones.is_some() {
-                ties = ties.iter().filter(|tie| !closed(tie.piece)).copied().collect();
+                observations =
+                    observations.iter().filter(|observation| !closed(observation.piece)).copied().collect();
             }
             if let Some((coarser, transfer)) = hierarchy.coarser.get(depth) {
-                levels.push((Operator::new(basis, &energy, &ties, relaxation, closed), transfer));
+                levels.push((Operator::new(basis, &energy, &observations, relaxation, closed), transfer));
                 let has_blocks =
                     relaxation == Relaxation::InBlocks && hierarchy.zones.pieces(0).parts().len() > 0;
                 let lost = pull.coarser().unresolved() - pull.unresolved() / 4.0;
-                ties = raised(
-                    &ties,
+                observations = raised(
+                    &observations,
                     &hierarchy.zones,
                     depth,
                     if has_blocks { COARSE_SOFTENING * lost } else { 0.0 },
@@ -99,7 +103,8 @@ impl<'a> Solver<'a> {
             }
         }
         let closed = |piece| hierarchy.is_closed(levels.len(), piece);
-        let coarsest = || factorised(Operator::new(basis, &energy, &ties, Relaxation::Singly, closed));
+        let coarsest =
+            || factorised(Operator::new(basis, &energy, &observations, Relaxation::Singly, closed));
         let coarsest = (!hierarchy.is_all_narrow).then(coarsest).transpose()?;
         Ok(Self { levels, coarsest, narrow })
     }
@@ -208,24 +213,32 @@ impl Vectors {
 }
 
 /// Moves the observations of level `depth` to the next coarser one, and adds `newly_unresolved` to their variance.
-fn raised(ties: &[Observation], zones: &Zones, depth: usize, newly_unresolved: f64) -> Vec<Observation> {
-    let raised = ties.iter().map(|tie| Observation {
-        piece: zones.parent(depth, tie.piece),
-        within: (tie.within + Coord { x: (tie.piece.col() % 2) as f64, y: (tie.piece.row() % 2) as f64 })
+fn raised(
+    observations: &[Observation],
+    zones: &Zones,
+    depth: usize,
+    newly_unresolved: f64,
+) -> Vec<Observation> {
+    let raised = observations.iter().map(|observation| Observation {
+        piece: zones.parent(depth, observation.piece),
+        within: (observation.within
+            + Coord { x: (observation.piece.col() % 2) as f64, y: (observation.piece.row() % 2) as f64 })
             / 2.0,
         // A weight is (amplitude × step / noise)², and the step doubles.
-        weight: 4.0 * tie.weight,
-        ..*tie
+        weight: 4.0 * observation.weight,
+        ..*observation
     });
     pooled(raised, zones.pieces(depth + 1), newly_unresolved)
 }
 
 /// The right-hand side, Σ wᵢ zᵢ bᵢ.
-pub fn forces(basis: &Basis, ties: &[Observation]) -> Vec<f64> {
+pub fn right_hand_side(basis: &Basis, observations: &[Observation]) -> Vec<f64> {
     let mut rhs = vec![0.0; basis.count];
-    for tie in ties {
-        for (unknown, spline) in basis.of(tie.piece).into_iter().zip(bspline::at(tie.within, (0, 0))) {
-            rhs[unknown] += tie.weight * tie.value * spline;
+    for observation in observations {
+        for (unknown, spline) in
+            basis.of(observation.piece).into_iter().zip(bspline::at(observation.within, (0, 0)))
+        {
+            rhs[unknown] += observation.weight * observation.value * spline;
         }
     }
     rhs

@@ -7,7 +7,7 @@
 use super::basis::Basis;
 use super::bspline::Element;
 use super::energy::Energy;
-use super::observation::{Observation, springs};
+use super::observation::{Observation, normal_matrix};
 use crate::barriers::{Piece, Pieces, Side};
 use crate::simd::vectorised;
 use crate::sums::NOTHING;
@@ -86,7 +86,7 @@ impl Narrow {
     }
 
     /// The observations of a piece must be consecutive.
-    pub fn factorised(&self, basis: &Basis, energy: &Energy, ties: &[Observation]) -> Factor<'_> {
+    pub fn factorised(&self, basis: &Basis, energy: &Energy, observations: &[Observation]) -> Factor<'_> {
         let mut entries = vec![f64::from(NOTHING); self.starts[self.unknowns.len()]];
         let mut add = |piece: Piece, element: &Element| {
             let places = basis.of(piece).map(|unknown| self.places[unknown] as usize);
@@ -100,9 +100,9 @@ impl Narrow {
             }
         };
         self.pieces.iter().for_each(|&piece| add(piece, &energy.element(piece.col(), piece.row())));
-        let own = ties.chunk_by(|a, b| a.piece == b.piece);
-        own.filter(|ties| self.places[basis.of(ties[0].piece)[4]] != NONE)
-            .for_each(|ties| add(ties[0].piece, &springs(ties)));
+        let own = observations.chunk_by(|a, b| a.piece == b.piece);
+        own.filter(|observations| self.places[basis.of(observations[0].piece)[4]] != NONE)
+            .for_each(|observations| add(observations[0].piece, &normal_matrix(observations)));
 
         vectorised(
             #[inline(always)]

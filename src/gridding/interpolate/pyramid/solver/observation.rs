@@ -24,13 +24,17 @@ pub struct Observation {
 /// weights, so the solver converges alike for scattered, clustered and noiseless samples.
 /// A piece whose weights add up to W keeps W / (1 + `unresolved` × W), since the two variances add.
 /// The result is in the order of the pieces' slots.
-pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolved: f64) -> Vec<Observation> {
+pub fn pooled(
+    observations: impl Iterator<Item = Observation>,
+    pieces: &Pieces,
+    unresolved: f64,
+) -> Vec<Observation> {
     let mut groups_of = vec![NONE; pieces.slots()];
     // For each quarter: the weighted sums of x, y and the value, and the weight.
     let mut groups: Vec<[[f64; 4]; 4]> =
-        Vec::with_capacity(ties.size_hint().1.unwrap_or(0).min(pieces.slots()));
+        Vec::with_capacity(observations.size_hint().1.unwrap_or(0).min(pieces.slots()));
     let mut count = 0;
-    ties.for_each(|Observation { piece, within, value, weight }| {
+    observations.for_each(|Observation { piece, within, value, weight }| {
         let group = &mut groups_of[pieces.slot(piece)];
         if *group == NONE {
             *group = groups.len() as u32;
@@ -65,16 +69,16 @@ pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolv
 /// The normal matrix Σ w b bᵀ of the observations in one piece. Each entry factors into one along x and one along
 /// y.
 #[inline(always)]
-pub fn springs(ties: &[Observation]) -> Element {
+pub fn normal_matrix(observations: &[Observation]) -> Element {
     let products = |t: f64| {
         let [a, b, c] = bspline::along(t, 0);
         [a * a, a * b, a * c, b * b, b * c, c * c]
     };
     let mut sums = [[0.0; 6]; 6];
-    for tie in ties {
-        let across = products(tie.within.x);
-        for (sums, down) in sums.iter_mut().zip(products(tie.within.y)) {
-            sums.iter_mut().zip(across).for_each(|(sum, across)| *sum += tie.weight * down * across);
+    for observation in observations {
+        let across = products(observation.within.x);
+        for (sums, down) in sums.iter_mut().zip(products(observation.within.y)) {
+            sums.iter_mut().zip(across).for_each(|(sum, across)| *sum += observation.weight * down * across);
         }
     }
     const PRODUCT: [[usize; 3]; 3] = [[0, 1, 2], [1, 3, 4], [2, 4, 5]];

@@ -4,7 +4,7 @@ use super::basis::Basis;
 use super::blocks::Blocks;
 use super::energy::Energy;
 use super::extras::{Draft, Extras};
-use super::observation::{Observation, springs};
+use super::observation::{Observation, normal_matrix};
 use super::sparse_rows::SparseRows;
 use super::stencil::Stencil;
 use crate::barriers::Piece;
@@ -31,7 +31,7 @@ impl Operator {
     pub fn new(
         basis: &Basis,
         energy: &Energy,
-        ties: &[Observation],
+        observations: &[Observation],
         relaxation: Relaxation,
         closed: impl Fn(Piece) -> bool,
     ) -> Self {
@@ -47,8 +47,8 @@ impl Operator {
                     extras.take(basis.of(piece), &mut element);
                     stencil.add(basis.index(piece.col(), piece.row()), &element);
                 }
-                for ties in ties.chunk_by(|a, b| a.piece == b.piece) {
-                    let (piece, mut element) = (ties[0].piece, springs(ties));
+                for observations in observations.chunk_by(|a, b| a.piece == b.piece) {
+                    let (piece, mut element) = (observations[0].piece, normal_matrix(observations));
                     if !basis.is_plain(piece.col(), piece.row()) {
                         extras.take(basis.of(piece), &mut element);
                         if piece.part().is_some() && relaxation == Relaxation::InBlocks {

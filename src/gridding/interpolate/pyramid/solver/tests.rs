@@ -9,7 +9,7 @@ use crate::kriging::Stretch;
 use crate::types::Grid;
 
 /// Assembles the dense matrix piece by piece, with no stencil or levels, and factorises it.
-fn direct(zones: &Zones, basis: &Basis, energy: &Energy, ties: &[Observation]) -> Vec<f64> {
+fn direct(zones: &Zones, basis: &Basis, energy: &Energy, observations: &[Observation]) -> Vec<f64> {
     let pieces = zones.pieces(0);
     let mut matrix = Mat::<f64>::zeros(basis.count, basis.count);
     let mut add = |unknowns: [usize; 9], entry: &dyn Fn(usize, usize) -> f64| {
@@ -22,12 +22,12 @@ fn direct(zones: &Zones, basis: &Basis, energy: &Energy, ties: &[Observation]) -
             |a: usize, b: usize| bspline::PAIRS.iter().position(|&own| own == (a.min(b), a.max(b))).unwrap();
         add(basis.of(piece), &|a, b| element[pair(a, b)]);
     }
-    for tie in ties {
-        let splines = bspline::at(tie.within, (0, 0));
-        add(basis.of(tie.piece), &|a, b| tie.weight * splines[a] * splines[b]);
+    for observation in observations {
+        let splines = bspline::at(observation.within, (0, 0));
+        add(basis.of(observation.piece), &|a, b| observation.weight * splines[a] * splines[b]);
     }
     (0..basis.count).for_each(|i| matrix[(i, i)] += f64::from(matrix[(i, i)] == 0.0));
-    let rhs = forces(basis, ties);
+    let rhs = right_hand_side(basis, observations);
     matrix
         .llt(faer::Side::Lower)
         .unwrap()
@@ -72,7 +72,7 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
             stretch: Stretch([0.5 - col as f64 / 32.0, 0.4]),
         });
         let energy = Energy::varying(&materials, pull);
-        let ties = (0..120).map(|_| {
+        let observations = (0..120).map(|_| {
             let at = Coord { x: random.random_range(0.0..32.0), y: random.random_range(0.0..24.0) };
             Observation {
                 piece: zones.partition.piece_at(at),
@@ -81,18 +81,25 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
                 weight: 1e6,
             }
         });
-        let ties = pooled(ties, zones.pieces(0), pull.unresolved());
+        let observations = pooled(observations, zones.pieces(0), pull.unresolved());
 
-        let solver = Solver::new(&hierarchy, &energy, pull, &ties, relaxation).unwrap();
+        let solver = Solver::new(&hierarchy, &energy, pull, &observations, relaxation).unwrap();
         let mut solution = vec![0.0; basis.count];
         assert_eq!(solver.levels.len(), levels);
-        assert!(solver.solve(&forces(basis, &ties), &mut solution, 1e-10));
+        assert!(solver.solve(&right_hand_side(basis, &observations), &mut solution, 1e-10));
         let worst = solution
             .iter()
-            .zip(direct(zones, basis, &energy, &ties))
+            .zip(direct(zones, basis, &energy, &observations))
             .map(|(a, b)| (a - b).abs())
             .fold(0.0, f64::max);
         assert!(worst < 1e-7, "{worst} with {} barriers", lines.len());
-        assert!(levels == 0 || !solver.solve(&forces(basis, &ties), &mut vec![f64::NAN; basis.count], 1e-10));
+        assert!(
+            levels == 0
+                || !solver.solve(
+                    &right_hand_side(basis, &observations),
+                    &mut vec![f64::NAN; basis.count],
+                    1e-10
+                )
+        );
     }
 }

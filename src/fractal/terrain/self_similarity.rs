@@ -18,7 +18,7 @@ use super::lanes::{LANES, Lanes};
 use super::shape::{Descriptor, Ring, TERMS};
 
 const MAX_DEPTH: u32 = 6;
-const LEAST_IN_KIND: usize = 256;
+const MIN_IN_CLASS: usize = 256;
 /// The ridge penalty, as a number of examples. It shrinks a class's map towards its parent's, and the root's
 /// towards 0.
 const PRIOR_WEIGHT: f64 = 20.0;
@@ -34,7 +34,7 @@ pub struct Example {
 
 type Map = [Ring; TERMS];
 
-pub struct Likeness {
+pub struct SelfSimilarity {
     depth: u32,
     /// The children of fork i are 2i and 2i + 1, and a descriptor goes to the second if its dot product
     /// with the fork is positive.
@@ -45,46 +45,46 @@ pub struct Likeness {
 /// The normal equations of a map: for each term, its products with all terms and then with the departures.
 type Sums = [[f64; TERMS + LANES]; TERMS];
 
-impl Likeness {
+impl SelfSimilarity {
     pub fn learn(examples: &mut [Example]) -> Self {
-        let depth = (examples.len() / LEAST_IN_KIND).max(1).ilog2().min(MAX_DEPTH);
-        let (mut forks, mut kinds) = (vec![Descriptor::default()], vec![examples]);
+        let depth = (examples.len() / MIN_IN_CLASS).max(1).ilog2().min(MAX_DEPTH);
+        let (mut forks, mut classes) = (vec![Descriptor::default()], vec![examples]);
         for _ in 0..depth {
-            forks.par_extend(kinds.par_iter_mut().map(|kind| halve(kind)));
-            kinds = kinds
+            forks.par_extend(classes.par_iter_mut().map(|class| halve(class)));
+            classes = classes
                 .into_iter()
-                .flat_map(|kind| <[_; 2]>::from(kind.split_at_mut(kind.len() / 2)))
+                .flat_map(|class| <[_; 2]>::from(class.split_at_mut(class.len() / 2)))
                 .collect();
         }
-        let first_kind = kinds.len();
-        let mut sums = vec![[[0.0; TERMS + LANES]; TERMS]; first_kind];
-        sums.par_extend(kinds.par_iter().map(|kind| sums_of(kind)));
-        for i in (1..first_kind).rev() {
+        let first_class = classes.len();
+        let mut sums = vec![[[0.0; TERMS + LANES]; TERMS]; first_class];
+        sums.par_extend(classes.par_iter().map(|class| sums_of(class)));
+        for i in (1..first_class).rev() {
             sums[i] = from_fn(|row| from_fn(|col| sums[2 * i][row][col] + sums[2 * i + 1][row][col]));
         }
         let mut maps = vec![Map::default()];
         for (i, sums) in sums.iter().enumerate().skip(1) {
             maps.push(fitted(sums, &maps[i / 2]));
         }
-        Self { depth, forks, maps: maps.split_off(first_kind) }
+        Self { depth, forks, maps: maps.split_off(first_class) }
     }
 
     /// The predicted departures of each patch, divided by its relief. The patches descend the tree together, which
     /// hides the latency of each step.
     #[inline(always)]
     pub fn departures(&self, descriptors: &[Descriptor], out: &mut [Ring]) {
-        let mut kinds = vec![1; descriptors.len()];
+        let mut classes = vec![1; descriptors.len()];
         for _ in 0..self.depth {
             // In one loop with the sums, the products would not vectorise.
-            for ((kind, descriptor), out) in kinds.iter().zip(descriptors).zip(&mut *out) {
-                *out = products(&self.forks[*kind], descriptor);
+            for ((class, descriptor), out) in classes.iter().zip(descriptors).zip(&mut *out) {
+                *out = products(&self.forks[*class], descriptor);
             }
-            for (kind, products) in kinds.iter_mut().zip(&*out) {
-                *kind = 2 * *kind + usize::from(products.sum() > 0.0);
+            for (class, products) in classes.iter_mut().zip(&*out) {
+                *class = 2 * *class + usize::from(products.sum() > 0.0);
             }
         }
-        for ((kind, descriptor), out) in kinds.iter().zip(descriptors).zip(out) {
-            let (map, mut sum) = (&self.maps[kind - self.maps.len()], Ring::default());
+        for ((class, descriptor), out) in classes.iter().zip(descriptors).zip(out) {
+            let (map, mut sum) = (&self.maps[class - self.maps.len()], Ring::default());
             for (i, &ring) in map.iter().enumerate() {
                 sum += ring * term(descriptor, i);
             }
