@@ -48,7 +48,7 @@ pub fn choose(attributes: &Attributes, samples: &[Sample], log: bool) -> (Terms,
             let is_wanted = matches!(column.kind, Kind::Date | Kind::Raster);
             let fate =
                 if is_wanted { "they share one effect; leave the second out" } else { "it is left out" };
-            remarks.warnings.push(format!("'{name}' says the same as '{}', so {fate}", twin.name));
+            remarks.warnings.push(format!("'{name}' duplicates '{}', so {fate}", twin.name));
             if !is_wanted {
                 continue;
             }
@@ -81,7 +81,7 @@ pub fn choose(attributes: &Attributes, samples: &[Sample], log: bool) -> (Terms,
     }
     kept.retain(|kept| kept.0.kind == Kind::Number && samples.len() >= MIN_SAMPLES);
     remarks.warnings.extend(target_leakage(&kept, samples, log).map(|names| {
-        format!("{names} the value in disguise, which flatters the errors and leaves nothing to the place; leave it out, unless every target has it before it is sold")
+        format!("{names} derived from the value, which understates the errors and hides the effect of location; leave it out, unless it is known for every target before the sale")
     }));
     (terms, remarks)
 }
@@ -116,14 +116,14 @@ fn shape_of(column: &Column, data: Vec<&Datum>, remarks: &mut Remarks) -> Option
         && counts.len() > data.len() / 2
     {
         return leave_out(&format!(
-            "has {} in {}, too many to learn from",
+            "has {} in {}, too many to estimate",
             counted(counts.len(), "level"),
             counted(data.len(), "sample")
         ));
     } else if common.len() < counts.len() {
         let rare = counts.len() - common.len();
         remarks.notes.push(format!(
-            "'{name}' has {} too rare to learn from, taken as average",
+            "'{name}' has {} too rare to estimate, treated as average",
             counted(rare, "level")
         ));
     }

@@ -122,7 +122,7 @@ impl Effects {
                     )
                 }
                 Shape::Levels { .. } => {
-                    "is no level that the samples tell of, so it counts as average".into()
+                    "is a level with too few samples or none, so it counts as average".into()
                 }
             };
             self.remarks.warnings.push(format!("{} for '{name}' {fate}", standard.in_words(*kind)));

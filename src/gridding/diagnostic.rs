@@ -58,7 +58,7 @@ pub enum Diagnostic {
     /// The samples with these indices and values are sales for a nominal sum, and are left out.
     #[non_exhaustive]
     NominalSales { samples: Vec<usize>, values: Vec<f64> },
-    /// What was done about an attribute that is missing, constant, a twin of another, or the value in disguise.
+    /// What was done about an attribute that is missing, constant, a duplicate of another, or derived from the value.
     #[non_exhaustive]
     Attribute { text: String, is_warning: bool },
     /// The kind of survey was named for a method that does not use it. It still decides what validation withholds.
@@ -77,7 +77,7 @@ pub enum Diagnostic {
     /// An exact surface misses the sample `at`, `by` so much.
     #[non_exhaustive]
     ExactMissed { at: Coord, by: f64 },
-    /// Streams run uphill for a `length` of their `total`, in ground units, because the samples say so.
+    /// Streams run uphill for a `length` of their `total`, in ground units, because the samples require it.
     #[non_exhaustive]
     StreamsUphill { length: f64, total: f64, at: Coord },
     /// Lakes of different levels touch. The first such step is `at`.
@@ -153,7 +153,7 @@ impl fmt::Display for Diagnostic {
                 format!("barriers close off {} with no sample, left as NoData; one is at {}", counted(count, "zone"), place(at))
             }
             Self::CrossoverErrors { at } => format!(
-                "close readings disagree, most at {}, so the surface runs straight around them and keeps within 5% of the values' range",
+                "close readings disagree, most at {}, so the surface follows the TIN around them and keeps within 5% of the values' range",
                 place(at)
             ),
             Self::NotConverged => "the solver did not converge, so the surface may be off between samples".into(),
@@ -161,7 +161,7 @@ impl fmt::Display for Diagnostic {
                 format!("the exact surface misses the sample at {} by {}, because a very close one disagrees", place(at), rounded(by, 3))
             }
             Self::StreamsUphill { length, total, at } => format!(
-                "the streams run uphill for {} of their length of {}, because the samples say so, most at {}",
+                "the streams run uphill for {} of their length of {}, because the samples require it, most at {}",
                 rounded(length, 3),
                 rounded(total, 3),
                 place(at)

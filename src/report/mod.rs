@@ -38,7 +38,7 @@ impl Report<'_> {
         progress.advance("Reporting", 0.5)?;
         if let Some(errors) = self.products.standard_errors.as_deref() {
             let caption = format!(
-                "Uncertainty: the standard deviation of a new observation's error{scale}. About 95% fall within twice this."
+                "Uncertainty: the standard error of predicting a new observation{scale}. About 95% fall within twice this."
             );
             maps += &figure("uncertainty", &map.uncertainty(errors)?, &caption);
         }
@@ -95,7 +95,7 @@ impl Report<'_> {
         );
         paragraph(&text)
             + &table(
-                &["Sample", "Place", "Value", "Expected", "Deviations off"],
+                &["Sample", "Place", "Value", "Expected", "Standard errors off"],
                 suspects.iter().take(LISTED).map(row),
             )
     }

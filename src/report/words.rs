@@ -103,9 +103,9 @@ pub fn method(Report { options, is_given, products, unit, .. }: &Report) -> Vec<
             (
                 "Grain",
                 if grain > 0.0 {
-                    format!("Ridges and valleys are carried on between samples, with strength {grain:.1}.")
+                    format!("Local anisotropy continues ridges and valleys between samples, with strength {grain:.1}.")
                 } else {
-                    "Ridges and valleys are not followed.".into()
+                    "No local anisotropy: ridges and valleys are not followed.".into()
                 },
             ),
         ]);

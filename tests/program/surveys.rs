@@ -226,7 +226,7 @@ fn polygons_that_touch_are_one_lake_unless_their_levels_are_known_to_differ() {
 }
 
 #[test]
-fn a_track_that_disagrees_does_not_throw_the_surface_and_is_told() {
+fn a_track_that_disagrees_causes_no_overshoot_and_is_reported() {
     let folder = Folder::new();
     let mut places = tracks(40);
     places.extend((0..200).map(|x| (f64::from(x), 82.0)));

@@ -165,13 +165,16 @@ fn a_list_as_it_comes_gives_the_same_grid_and_says_what_was_done() {
     for words in [
         "40 sales for a nominal sum",
         "'county' is the same",
-        "'feet' says the same as 'area'",
+        "'feet' duplicates 'area'",
         "'deed' has 960 levels",
         "'ask'",
     ] {
         assert!(warnings.contains(words), "{words}: {warnings}");
     }
-    assert!(!warnings.contains("disguise") && grid_error(&folder, "--covariate rate").1.contains("disguise"));
+    assert!(
+        !warnings.contains("derived from")
+            && grid_error(&folder, "--covariate rate").1.contains("derived from")
+    );
     // A shapefile would cut a name to these ten letters.
     let cut = market(50, ",floor_area", |i, cells| cells.push(i.to_string()));
     assert_eq!(
