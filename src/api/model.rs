@@ -164,7 +164,7 @@ impl Model {
         self.solved.plan.pattern().map(|pattern| pattern.kind)
     }
 
-    /// The length of the [streams](Gridder::stream) that runs uphill, because the samples say so.
+    /// The length of the [streams](Gridder::stream) that runs uphill, because the samples require it.
     pub fn uphill_length(&self) -> f64 {
         self.solved.plan.water.as_ref().and_then(|water| water.facts.uphill).map_or(0.0, |uphill| uphill.0)
     }

@@ -52,7 +52,7 @@ pub enum Diagnostic {
     /// Samples lie outside the boundary or a footprint, or within a mask, and are left out.
     #[non_exhaustive]
     SamplesOutside { count: usize },
-    /// So do parts of contours, or else of breaklines.
+    /// Parts of contours, or else of breaklines, lie outside the boundary or within a mask, and are left out.
     #[non_exhaustive]
     LinesOutside { are_contours: bool, count: usize },
     /// The samples with these indices and values are sales for a nominal sum, and are left out.
@@ -63,7 +63,7 @@ pub enum Diagnostic {
     Attribute { text: String, is_warning: bool },
     /// The kind of survey was named for a method that does not use it. It still decides what validation withholds.
     KindUnused,
-    /// So many samples get a coarser lattice and less tuning than a small survey does.
+    /// The survey has so many `samples` that it gets a coarser lattice and less tuning than a small one.
     #[non_exhaustive]
     ReducedEffort { samples: usize },
     /// Barriers close off zones without a sample, which have no value. One is `at`.
@@ -74,7 +74,7 @@ pub enum Diagnostic {
     CrossoverErrors { at: Coord },
     /// The solver stopped before it converged.
     NotConverged,
-    /// An exact surface misses the sample `at`, `by` so much.
+    /// An exact surface has a residual of `by` at the sample `at`.
     #[non_exhaustive]
     ExactMissed { at: Coord, by: f64 },
     /// Streams run uphill for a `length` of their `total`, in ground units, because the samples require it.

@@ -27,7 +27,7 @@ pub struct Folds {
     /// Withhold squares of this side, in ground units, instead of what the pattern calls for.
     pub block: Option<f64>,
     pub seed: u64,
-    /// Stop once about so many samples have been withheld.
+    /// Stop once about this many samples have been withheld.
     pub enough: usize,
 }
 

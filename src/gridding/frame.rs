@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::survey::Survey;
 use crate::types::{Grid, enclosing, length};
 
-/// A gap between barriers counts as a slip in digitising if it is under so many cells, or under this share of the
+/// A gap between barriers counts as a slip in digitising if it is under this many cells, or under this share of the
 /// raster's longer side.
 const SLIP_CELLS: f64 = 2.0;
 const SLIP_SHARE: f64 = 0.005;
@@ -27,7 +27,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// It takes the survey's barriers.
+    /// Moves the barriers out of the `survey`, and closes their gaps.
     pub fn new(survey: &mut Survey, options: &Options) -> Result<Self> {
         let boundary = Boundary::new(&survey.boundary, &survey.masks);
         let bounded = boundary.as_ref().and_then(Boundary::extent);
@@ -51,7 +51,7 @@ impl Frame {
         Ok(Self { grid, boundary, barriers: barriers.into(), diagnostics })
     }
 
-    /// The same on other cells, with nothing more to say.
+    /// The frame on another grid, without its diagnostics.
     pub fn on(&self, grid: Grid) -> Self {
         Self { grid, diagnostics: Vec::new(), ..self.clone() }
     }

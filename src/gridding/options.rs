@@ -57,9 +57,9 @@ pub enum Method {
 /// The sizes at which the work is arranged differently. They are no user's choice, but a test can lower them.
 #[derive(Clone, Copy)]
 pub struct Sizes {
-    /// Up to so many samples get the full effort.
+    /// Up to this many samples get the full effort.
     pub full_effort: usize,
-    /// A block of a point cloud is laid out for about so many points.
+    /// A block of a point cloud is laid out for about this many points.
     pub block: usize,
     /// A block with more is quartered, or if it is small, thinned.
     pub max_block: usize,
@@ -81,7 +81,7 @@ pub struct Options {
     pub parameters: Fixed,
     pub kind: Option<SurveyKind>,
     pub straightness: Option<f64>,
-    /// It takes the place of fitting, for all that is not set.
+    /// A saved model, which supplies every parameter that is not set, so that none is fitted.
     #[serde(skip)]
     pub saved: Option<Arc<SavedModel>>,
     pub log: bool,

@@ -19,13 +19,13 @@ use crate::types::Progress;
 use crate::uncertainty::{Blunder, Uncertainty, quantile};
 
 /// The standard errors of another method are scaled by its errors at a fifth of the samples. A scale of 1 counts as
-/// much as so many of those, which keeps a small survey from chance.
+/// much as `CALIBRATION_PRIOR` of those, which steadies the scale of a small survey. Both constants are empirical.
 const CALIBRATION_FOLDS: usize = 5;
 const CALIBRATION_PRIOR: f64 = 10.0;
 
 pub struct Plan {
     pub options: Options,
-    /// As it was prepared, with each sample's own value.
+    /// The survey as it was prepared, with the drift still in its values.
     pub survey: Arc<PreparedSurvey>,
     pub drift: Option<Drift>,
     /// The survey less the drift, without the lines of any streams and shores.
@@ -99,7 +99,7 @@ impl Plan {
         })
     }
 
-    /// In the order that they are applied.
+    /// The constraints, in the order that they are applied.
     pub fn constraints(&self) -> impl Iterator<Item = &dyn Constraint> {
         self.pass.constraints.iter().map(Arc::as_ref).chain(self.water.iter().flat_map(Water::constraints))
     }
@@ -144,7 +144,7 @@ impl Plan {
     pub fn errors(&self) -> Result<&Errors> {
         once(&self.errors, || {
             let (pass, parameters) = self.tuning()?;
-            // The streams and shores are estimates themselves, and would pass for surveyed lines.
+            // The streams' and shores' heights are estimates, and must not count as surveyed lines.
             let uncertainty = match &self.water {
                 Some(water) => water.uncertainty.clone(),
                 None => pass.uncertainty(&parameters)?.into(),
@@ -179,7 +179,7 @@ impl Plan {
         Ok((count * measured + CALIBRATION_PRIOR) / (count + CALIBRATION_PRIOR))
     }
 
-    /// Those of the analysis, without the survey's own.
+    /// The diagnostics of the analysis, without those of preparing the survey.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut found = Vec::new();
         for remarks in self.drift.iter().map(|drift| &drift.effects.remarks) {

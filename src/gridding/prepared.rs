@@ -21,7 +21,7 @@ use crate::types::{Grid, Profile, Sample, curve_key};
 #[derive(Clone)]
 pub struct PreparedSurvey {
     pub grid: Grid,
-    /// Those inside the boundary, in an order that does not depend on the input's.
+    /// The samples inside the boundary, in an order that does not depend on the input's.
     pub samples: Vec<Sample>,
     /// A triangulated surface that is rasterised as it stands.
     pub given: Option<GivenSurface>,
@@ -170,7 +170,7 @@ impl PreparedSurvey {
         Self { cuts, ..self.with_data(samples, breaklines, self.contours.clone()) }
     }
 
-    /// The same with no barriers but the boundary's outline.
+    /// The survey with no barriers but the boundary's outline.
     #[cfg(feature = "program")]
     pub fn without_barriers(&self) -> Self {
         let barriers = Barriers::new(self.boundary.iter().flat_map(Boundary::outline), self.area).into();

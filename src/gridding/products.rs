@@ -14,7 +14,7 @@ use crate::error::{Failure, Result};
 use crate::types::{Grid, Profile, Progress, Raster};
 use crate::uncertainty::Blunder;
 
-/// A map shows at most so many of the samples.
+/// A map shows at most this many of the samples.
 const DOTS: usize = 8000;
 
 /// What is wanted beside the cells. None of it reaches the analysis, so none of it moves a cell.
@@ -23,7 +23,7 @@ pub struct Extras {
     pub standard_errors: bool,
     pub blunders: bool,
     pub saved: bool,
-    /// Cross-validate on about so many samples, unless it is 0.
+    /// Cross-validate on about this many samples, unless it is 0.
     pub withheld: usize,
 }
 
@@ -68,7 +68,7 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    /// With another block's. Its own parameters stay.
+    /// Adds the evidence of another block, and keeps its own parameters.
     pub fn merged(mut self, other: Self) -> Self {
         self.findings.merge(other.findings);
         self.validation.residuals.extend(other.validation.residuals);

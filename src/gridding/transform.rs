@@ -22,7 +22,7 @@ impl Transform {
         sample.value = self.fitted(sample.value);
     }
 
-    /// The same for a bare value, such as a limit. NaN stays NaN.
+    /// Transforms a bare value, such as a limit. NaN stays NaN.
     pub fn fitted(self, value: f64) -> f64 {
         if self.log { value.clamp(0.0, f64::INFINITY).ln() } else { value }
     }

@@ -17,7 +17,7 @@ use crate::measure::Residual;
 use crate::survey::Survey;
 use crate::types::{Progress, Sample};
 
-/// Below so many samples, folds run side by side. Above, one at a time saves memory.
+/// Below this many samples, folds run in parallel. Above, one at a time saves memory.
 const SIDE_BY_SIDE: usize = 100_000;
 
 #[derive(Clone, Copy)]

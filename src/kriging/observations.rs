@@ -31,7 +31,7 @@ pub struct Observations<'a> {
     pub area: Rect,
     /// Ground units in one map unit, along x and y.
     pub scale: Coord,
-    /// Up to so many samples are solved with the full effort.
+    /// Up to this many samples are solved with the full effort.
     pub full_effort: usize,
 }
 

@@ -9,7 +9,7 @@ use crate::types::Sample;
 
 /// The relative nugget that covers the variogram table's error, which could otherwise make a variance negative.
 const JITTER: f64 = 1e-5;
-/// So many small systems are factorised side by side, one in each vector lane.
+/// This many small systems are factorised side by side, one in each vector lane.
 const LANES: usize = 8;
 
 /// A sample and others to predict it from, the nearest first. Coordinates are on the
@@ -23,14 +23,14 @@ pub struct Neighbourhood {
 pub struct Kriging {
     pub variogram: Variogram,
     pub stretch: Stretch,
-    /// In values per span.
+    /// The amplitude, in the unit of the values per span.
     pub amplitude: f64,
     /// The variance of every sample's error, for amplitude 1. A sample's stated one adds to it.
     pub noise: f64,
 }
 
 impl Kriging {
-    /// For data whose `span` is so many ground units.
+    /// `span` is the longer side of the data, in ground units.
     pub fn new(parameters: &Parameters, span: f64) -> Self {
         let amplitude = parameters.amplitude * span;
         Self {

@@ -44,7 +44,7 @@ impl Local {
         Self::under(observations, |span| Kriging::new(parameters, span))
     }
 
-    /// With any model, given the span of the data.
+    /// Uses any kriging `model`, which is given the span of the data.
     pub fn under(observations: &Observations, model: impl FnOnce(f64) -> Kriging) -> Self {
         let spread = observations.spread();
         let along_lines = observations.line_samples(&observations.lattice(&spread, spread.spacing, 1e8));

@@ -11,9 +11,9 @@ use super::shape::AROUND;
 use crate::fractal::subdivide::Stage;
 use crate::simd::vectorised;
 
-/// A new node drains to an old one within so many steps.
+/// A new node drains to an old one within this many steps.
 pub const LIFT_REACH: usize = 3;
-/// An outlet ends within so many steps.
+/// An outlet ends within this many steps.
 pub const OUTLET_REACH: usize = 4;
 /// The least fall from a raised node, as a share of the local relief.
 const FALL: f64 = 0.03;

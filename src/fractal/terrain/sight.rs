@@ -33,7 +33,7 @@ impl Hidden {
         (self.any_new() || self.old != 0) && AROUND.iter().any(hides)
     }
 
-    /// Whether the new node so many steps down and across is hidden.
+    /// Whether the new node at an offset of `down` rows and `across` columns is hidden.
     pub fn has(self, (down, across): (isize, isize)) -> bool {
         self.new >> ((down + REACH as isize) * SIDE as isize + across + REACH as isize) & 1 == 1
     }

@@ -7,10 +7,10 @@ use std::sync::LazyLock;
 
 use super::lanes::{LANES, Lanes};
 
-/// A streak covers the nodes within so many steps.
+/// A streak covers the nodes within this many steps.
 pub const REACH: usize = 3;
 pub const SIDE: usize = 2 * REACH + 1;
-/// Each component of the direction is rounded to one of so many values.
+/// Each component of the direction is rounded to one of this many values.
 const RUNS: usize = 9;
 /// A streak's standard deviations across and along, in steps, where the ground has no direction.
 const ROUND_ACROSS: f32 = 0.65;

@@ -206,7 +206,7 @@ fn sites_in(dem: &dyn Raster, barriers: &NodeBarriers, tile: &Window, thinning: 
         (!is_cut(&near) && site.coarse.iter().chain(&site.fine).all(|height| height.is_finite()))
             .then_some(site)
     };
-    // One node of each run of so many, at a place that looks random.
+    // Stratified sampling: one pseudo-random node from each run of `thinning`.
     let picked = (0..(tile.rows.len() * tile.cols.len()).div_ceil(thinning))
         .map(|run| run * thinning + shuffled(run + tile.rows.start + tile.cols.start) as usize % thinning)
         .map(|index| (tile.rows.start + index / tile.cols.len(), tile.cols.start + index % tile.cols.len()));

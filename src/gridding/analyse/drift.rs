@@ -4,8 +4,8 @@
 //! value = drift(attributes, rasters) + interpolant
 //! ```
 //!
-//! The effect of a sample's own attributes is taken from its value once, which leaves the value of the standard lot.
-//! The effect of a raster is known everywhere, so it is also taken from lines, and is added back in every cell.
+//! The effect of a sample's own attributes is subtracted once, which leaves the value of the standard lot.
+//! The effect of a raster is known everywhere, so it is also subtracted from lines, and added back in every cell.
 
 use std::sync::Arc;
 

@@ -31,7 +31,7 @@ const NO_LIMITS: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 #[derive(Clone)]
 pub struct PassOptions {
     pub method: Method,
-    /// The parameters that the user set. The search for blunders heeds only these: a saved model's were fitted
+    /// The parameters that the user set. The search for blunders uses only these: a saved model's were fitted
     /// after that search, and would find other suspects than the run that saved them.
     pub set: Fixed,
     /// All the parameters that are not to be tuned.
@@ -139,7 +139,7 @@ pub struct Pass {
 }
 
 impl Pass {
-    /// The `total` survey's values include the drift. A `prior` mean is heeded beside the pattern's own.
+    /// The values of `total` include the drift. A `prior` mean is used in addition to the sampling pattern's own.
     pub fn new(
         total: &Arc<PreparedSurvey>,
         drift: Option<&Drift>,

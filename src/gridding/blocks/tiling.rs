@@ -22,7 +22,7 @@ pub struct Tiling<'a> {
     /// The cells that are wanted.
     pub(super) window: Window,
     pub(super) kept: Tally,
-    /// Of the points since the last were kept.
+    /// The tally of the points added since the last [`Self::keep`].
     pending: Tally,
 }
 
@@ -30,7 +30,7 @@ pub struct Tiling<'a> {
 pub(super) struct Tally {
     pub inside: usize,
     pub outside: usize,
-    /// There is one if the hull or the TIN needs it.
+    /// The cloud's outline, if the hull or the TIN needs it.
     pub outline: Option<Outline>,
 }
 

@@ -24,7 +24,7 @@ use crate::kriging::{FineLaw, Fixed};
 use crate::types::{Grid, Progress, Raster, Sample, Window, densified};
 use crate::uncertainty::ruggedness;
 
-/// The field's longest wavelength, in sample spacings. The samples already resolve longer ones.
+/// The size of the field's widest features, in sample spacings. The samples already resolve wider ones.
 const WIDEST: f64 = 8.0;
 /// The least spacing of the coarse nodes that terrain detail is refined from, in sample spacings.
 const GUIDE_APART: f64 = 1.0;

@@ -20,7 +20,7 @@ use crate::uncertainty::Local;
 const NEIGHBOURS: usize = 32;
 
 pub struct Extrapolation {
-    /// Its cuts are the barriers in full, and not only their parts within the rectangle.
+    /// The kriging model. It has the barriers in full, and not only their parts within the rectangle.
     local: Local,
     boundary: Option<Boundary>,
 }

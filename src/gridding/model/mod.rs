@@ -258,7 +258,7 @@ impl Model {
         }
     }
 
-    /// Where an exact surface misses a sample most, if that is beyond the tolerance.
+    /// The largest residual of an exact surface, if it exceeds the tolerance.
     fn worst_residual(&self) -> Option<Diagnostic> {
         let pyramid = self.pyramid()?;
         let (tolerance, survey) = (pyramid.levels.limits.exact?, &self.plan.pass.interpolation.survey);

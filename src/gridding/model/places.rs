@@ -20,7 +20,7 @@ impl<'a> Places<'a> {
         Array1::from(values).insert_axis(Axis(0))
     }
 
-    /// Row by row.
+    /// The places' coordinates, row by row.
     pub fn coords(self) -> Cow<'a, [Coord]> {
         match self {
             Self::Cells(grid, window) => window

@@ -1,12 +1,12 @@
 //! Interpolation between contours. A band is the ground between two adjacent contours. Their heights bound the
-//! surface, and the prior mean is linear in the distances d to them:
+//! surface, and the prior mean interpolates between them by the distances d:
 //!
 //! ```text
 //! prior mean = (low / d_low + high / d_high) / (1 / d_low + 1 / d_high)
 //! ```
 //!
 //! The "gap" is the typical ground distance between contours, and the "interval" their difference in height. The
-//! constants are empirical, and `benches/accuracy` shows the effect of a change.
+//! constants were chosen on the cases in `docs/accuracy.md`, and `benches/accuracy` shows the effect of a change.
 
 use std::sync::Arc;
 
@@ -126,10 +126,12 @@ impl Bands {
         }
     }
 
+    /// The weight of the prior mean, per ground unit. It rises with the roughness of the ground.
     pub fn straightness(&self) -> f64 {
         (self.slope_log_ratio / TYPICAL_SLOPE_LOG_RATIO).min(1.3).powf(1.3) / (STRAIGHT_OVER * self.gap)
     }
 
+    /// The lower and the upper bound on the standard error, in the unit of the values.
     pub fn error_bounds(&self) -> (f64, f64) {
         let unit = self.slope_log_ratio.max(0.02) * self.interval;
         (MIN_STANDARD_ERROR * unit, MAX_STANDARD_ERROR * unit)
@@ -270,6 +272,7 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
     bands
 }
 
+/// The mean of |ln(slope above / slope below)| at the contours, weighted by the distance to the nearer neighbour.
 fn slope_log_ratio(levels: &[(f64, Neighbours)], vertices: usize) -> f64 {
     let (mut sum, mut weights) = (0.0, 0.0);
     for [below, own, above] in levels.windows(3).filter_map(<[_]>::first_chunk) {

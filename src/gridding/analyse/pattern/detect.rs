@@ -164,6 +164,7 @@ impl Pattern {
         places.into()
     }
 
+    /// Takes the parameters from the contours, and only the noise from the spot heights.
     fn as_contours(&mut self, survey: &PreparedSurvey, spots: &Observations, gap: f64) -> Result<Parameters> {
         let bands = Bands::new(survey, gap)?;
         let is_open = self.parameters.noise.is_none() && spots.samples.len() >= MIN_SPOT_HEIGHTS;
@@ -217,6 +218,7 @@ impl Pattern {
         Ok(model)
     }
 
+    /// Fits the parameters to all samples, and adds the TIN as prior mean if they were picked at breaks of slope.
     fn as_points(
         &mut self,
         survey: &PreparedSurvey,

@@ -4,7 +4,7 @@
 //! is more uneven than that of a random scatter. And their residuals from the plane of their neighbours are all of
 //! a similar size, whereas those of random samples are heavy-tailed.
 //!
-//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
+//! The constants were chosen on the cases in `docs/accuracy.md`, and `benches/accuracy` shows the effect of a change.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -67,6 +67,7 @@ impl PickingStatistics {
         Some(Self { unevenness, residuals: (residual(0.5)?, residual(0.9)?), count: probed.len() })
     }
 
+    /// Whether the spacing is uneven, the residuals are light-tailed, and the noise is low.
     pub fn indicate_picking(&self, model: &Parameters) -> bool {
         let (median, large) = self.residuals;
         self.unevenness > MIN_UNEVENNESS + 0.3 / (self.count as f64).sqrt()

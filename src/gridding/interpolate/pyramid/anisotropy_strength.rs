@@ -38,6 +38,7 @@ const SIGNIFICANT: f64 = 2.0;
 /// Beyond this strength the change in a prediction is no longer linear.
 const STRONGEST: f64 = 1.4;
 
+/// The strength of the local anisotropy, or 0 if it does not predict better.
 pub fn fit_strength(problem: &Problem) -> Result<f64> {
     let (samples, least) = (problem.observations.samples, problem.effort.least_strength());
     if samples.len() < MIN_SAMPLES {

@@ -9,7 +9,7 @@ use super::tile::Tile;
 use crate::kriging::{Observations, Parameters, Spread};
 use crate::types::Grid;
 
-/// The lattice that is solved whole has at least so many cells along the data.
+/// The least number of cells along the data's span in the coarsest lattice.
 const MIN_CELLS_ALONG: f64 = 200.0;
 /// In a very large survey, a patch that the window cache omits holds at most the samples divided by this. That
 /// bounds both the cache's size and the samples that a small window must read.
@@ -25,6 +25,7 @@ pub struct Levels {
     pub effort: Effort,
     /// The lattice of the coarsest patch.
     pub lattice: Grid,
+    /// The cells on which the local anisotropy is measured.
     pub anisotropy_cells: Grid,
     /// No cells are made narrower than this, in ground units.
     pub finest: f64,

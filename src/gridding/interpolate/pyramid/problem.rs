@@ -149,6 +149,7 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Solves the normal equations in place for the `departures`, and returns whether they converged.
     fn relax(
         &self,
         lattice: &Lattice,

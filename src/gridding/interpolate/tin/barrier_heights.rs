@@ -124,7 +124,7 @@ impl<'a> Rim<'a> {
         Ok(Self { edges: RTree::bulk_load(edges.collect()), survey })
     }
 
-    /// The point on an edge that is nearest to a place, if it is nearer than `vertex` and in sight of `side`.
+    /// The nearest point on an edge to a place, if it is nearer than `vertex` and no barrier hides it from `side`.
     fn nearer_than(&self, vertex: Sample, at: Coord, side: Coord) -> Option<Sample> {
         let reach = length(vertex.at - at);
         let near = self.edges.nearest_neighbor_iter_with_distance_2(&Point(at)).take(EDGES_TRIED);

@@ -22,7 +22,7 @@ pub struct Tin {
 }
 
 impl Tin {
-    /// It ends at the convex hull of the values, or at the boundary if there is one.
+    /// The TIN ends at the convex hull of the values, or at the boundary if there is one.
     pub fn new(survey: &PreparedSurvey, samples: &[Sample]) -> Result<Self> {
         let triangulated = Triangulated::new(survey, samples, survey.profiles())?;
         let spacing = survey.observations(samples).spread().spacing;

@@ -27,7 +27,7 @@ pub fn along(t: f64, derivative: usize) -> [f64; 3] {
     }
 }
 
-/// The nine splines at a place, differentiated so many times in x and in y.
+/// The nine B-splines at a place, differentiated `in_x` times in x and `in_y` times in y.
 #[inline]
 pub fn at(within: Coord, (in_x, in_y): (usize, usize)) -> [f64; 9] {
     let (x, y) = (along(within.x, in_x), along(within.y, in_y));
