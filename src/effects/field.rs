@@ -1,8 +1,9 @@
-//! What place explains while the effects are fitted: a field with a near and a far scale, and noise.
+//! The spatial random effect in the hedonic regression: a Gaussian field with a short and a long range, and noise.
 //!
-//! Its covariance is `near` e^(−d / r₁) + `far` e^(−d / r₂), in units of the noise's variance. In a shuffled
-//! order each sample is foretold by the nearest earlier ones in sight (Vecchia's approximation), and what they
-//! leave is independent from sample to sample.
+//! Its covariance at a distance d is `near` e^(−d / r₁) + `far` e^(−d / r₂), in units of the noise's variance. In a
+//! random order, each sample is predicted from its nearest earlier ones that no barrier hides, and the residuals
+//! are treated as independent (Vecchia, 1988, *Estimation and Model Identification for Continuous Spatial
+//! Processes*). The constants are empirical.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -11,17 +12,17 @@ use crate::barriers::Nearest;
 use crate::kriging::{Observations, Variable, maximise, shuffled};
 
 const NEIGHBOURS: usize = 20;
-/// The deviation of the prior on each logarithm.
-const DOUBT: f64 = 2.0;
+/// The standard deviation of the normal prior on the logarithm of each parameter.
+const PRIOR_DEVIATION: f64 = 2.0;
 
 pub struct Neighbours {
-    /// On the ground, in spans of the data.
+    /// The samples' places on the ground, in spans of the data.
     places: Vec<Coord>,
     earlier: Vec<Vec<u32>>,
 }
 
-/// How one sample is foretold.
-pub struct Forecast<'a> {
+/// The kriging weights and variance for one sample, given its earlier neighbours.
+pub struct Prediction<'a> {
     pub from: &'a [u32],
     pub weights: [f64; NEIGHBOURS],
     pub variance: f64,
@@ -38,7 +39,7 @@ impl Neighbours {
         order.sort_by_cached_key(|&i| shuffled(i as usize));
         let searched = NEIGHBOURS * if observations.barriers.is_empty() { 2 } else { 6 };
         let (mut earlier, mut start) = (vec![Vec::new(); samples.len()], 1);
-        // Each index holds the samples up to half as many again, so most of those found are earlier.
+        // Each index holds 1.5 times the samples of the last, so most neighbours that it finds are earlier ones.
         while start < order.len() {
             let end = (start + start.div_ceil(2)).min(order.len());
             let index =
@@ -60,13 +61,13 @@ impl Neighbours {
         Self { places: places.collect(), earlier }
     }
 
-    pub fn forecast(&self, sample: usize, Field(logs): Field) -> Forecast<'_> {
+    pub fn prediction(&self, sample: usize, Field(logs): Field) -> Prediction<'_> {
         let ([near, far], rates) =
             ([logs[0].exp(), logs[2].exp()], [logs[1], logs[3]].map(|log| -(-log).exp()));
         let (from, total) = (&self.earlier[sample][..], 1.0 + near + far);
         let count = from.len();
         let place = |i: usize| self.places[from.get(i).map_or(sample, |&other| other as usize)];
-        // Cholesky's factor, with the sample itself last.
+        // The Cholesky factor of the covariance, with the sample itself last.
         let mut factor = [[0.0; NEIGHBOURS + 1]; NEIGHBOURS + 1];
         for i in 0..=count {
             for j in 0..i {
@@ -83,15 +84,16 @@ impl Neighbours {
             let later: f64 = (i + 1..count).map(|k| factor[k][i] * weights[k]).sum();
             weights[i] = (factor[count][i] - later) / factor[i][i];
         }
-        Forecast { from, weights, variance: factor[count][count].powi(2) }
+        Prediction { from, weights, variance: factor[count][count].powi(2) }
     }
 }
 
 impl Field {
     pub const START: Self = Self([0.0, -3.9, 0.0, -1.4]);
 
-    /// The most probable one for the `residuals` at some `targets`. A sample's first is that of the fitted effects,
-    /// and the others are draws of their doubt, whose squares count with it. `noise` is a first guess at its variance.
+    /// The posterior mode, given the regression's `residuals` at some `targets`. A sample's first residual is that
+    /// of the fitted effects. The others are draws from the coefficients' posterior, whose squares add to its
+    /// square. `noise` is a first guess at the noise's variance.
     pub fn tuned<const N: usize>(
         self,
         neighbours: &Neighbours,
@@ -101,12 +103,13 @@ impl Field {
     ) -> Self {
         let variable = |i: usize| {
             let (low, high) = if i.is_multiple_of(2) { (-8.0, 12.0) } else { (-12.0, 2.0) };
-            Variable { start: self.0[i], low, high, prior: (Self::START.0[i], DOUBT) }
+            Variable { start: self.0[i], low, high, prior: (Self::START.0[i], PRIOR_DEVIATION) }
         };
         let size = Variable { start: noise.ln(), low: -700.0, high: 700.0, prior: (noise.ln(), 10.0) };
         let terms = |&[a, b, c, d, size]: &[f64; 5]| {
             let term = |&sample: &usize| {
-                let Forecast { from, weights, variance } = neighbours.forecast(sample, Self([a, b, c, d]));
+                let Prediction { from, weights, variance } =
+                    neighbours.prediction(sample, Self([a, b, c, d]));
                 let errors = from.iter().zip(weights).fold(residuals[sample], |errors, (&other, weight)| {
                     std::array::from_fn(|k| errors[k] - weight * residuals[other as usize][k])
                 });

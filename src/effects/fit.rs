@@ -1,4 +1,5 @@
-//! The joint fit: in turn the coefficients under the field, and the field under what they leave.
+//! Fits the effects and the spatial field jointly. It alternates generalised least squares for the coefficients,
+//! given the field, with maximum likelihood for the field, given their residuals. The constants are empirical.
 
 use faer::{Col, Mat, Side};
 use rand::SeedableRng;
@@ -8,7 +9,7 @@ use rayon::prelude::*;
 
 use super::attributes::Attributes;
 use super::choice::choose;
-use super::field::{Field, Forecast, Neighbours};
+use super::field::{Field, Neighbours, Prediction};
 use super::fitted::Effects;
 use super::shrinkage::{Posterior, Shrinkage};
 use super::terms::{Role, Shape, spread};
@@ -18,16 +19,18 @@ use crate::measure::percentile;
 use crate::types::Progress;
 
 const ROUNDS: usize = 3;
-/// So many samples tune the field, and so many give the coefficients meanwhile. The last ones come from all.
+/// The number of samples that the field is fitted to.
 const TARGETS: usize = 2500;
+/// The number of samples that the coefficients are fitted to in each round. The final fit uses all.
 const ROWS: usize = 10_000;
-/// The residuals of the fit, and those of so many draws less one.
+/// The number of residuals for each sample: one of the fit, and the rest from draws of the coefficients.
 const DRAWS: usize = 5;
-/// Rows are summed in blocks of so many, and in so many runs of blocks whatever the number of threads.
+/// Rows are multiplied in blocks of this many.
 const BLOCK: usize = 256;
+/// The number of partial sums. It is fixed, so that rounding does not depend on the number of threads.
 const RUNS: usize = 8;
 
-/// For each sample its features, and last its value.
+/// The design matrix: for each sample its features, and last its value.
 struct Rows {
     cells: Vec<f32>,
     width: usize,
@@ -38,17 +41,18 @@ impl Rows {
         &self.cells[sample * self.width..][..self.width]
     }
 
-    /// The products of the columns, of what the neighbours leave of some rows, and the variance that 1 stands for.
+    /// The Gram matrix of some rows, after whitening by each sample's prediction from its neighbours. Also returns
+    /// the median prediction variance, to which the rows are scaled.
     fn gram(&self, samples: &[usize], neighbours: &Neighbours, field: Field, own: &[f64]) -> (Mat<f64>, f64) {
         let some = samples.iter().step_by(samples.len().div_ceil(500));
-        let usual = percentile(some.map(|&sample| neighbours.forecast(sample, field).variance), 0.5);
+        let usual = percentile(some.map(|&sample| neighbours.prediction(sample, field).variance), 0.5);
         let sum = |samples: &[usize]| {
             let mut gram = Mat::zeros(self.width, self.width);
             for block in samples.chunks(BLOCK) {
                 let mut left = Mat::<f64>::zeros(self.width, block.len());
                 for (col, &sample) in block.iter().enumerate() {
-                    let (Forecast { from, weights, variance }, left) =
-                        (neighbours.forecast(sample, field), left.col_as_slice_mut(col));
+                    let (Prediction { from, weights, variance }, left) =
+                        (neighbours.prediction(sample, field), left.col_as_slice_mut(col));
                     let gain = (usual / (variance + own[sample])).sqrt();
                     let others =
                         from.iter().zip(weights).map(|(&other, weight)| (other as usize, -weight * gain));
@@ -151,7 +155,7 @@ impl Effects {
             let (steps, among) = (steps.next(), spread(rows.cells.chunks(width).map(own)).1);
             let of_level = steps.filter(|_| matches!(term.shape, Shape::Levels { .. }) && term.len() > 0);
             effects
-                .doubts
+                .deviations_if_unknown
                 .push(of_level.map_or(among, |group| scales[group.features.start] * variance.sqrt()));
             first += term.len();
         }

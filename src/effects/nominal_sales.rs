@@ -1,4 +1,5 @@
-//! Sales for a token sum, as between relatives. They say nothing of the market.
+//! Nominal sales, such as those between relatives. They are not at arm's length, and are no evidence of the market.
+//! The constants are empirical.
 
 use std::collections::HashMap;
 
@@ -11,15 +12,16 @@ use crate::measure::percentile;
 use crate::types::Sample;
 
 const NEIGHBOURS: usize = 16;
-/// A token is so many times below the middle of its neighbours, and so many deviations.
-const TIMES: f64 = 10.0;
-const DEVIATIONS: f64 = 6.0;
-/// No attribute explains a sale that is so many times below.
-const BEYOND_DOUBT: f64 = 1000.0;
-/// So many sales on each side, in the order of a number, are like a sale.
+/// A nominal sale's price is below the typical one of its neighbours by at least this factor.
+const MIN_FACTOR: f64 = 10.0;
+/// The logarithm of that factor also exceeds this many robust standard deviations (1.48 × the median absolute one).
+const MIN_SCORE: f64 = 6.0;
+/// A sale that is below by this factor is nominal, even if sales with like attributes are cheap too.
+const CERTAIN_FACTOR: f64 = 1000.0;
+/// For a numeric attribute, the like sales are this many on each side in its sorted order.
 const ALIKE: usize = 4;
 
-/// Parts the samples, whose values are as they were read, into the market's and the tokens.
+/// Splits the samples, whose values are untransformed, into market sales and nominal ones.
 pub fn take_nominal_sales(
     observations: Observations,
     attributes: &Attributes,
@@ -37,30 +39,33 @@ pub fn take_nominal_sales(
         if sample.value == 0.0 { f64::MAX } else { (middle / sample.value).max(1e-300).ln() }
     };
     let below: Vec<f64> = samples.par_iter().map(below).collect();
-    let limit = TIMES.ln().max(DEVIATIONS * 1.48 * percentile(below.iter().map(|below| below.abs()), 0.5));
-    let mut is_token: Vec<bool> = below.iter().map(|&below| below > limit).collect();
+    let limit =
+        MIN_FACTOR.ln().max(MIN_SCORE * 1.48 * percentile(below.iter().map(|below| below.abs()), 0.5));
+    let mut is_nominal: Vec<bool> = below.iter().map(|&below| below > limit).collect();
     for column in attributes
         .0
         .iter()
-        .filter(|column| column.kind != Kind::Date && is_token.contains(&true))
+        .filter(|column| column.kind != Kind::Date && is_nominal.contains(&true))
         .collect::<Vec<_>>()
     {
         let is_cheap_kind = mostly(column, samples, |i| below[i] > limit / 3.0);
-        (0..samples.len()).for_each(|i| is_token[i] &= !is_cheap_kind[i] || below[i] > BEYOND_DOUBT.ln());
+        (0..samples.len()).for_each(|i| is_nominal[i] &= !is_cheap_kind[i] || below[i] > CERTAIN_FACTOR.ln());
     }
-    let part =
-        |token: bool| samples.iter().zip(&is_token).filter(|own| *own.1 == token).map(|own| *own.0).collect();
+    let part = |nominal: bool| {
+        samples.iter().zip(&is_nominal).filter(|own| *own.1 == nominal).map(|own| *own.0).collect()
+    };
     (part(false), part(true))
 }
 
-/// Rainfall runs down to nothing, while between a token and a price there is a gap.
+/// Whether values look like prices. Rainfall runs continuously down to 0, but nominal and market prices have a gap
+/// between.
 fn could_be_prices(values: impl Iterator<Item = f64> + Clone) -> bool {
     let middle = percentile(values.clone(), 0.5);
     let between = values.clone().filter(|value| (middle / 100.0..middle / 10.0).contains(value)).count();
     middle >= 100.0 && values.clone().all(|value| value >= 0.0) && 100 * between <= values.count()
 }
 
-/// For each sample, whether something holds for most others that are like it in a column.
+/// For each sample, whether `holds` is true of most samples with a like value in `column`.
 fn mostly(column: &Column, samples: &[Sample], holds: impl Fn(usize) -> bool) -> Vec<bool> {
     let datum = |i: usize| column.of(samples[i].number);
     let mut verdicts = vec![false; samples.len()];

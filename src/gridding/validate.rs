@@ -17,7 +17,7 @@ use crate::measure::Residual;
 use crate::survey::Survey;
 use crate::types::{Progress, Sample};
 
-/// Below so many samples, folds run side by side. Above, one at a time saves memory.
+/// Below this many samples, folds run in parallel. Above, one at a time saves memory.
 const SIDE_BY_SIDE: usize = 100_000;
 
 #[derive(Clone, Copy)]
@@ -95,10 +95,10 @@ fn residuals(
     }
     let model = Model::solve(plan.into(), Region::Places, None, progress)?;
     let estimates = model.estimates_of(&points, attributes, Reach::usual(options))?;
-    let residual = |(sample, (value, deviation)): (Sample, (f64, f64))| Residual {
+    let residual = |(sample, (value, standard_error)): (Sample, (f64, f64))| Residual {
         sample,
         predicted: options.transform().fitted(value),
-        deviation,
+        standard_error,
         fold: fold.unwrap_or(0) + 1,
     };
     Ok(points.into_iter().zip(estimates).map(residual).collect())

@@ -1,4 +1,4 @@
-//! Predicts places from a few neighbours each under the model, without a lattice.
+//! Ordinary kriging from a few neighbours, without a lattice. See Cressie, 1993, *Statistics for Spatial Data*.
 
 use rayon::prelude::*;
 
@@ -7,9 +7,9 @@ use super::variogram::Variogram;
 use crate::simd::vectorised;
 use crate::types::Sample;
 
-/// Covers the variogram table's error, which could otherwise make a variance negative.
+/// The relative nugget that covers the variogram table's error, which could otherwise make a variance negative.
 const JITTER: f64 = 1e-5;
-/// So many small systems are factorised side by side, one in each vector lane.
+/// This many small systems are factorised side by side, one in each vector lane.
 const LANES: usize = 8;
 
 /// A sample and others to predict it from, the nearest first. Coordinates are on the
@@ -23,14 +23,14 @@ pub struct Neighbourhood {
 pub struct Kriging {
     pub variogram: Variogram,
     pub stretch: Stretch,
-    /// In values per span.
+    /// The amplitude, in the unit of the values per span.
     pub amplitude: f64,
     /// The variance of every sample's error, for amplitude 1. A sample's stated one adds to it.
     pub noise: f64,
 }
 
 impl Kriging {
-    /// For data whose `span` is so many ground units.
+    /// `span` is the longer side of the data, in ground units.
     pub fn new(parameters: &Parameters, span: f64) -> Self {
         let amplitude = parameters.amplitude * span;
         Self {
@@ -131,10 +131,11 @@ type Lanes = [f64; LANES];
 /// One sample of each system in a batch.
 #[derive(Clone, Default)]
 struct Row {
-    /// From the nearest sample, where distance is alike in all directions.
+    /// The offset from the nearest sample, in the plane where the anisotropy is removed.
     x: Lanes,
     y: Lanes,
-    /// Half its own variance, and half that of its difference from the nearest sample without it.
+    /// Half the variance of its own error, and half that of its difference from the nearest sample without that
+    /// error.
     noise: Lanes,
     from_base: Lanes,
     /// 0 where a system has too few samples, and else 1.

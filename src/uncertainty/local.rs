@@ -1,4 +1,4 @@
-//! Predictions from the nearest samples that a place can see.
+//! Local kriging: predictions from the nearest samples that no barrier hides.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::barriers::{Barriers, Nearest};
 use crate::kriging::{Kriging, Neighbourhood, Observations, Parameters};
 use crate::types::Sample;
 
-/// Behind barriers, the search gives up after so many hidden samples.
+/// The search for visible neighbours stops widening beyond this many samples. It bounds the time.
 const MAX_HIDDEN: usize = 128;
 const BATCH: usize = 1024;
 
@@ -25,15 +25,15 @@ pub struct Local {
     kriging: Kriging,
 }
 
-/// A sample's difference from what its neighbours foretell, and the variance that it should have.
+/// A sample's value less the prediction from its neighbours, and the kriging variance of that difference.
 #[derive(Clone, Copy)]
-pub struct Miss {
+pub struct KrigingResidual {
     pub error: f64,
     pub variance: f64,
 }
 
-impl Miss {
-    /// In standard deviations. It is NaN for a sample that sees no other.
+impl KrigingResidual {
+    /// The absolute standardised residual. It is NaN for a sample that sees no other.
     pub fn size(self) -> f64 {
         self.error.abs() / self.variance.sqrt()
     }
@@ -44,7 +44,7 @@ impl Local {
         Self::under(observations, |span| Kriging::new(parameters, span))
     }
 
-    /// With any model, given the span of the data.
+    /// Uses any kriging `model`, which is given the span of the data.
     pub fn under(observations: &Observations, model: impl FnOnce(f64) -> Kriging) -> Self {
         let spread = observations.spread();
         let along_lines = observations.line_samples(&observations.lattice(&spread, spread.spacing, 1e8));
@@ -97,19 +97,19 @@ impl Local {
         }
     }
 
-    /// For each of the first `count` samples, its neighbours. A record that was entered twice is not its own.
+    /// The neighbours of each of the first `count` samples. A duplicate of a record is not its neighbour.
     pub fn neighbours(&self, count: usize, each: usize) -> Vec<Vec<u32>> {
         let of =
             |own: &Sample| self.visible(own.at, each, |other| (other.at, other.value) != (own.at, own.value));
         self.samples[..count].par_iter().map(of).collect()
     }
 
-    /// How each target misses the prediction from its neighbours.
-    pub fn misses<'a, N: Iterator<Item = &'a u32>>(
+    /// The kriging residual of each of `count` targets. `target` gives a sample and its neighbours' indices.
+    pub fn residuals<'a, N: Iterator<Item = &'a u32>>(
         &self,
         count: usize,
         target: impl Fn(usize) -> (Sample, N) + Sync,
-    ) -> Vec<Miss> {
+    ) -> Vec<KrigingResidual> {
         let moved = |sample: &Sample| Sample { at: self.flat(sample.at), ..*sample };
         let batch = |first: usize| {
             let neighbourhood = |i: usize| {
@@ -121,15 +121,15 @@ impl Local {
             };
             let places: Vec<Neighbourhood> = (first..count.min(first + BATCH)).map(neighbourhood).collect();
             let found = self.kriging.predict(&places);
-            places
-                .into_iter()
-                .zip(found)
-                .map(|(place, (expected, variance))| Miss { error: place.target.value - expected, variance })
+            places.into_iter().zip(found).map(|(place, (expected, variance))| KrigingResidual {
+                error: place.target.value - expected,
+                variance,
+            })
         };
         (0..count).into_par_iter().step_by(BATCH).flat_map_iter(batch).collect()
     }
 
-    /// The variance of a prediction with no sample in sight: as from one across the whole survey.
+    /// The variance of a prediction where barriers hide every sample: that from one sample a whole span away.
     pub fn blind_variance(&self) -> f64 {
         2.0 * (self.kriging.variogram.at(1.0) + self.kriging.noise) * self.kriging.amplitude.powi(2)
     }

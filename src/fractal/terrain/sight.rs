@@ -1,4 +1,4 @@
-//! What barriers hide from an old node, of its patch and of the new nodes that it bears on.
+//! Which nodes the barriers hide from an old node: those of its patch, and the new ones that its streak covers.
 
 use std::sync::LazyLock;
 
@@ -7,8 +7,8 @@ use super::streaks::{REACH, SIDE};
 use crate::fractal::memo::Memo;
 use crate::fractal::subdivide::Stage;
 
-/// Neighbouring windows share most nodes that are so many halvings from the end, and each has many
-/// segments in reach, so what they see is remembered.
+/// Visibility is cached at levels with at least this many halvings left. Adjacent windows share most of those
+/// nodes, and each has many barrier segments in reach. Empirical.
 const SHARED_FROM: u32 = 3;
 const MAX_SIGHTS: usize = 200_000;
 
@@ -33,13 +33,14 @@ impl Hidden {
         (self.any_new() || self.old != 0) && AROUND.iter().any(hides)
     }
 
-    /// Whether the new node so many steps down and across is hidden.
+    /// Whether the new node at an offset of `down` rows and `across` columns is hidden.
     pub fn has(self, (down, across): (isize, isize)) -> bool {
         self.new >> ((down + REACH as isize) * SIDE as isize + across + REACH as isize) & 1 == 1
     }
 }
 
-/// The steps to all those nodes, which are just 64, and each one's bit.
+/// The offsets of the 24 other old nodes and the 40 new ones, which fill a 64-bit mask, and each one's bit in
+/// [`Hidden`].
 type Steps = (Vec<(isize, isize)>, Vec<Hidden>);
 
 static STEPS: LazyLock<Steps> = LazyLock::new(|| {

@@ -1,4 +1,4 @@
-//! What a DEM shows of its own detail, from an even scatter of its nodes.
+//! Measures a DEM's own detail at an even scatter of its nodes, the sites. The constants are empirical.
 
 use std::array::from_fn;
 
@@ -6,7 +6,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::lanes::Lanes;
-use super::likeness::{Example, Likeness};
+use super::self_similarity::{Example, SelfSimilarity};
 use super::shape::{AROUND, Descriptor, Patch, Shapes, cubic, offset};
 use super::texture::{Scale, Texture};
 use crate::barriers::NodeBarriers;
@@ -14,30 +14,38 @@ use crate::error::Result;
 use crate::kriging::shuffled;
 use crate::types::{Raster, Window};
 
-/// About so many nodes are looked at, and so many examples are made of them by turning and mirroring.
+/// The approximate number of sites.
 const MAX_SITES: usize = 16_384;
+/// The most training examples that are made of them by rotation and mirroring.
 const MAX_EXAMPLES: usize = 65_536;
-/// The steps from a node to the rim of its coarser patch, and of its widest stencil.
+/// The steps from a site to the edge of its coarse patch.
 const NEAR: usize = 4;
+/// The steps to the end of its widest fourth difference.
 const FAR: usize = 8;
-/// Fewer nodes tell nothing of the ground as a whole.
+/// With fewer sites, their means are unreliable and defaults are used.
 const LEAST_SITES: usize = 50;
 /// The flattest patches show mostly noise. This share of them is left out.
 const FLATTEST: f64 = 0.2;
-/// The relief that rounding alone may give a patch, in steps, and what a halving leaves of it.
-const ROUNDING: (f32, f32) = (0.4, 0.7);
+/// The relief that quantised heights alone may give a patch, in steps of the quantisation.
+const ROUNDING_RELIEF: f32 = 0.4;
+/// The share of that relief which remains after each halving.
+const ROUNDING_DECAY: f32 = 0.7;
 
 // These are empirical: they were chosen on the terrains in `docs/fractal.md`.
-/// By how much the detail of real ground shrinks with each halving, once slopes are resolved.
-const USUAL_SHRINKING: f32 = 0.42;
-const LEAST_SHRINKING: f32 = 0.7;
-/// The random detail's deviation: over a mean fourth difference, and over the relief where none was measured.
-const RANDOM_SHARE: (f32, f32) = (1.35, 0.6);
-const FOLLOWING: f32 = 0.6;
+/// The ratio of the detail's size after a halving to that before, on typical ground once its slopes are resolved.
+const TYPICAL_DECAY: f32 = 0.42;
+/// The largest such ratio.
+const MAX_DECAY: f32 = 0.7;
+/// The random detail's standard deviation, over the mean absolute fourth difference.
+const RANDOM_PER_FOURTH_DIFFERENCE: f32 = 1.35;
+/// The same over the local relief, for a DEM with too few sites to measure that.
+const RANDOM_PER_RELIEF: f32 = 0.6;
+/// The exponent of the local relief in the size of the random detail.
+const RELIEF_EXPONENT: f32 = 0.6;
 
-/// A node with whole ground around it.
+/// A node with no hole or barrier in its patches.
 struct Site {
-    /// At twice the DEM's spacing, and at its own.
+    /// Its patch at twice the DEM's spacing, and at the DEM's own.
     coarse: Patch,
     fine: Patch,
     /// The mean sizes of the fourth differences over one, two and four steps. The last may be NaN.
@@ -46,9 +54,9 @@ struct Site {
 
 pub struct Study {
     sites: Vec<Site>,
-    /// What the heights are rounded to, or 0.
+    /// The step that the heights are quantised to, or 0.
     step: f32,
-    /// Cells that are far from square look otherwise when they are turned.
+    /// Whether the cells are near enough to square for patches to be rotated by 90°.
     can_turn: bool,
 }
 
@@ -72,11 +80,11 @@ impl Study {
         })
     }
 
-    pub fn likeness(&self) -> Likeness {
+    pub fn self_similarity(&self) -> SelfSimilarity {
         let reliefs: Vec<f32> =
             self.sites.par_iter().map(|site| Shapes::of_one(&site.coarse).relief.0[0]).collect();
         let mut sorted: Vec<f32> =
-            reliefs.iter().copied().filter(|&relief| relief > 2.0 * ROUNDING.0 * self.step).collect();
+            reliefs.iter().copied().filter(|&relief| relief > 2.0 * ROUNDING_RELIEF * self.step).collect();
         sorted.sort_by(f32::total_cmp);
         let quantile =
             |share: f64| sorted.get((share * sorted.len() as f64) as usize).map_or(f32::INFINITY, |q| *q);
@@ -94,10 +102,10 @@ impl Study {
                 (0..each).map(move |way| site.example((i * each + way) % ways, (relief / median).min(3.0)))
             })
             .collect();
-        Likeness::learn(&mut examples)
+        SelfSimilarity::learn(&mut examples)
     }
 
-    /// The DEM's own detail, carried on through so many halvings. `strength` scales the random part.
+    /// The texture that extrapolates the DEM's detail through `levels` halvings. `strength` scales the random part.
     pub fn continued(&self, levels: u32, strength: f64) -> Texture {
         let mean = |of: &dyn Fn(&Site) -> f32| {
             let known = || self.sites.iter().map(of).filter(|size| size.is_finite()).map(f64::from);
@@ -107,34 +115,35 @@ impl Study {
         };
         let wide =
             |steps: usize| mean(&|site| if site.bends[2].is_nan() { f32::NAN } else { site.bends[steps] });
-        // Detail that shrinks faster at each finer scale goes on doing so, until it shrinks as most ground's.
-        let shrinking = |level: u32| match [0, 1, 2].map(wide) {
+        // If the ratio falls towards the finer scales, that trend is extrapolated, down to the ratio of typical
+        // ground.
+        let decay = |level: u32| match [0, 1, 2].map(wide) {
             [Some(fine), Some(middle), Some(coarse)] => {
                 let (last, before) = (fine / middle, middle / coarse);
                 let expected = last * (last / before).min(1.0).powf(1.3 * level as f32);
-                expected.clamp(USUAL_SHRINKING.min(1.25 * last), LEAST_SHRINKING)
+                expected.clamp(TYPICAL_DECAY.min(1.25 * last), MAX_DECAY)
             }
-            _ => USUAL_SHRINKING,
+            _ => TYPICAL_DECAY,
         };
-        let (mut deviation, mut usual_relief, following) =
+        let (mut deviation, mut usual_relief, relief_exponent) =
             match (mean(&|site| site.bends[0]), mean(&|site| Shapes::of_one(&site.fine).relief.0[0])) {
-                (Some(bend), Some(relief)) => (RANDOM_SHARE.0 * bend, relief, FOLLOWING),
-                _ => (RANDOM_SHARE.1, 1.0, 1.0),
+                (Some(bend), Some(relief)) => (RANDOM_PER_FOURTH_DIFFERENCE * bend, relief, RELIEF_EXPONENT),
+                _ => (RANDOM_PER_RELIEF, 1.0, 1.0),
             };
         let scale = |level: u32| {
-            let rounding = ROUNDING.0 * self.step * ROUNDING.1.powi(level as i32 - 1);
-            deviation *= shrinking(level);
+            let rounding = ROUNDING_RELIEF * self.step * ROUNDING_DECAY.powi(level as i32 - 1);
+            deviation *= decay(level);
             let scale =
                 Scale { deviation: strength as f32 * deviation, usual_relief, rounding, filling: 1.0 };
-            usual_relief *= shrinking(level);
+            usual_relief *= decay(level);
             scale
         };
         Texture {
-            likeness: self.likeness(),
+            self_similarity: self.self_similarity(),
             scales: (1..=levels).map(scale).collect(),
-            following,
+            relief_exponent,
             roughness: None,
-            lean: [0.0; 2],
+            global_direction: [0.0; 2],
         }
     }
 }
@@ -166,7 +175,7 @@ fn least_step(heights: &Array2<f64>) -> f64 {
             .filter(|&apart| apart > 0.0)
     };
     let least = differences().fold(f64::INFINITY, f64::min);
-    // Far multiples of a step that Float32 has rounded tell nothing.
+    // The step has Float32's rounding error, so multiples beyond ten cannot be tested.
     let fits = |steps: f64| steps > 10.0 || (steps - steps.round()).abs() < 0.1;
     if differences().all(|apart| fits(apart / least)) { least } else { 0.0 }
 }
@@ -197,7 +206,7 @@ fn sites_in(dem: &dyn Raster, barriers: &NodeBarriers, tile: &Window, thinning: 
         (!is_cut(&near) && site.coarse.iter().chain(&site.fine).all(|height| height.is_finite()))
             .then_some(site)
     };
-    // One node of each run of so many, at a place that looks random.
+    // Stratified sampling: one pseudo-random node from each run of `thinning`.
     let picked = (0..(tile.rows.len() * tile.cols.len()).div_ceil(thinning))
         .map(|run| run * thinning + shuffled(run + tile.rows.start + tile.cols.start) as usize % thinning)
         .map(|index| (tile.rows.start + index / tile.cols.len(), tile.cols.start + index % tile.cols.len()));

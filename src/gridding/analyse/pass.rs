@@ -31,12 +31,12 @@ const NO_LIMITS: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 #[derive(Clone)]
 pub struct PassOptions {
     pub method: Method,
-    /// The parameters that the user set. The search for blunders heeds only these: a saved model's were fitted
+    /// The parameters that the user set. The search for blunders uses only these: a saved model's were fitted
     /// after that search, and would find other suspects than the run that saved them.
     pub set: Fixed,
     /// All the parameters that are not to be tuned.
     pub fixed: Fixed,
-    /// Whether the sampling pattern is heeded. Under a model file of version 1 it is not.
+    /// Whether the sampling pattern is detected and used. Under a model file of version 1 it is not.
     pub adapts: bool,
     pub kind: Option<SurveyKind>,
     pub straightness: Option<f64>,
@@ -123,11 +123,11 @@ pub struct Pass {
     /// The survey less the drift, with the samples' own weights.
     pub survey: Arc<PreparedSurvey>,
     pub interpolation: Interpolation,
-    /// There is none unless the method is the pyramid and it adapts.
+    /// `None` unless the method is the pyramid and `adapts` is set.
     pub pattern: Option<SamplingPattern>,
     /// The suspects of a robust fit, the worst first.
     blunders: Option<Vec<Blunder>>,
-    /// For the blunders and for coincident samples.
+    /// The larger σ of suspected blunders and of coincident samples.
     pub downweights: Downweights,
     /// The crossover errors that the surface is restrained for, the worst first.
     pub crossovers: Vec<Coord>,
@@ -139,7 +139,7 @@ pub struct Pass {
 }
 
 impl Pass {
-    /// The `total` survey's values include the drift. A `prior` mean is heeded beside the pattern's own.
+    /// The values of `total` include the drift. A `prior` mean is used in addition to the sampling pattern's own.
     pub fn new(
         total: &Arc<PreparedSurvey>,
         drift: Option<&Drift>,
@@ -239,7 +239,7 @@ impl Pass {
             self.crossovers = match earlier {
                 Some(earlier) => pattern.restrain_at(earlier.crossovers),
                 None if pattern.has_crossovers() => {
-                    // Only a solved surface shows whether they make it overshoot.
+                    // Only a solved surface shows whether the crossover errors make it overshoot.
                     let wanted = Wanted { region: survey.area, ..Wanted::whole(survey.grid) };
                     spline.priors.push(pattern.prior_mean());
                     let trial = spline.solve(observations, wanted, None, progress)?;
@@ -267,7 +267,7 @@ impl Pass {
         Ok(())
     }
 
-    /// Only the pyramid has any.
+    /// The fitted parameters. `None` unless the method is the pyramid.
     pub fn parameters(&self) -> Option<Parameters> {
         self.interpolation.spline().map(|spline| spline.levels.parameters)
     }

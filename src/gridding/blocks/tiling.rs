@@ -22,7 +22,7 @@ pub struct Tiling<'a> {
     /// The cells that are wanted.
     pub(super) window: Window,
     pub(super) kept: Tally,
-    /// Of the points since the last were kept.
+    /// The tally of the points added since the last [`Self::keep`].
     pending: Tally,
 }
 
@@ -30,7 +30,7 @@ pub struct Tiling<'a> {
 pub(super) struct Tally {
     pub inside: usize,
     pub outside: usize,
-    /// There is one if the hull or the TIN needs it.
+    /// The cloud's outline, if the hull or the TIN needs it.
     pub outline: Option<Outline>,
 }
 
@@ -98,7 +98,7 @@ impl<'a> Tiling<'a> {
         self.frame.grid
     }
 
-    /// They count once they are [kept](Self::keep).
+    /// Adds points. They count once they are [kept](Self::keep).
     pub fn add(&mut self, points: impl Iterator<Item = Sample>) -> Result<()> {
         let (Tally { inside, outside, outline }, boundary) =
             (&mut self.pending, self.frame.boundary.as_ref());

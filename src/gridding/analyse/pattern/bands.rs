@@ -1,4 +1,12 @@
-//! The ground between contours: the two heights that it stays within, and the straight run from one to the other.
+//! Interpolation between contours. A band is the ground between two adjacent contours. Their heights bound the
+//! surface, and the prior mean interpolates between them by the distances d:
+//!
+//! ```text
+//! prior mean = (low / d_low + high / d_high) / (1 / d_low + 1 / d_high)
+//! ```
+//!
+//! The "gap" is the typical ground distance between contours, and the "interval" their difference in height. The
+//! constants were chosen on the cases in `docs/accuracy.md`, and `benches/accuracy` shows the effect of a change.
 
 use std::sync::Arc;
 
@@ -17,41 +25,44 @@ use crate::mesh::{Edge, Index, Mesh};
 use crate::types::{Grid, Sample, Window, densified, length};
 use crate::uncertainty::quantile;
 
-/// Distances are measured to so many vertices for each gap between contours.
+/// Contours are densified to this many vertices per gap, and distances are measured to those vertices.
 const VERTICES_IN_GAP: f64 = 12.0;
+/// The number of vertices at which the slope log-ratio is measured.
 const PROBES: usize = 3000;
-// These are empirical: they were chosen on the cases in `docs/accuracy.md`.
-/// The jumpiness of ordinary hills, and the share of a gap over which they run straight.
-const USUAL_JUMPINESS: f64 = 0.9;
+/// The slope log-ratio (see [`Bands`]) of ordinary hills.
+const TYPICAL_SLOPE_LOG_RATIO: f64 = 0.9;
+/// On such hills, 1 / straightness is this share of the gap.
 const STRAIGHT_OVER: f64 = 0.27;
-/// Beside a band that is over so many times as steep, a band runs straighter, by at most the second factor.
-const STEEPER: f64 = 6.0;
+/// A band's straightness is raised once the next band is this many times as steep.
+const STIFFENING_SLOPE_RATIO: f64 = 6.0;
+/// The largest factor by which it is raised.
 pub const MAX_STIFFENING: f64 = 16.0;
-/// The least and the largest deviation of the map, in intervals for each unit of jumpiness.
-const DEVIATIONS: (f64, f64) = (0.13, 0.24);
+/// The bounds on the standard error, in contour intervals per unit of the slope log-ratio.
+const MIN_STANDARD_ERROR: f64 = 0.13;
+const MAX_STANDARD_ERROR: f64 = 0.24;
 
 #[derive(Clone, Copy)]
 struct Band {
     low: f64,
     high: f64,
-    /// No contour of a height in between comes near.
-    is_plain: bool,
+    /// Whether the band spans only two adjacent contour levels.
+    is_adjacent: bool,
 }
 
 pub struct Bands {
     index: Index,
-    /// For each triangle. Beside a barrier there is none.
+    /// The band of each triangle. A triangle with a corner on a barrier has none.
     bands: Vec<Option<Band>>,
-    /// Rising, each with its contours' vertices.
+    /// The contour levels in ascending order, each with the vertices of its contours.
     levels: Vec<(f64, Neighbours)>,
-    /// The samples and places along the breaklines, with their heights.
+    /// Spot heights: the samples, and points along the breaklines.
     spots: (Neighbours, Vec<f64>),
     survey: Arc<PreparedSurvey>,
-    /// The usual steps from one contour to the next, in height and on the ground.
+    /// The contour interval, in the unit of the values, and the gap, in ground units.
     interval: f64,
     gap: f64,
-    /// The mean size of the logarithm of the ratio of the slopes on the two sides of a contour. A plane has 0.
-    jumpiness: f64,
+    /// The mean of |ln(slope above a contour / slope below it)|. It measures roughness, and is 0 on a plane.
+    slope_log_ratio: f64,
 }
 
 /// The mean ground distance between contours, if they have at least two heights.
@@ -83,14 +94,15 @@ impl Bands {
         let mut all = Self {
             bands: bands(&index.mesh, &heights, interval),
             index,
-            jumpiness: jumpiness(&levels, vertices.len()),
+            slope_log_ratio: slope_log_ratio(&levels, vertices.len()),
             levels,
             spots: (Neighbours::new(&ground, &spots), spots.iter().map(|spot| spot.value).collect()),
             survey: survey.clone().into(),
             interval,
             gap,
         };
-        // Most of a map lies where its contours are wider apart than their mean.
+        // Wide bands cover more of the map than narrow ones, so the gap is weighted by area. In an even band the
+        // median distance to the nearer contour is a quarter of the gap.
         let probes = Grid::covering(survey.data.0, survey.data.0.width().max(survey.data.0.height()) / 50.0)?;
         let nearest = |cell: usize| {
             let (_, low, high) = all.around(probes.centre(cell % probes.cols, cell / probes.cols))?;
@@ -101,28 +113,31 @@ impl Bands {
         Ok(all)
     }
 
-    /// A plate with slight tension, which has no terraces and leaves a plane a plane.
+    /// The parameters for a contour map: a thin plate with slight tension, which makes no terraces and reproduces a
+    /// plane.
     pub fn model(&self) -> Fixed {
         Fixed {
-            tension: Some(0.3 * (self.jumpiness / 0.5).min(1.0).powi(3) / self.gap),
+            tension: Some(0.3 * (self.slope_log_ratio / 0.5).min(1.0).powi(3) / self.gap),
             reversion: Some(0.0),
             noise: None,
-            amplitude: Some(2.0 * self.jumpiness.max(0.05) * self.interval / self.gap),
+            amplitude: Some(2.0 * self.slope_log_ratio.max(0.05) * self.interval / self.gap),
             anisotropy: Some((1.0, 0.0)),
             grain: Some(0.0),
         }
     }
 
+    /// The weight of the prior mean, per ground unit. It rises with the roughness of the ground.
     pub fn straightness(&self) -> f64 {
-        (self.jumpiness / USUAL_JUMPINESS).min(1.3).powf(1.3) / (STRAIGHT_OVER * self.gap)
+        (self.slope_log_ratio / TYPICAL_SLOPE_LOG_RATIO).min(1.3).powf(1.3) / (STRAIGHT_OVER * self.gap)
     }
 
-    pub fn deviations(&self) -> (f64, f64) {
-        let unit = self.jumpiness.max(0.02) * self.interval;
-        (DEVIATIONS.0 * unit, DEVIATIONS.1 * unit)
+    /// The lower and the upper bound on the standard error, in the unit of the values.
+    pub fn error_bounds(&self) -> (f64, f64) {
+        let unit = self.slope_log_ratio.max(0.02) * self.interval;
+        (MIN_STANDARD_ERROR * unit, MAX_STANDARD_ERROR * unit)
     }
 
-    /// The ground distance to the nearest of some places, which is infinite if a barrier hides that one.
+    /// The index of the nearest of `places`, and its ground distance. `None` if a barrier hides it.
     fn distance(&self, at: Coord, places: &Neighbours) -> Option<(usize, f64)> {
         let PreparedSurvey { barriers, area, scale, .. } = &*self.survey;
         let (nearest, offset) =
@@ -131,9 +146,10 @@ impl Bands {
         (!barriers.separate(at, place)).then(|| (nearest, length(offset).max(1e-9 * self.gap)))
     }
 
-    /// The plain band at a place, and the distances to its lower and its higher contour.
+    /// The band at a place, if it spans adjacent levels, and the ground distances to its lower and its upper
+    /// contour.
     fn around(&self, at: Coord) -> Option<(Band, f64, f64)> {
-        let band = self.bands[self.index.locate(at)?.0].filter(|band| band.is_plain)?;
+        let band = self.bands[self.index.locate(at)?.0].filter(|band| band.is_adjacent)?;
         let [low, high] = [band.low, band.high].map(|height| {
             let level = self.levels.partition_point(|level| level.0 < height - 1e-6 * self.interval);
             let level = self.levels.get(level).filter(|level| level.0 < height + 1e-6 * self.interval);
@@ -142,8 +158,8 @@ impl Bands {
         low.min(high).is_finite().then_some((band, low, high))
     }
 
-    /// How many times straighter than usual a band must run, given its contours' heights and distances. Beside a far steeper one, the
-    /// surface would carry that slope on into a trough or a lump.
+    /// The factor on a band's straightness, given the height of and the distance to each of its contours. Beside a
+    /// far steeper band, a smooth surface would continue that slope and make a false trough or mound.
     fn stiffening(&self, at: Coord, sides: [(f64, f64); 2]) -> f64 {
         let ([(low, below), (high, above)], slack) = (sides, 1e-6 * self.interval);
         let beyond = [
@@ -155,14 +171,15 @@ impl Bands {
             Some((next - height).abs() / (self.distance(at, vertices)?.1 - near)).filter(|slope| *slope > 0.0)
         });
         let steeper = slopes.fold(0.0, f64::max) * (below + above) / (high - low);
-        (steeper / STEEPER).powi(2).clamp(1.0, MAX_STIFFENING)
+        (steeper / STIFFENING_SLOPE_RATIO).powi(2).clamp(1.0, MAX_STIFFENING)
     }
 
-    /// The heights of the two contours and of any spot between them, each weighted by its nearness, and the
-    /// factor on the straightness there.
+    /// The prior mean at a place, and the factor on the straightness there. The mean weights the two contours, and
+    /// any spot height between them, by inverse distance.
     pub fn straight_at(&self, at: Coord) -> Option<(f64, f64)> {
         let (Band { low, high, .. }, below, above) = self.around(at)?;
-        // A summit or a valley floor has only one contour, and still is not level. It reaches halfway at most.
+        // A summit or a valley floor has only one contour nearby, yet is not level. Capping the other distance lets
+        // the prior mean go up to half an interval beyond that contour.
         let farthest = below.min(above) + 4.0 * self.gap;
         let spot = self.distance(at, &self.spots.0).map(|(i, distance)| (self.spots.1[i], distance));
         let heights = [(low, below.min(farthest)), (high, above.min(farthest))];
@@ -192,14 +209,14 @@ impl Constraint for Bands {
     }
 }
 
-/// Each triangle's band. Only its neighbours count, so a gap in a contour does no harm beyond itself.
+/// The band of each triangle. It depends only on nearby triangles, so a break in a contour has only a local effect.
 fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
     let is_level = |height: f64| levels.binary_search_by(|level| level.total_cmp(&height)).is_ok();
     let own = |triangle: usize| {
         let mut heights = mesh.values(triangle);
         heights.sort_by(f64::total_cmp);
         let [low, middle, high] = heights;
-        // A spot height lies between two levels, of which one may be drawn nowhere.
+        // A spot height lies between two levels, of which one may have no contour on the map.
         let below = |height: f64| {
             let level = levels[levels.partition_point(|&level| level <= height).max(1) - 1];
             level + ((height - level) / interval).floor() * interval
@@ -207,14 +224,15 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
         let band = Band {
             low: if is_level(low) { low } else { below(low) },
             high: if is_level(high) { high } else { below(high) + interval },
-            is_plain: true,
+            is_adjacent: true,
         };
         let is_inner = |height: f64| is_level(height) && height > band.low && height < band.high;
-        (!(low + high).is_nan()).then(|| Band { is_plain: !is_inner(middle), ..band })
+        (!(low + high).is_nan()).then(|| Band { is_adjacent: !is_inner(middle), ..band })
     };
     let mut bands: Vec<Option<Band>> = (0..mesh.triangles.len()).map(own).collect();
 
-    // Triangles with all corners on one contour lie above or below it, as the ground that they open on does.
+    // A flat triangle, with all corners on one contour, takes the band of the ground beyond its unconstrained
+    // edges.
     let is_flat: Vec<bool> =
         bands.iter().map(|band| band.is_some_and(|band| band.low == band.high)).collect();
     let flats = || (0..is_flat.len()).filter(|&triangle| is_flat[triangle]);
@@ -226,7 +244,8 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
         joined.for_each(|(other, _)| sets.join(triangle, other));
     }
     let (groups, count) = sets.into_labels();
-    // For each group: how far the ground falls and rises beyond its open edges, and beyond its contour.
+    // For each connected group of flat triangles: [fall, rise] beyond its unconstrained edges, and beyond its
+    // contour.
     let mut beyond = vec![[[0f64; 2]; 2]; count];
     for triangle in flats() {
         let level = mesh.values(triangle)[0];
@@ -247,22 +266,24 @@ fn bands(mesh: &Mesh, levels: &[f64], interval: f64) -> Vec<Option<Band>> {
             _ => (interval, interval),
         };
         let level = mesh.values(triangle)[0];
-        bands[triangle] = Some(Band { low: level - fall, high: level + rise, is_plain: fall * rise == 0.0 });
+        bands[triangle] =
+            Some(Band { low: level - fall, high: level + rise, is_adjacent: fall * rise == 0.0 });
     }
     bands
 }
 
-fn jumpiness(levels: &[(f64, Neighbours)], vertices: usize) -> f64 {
+/// The mean of |ln(slope above / slope below)| at the contours, weighted by the distance to the nearer neighbour.
+fn slope_log_ratio(levels: &[(f64, Neighbours)], vertices: usize) -> f64 {
     let (mut sum, mut weights) = (0.0, 0.0);
     for [below, own, above] in levels.windows(3).filter_map(<[_]>::first_chunk) {
         for &at in own.1.places.iter().step_by(vertices.div_ceil(PROBES)) {
             let [down, up] = [below, above].map(|level| length(level.1.around(at, 1)[0].1));
-            let jump = ((above.0 - own.0) / up / ((own.0 - below.0) / down)).ln().abs();
-            if jump.is_finite() {
-                (sum, weights) = (sum + down.min(up) * jump, weights + down.min(up));
+            let log_ratio = ((above.0 - own.0) / up / ((own.0 - below.0) / down)).ln().abs();
+            if log_ratio.is_finite() {
+                (sum, weights) = (sum + down.min(up) * log_ratio, weights + down.min(up));
             }
         }
     }
-    // Two heights alone tell nothing, and a straight run between them is the least to assume.
-    if weights > 0.0 { sum / weights } else { USUAL_JUMPINESS }
+    // Two levels give no pair of slopes to compare.
+    if weights > 0.0 { sum / weights } else { TYPICAL_SLOPE_LOG_RATIO }
 }

@@ -1,8 +1,10 @@
-//! Points that were picked at breaks of slope.
+//! Detects points that a surveyor picked at breaks of slope.
 //!
-//! Withholding them tells nothing, since each is an extreme. Their signs are others: they crowd more unevenly
-//! than chance allows, and yet all stand out from their neighbours by about as much, where samples that ignore
-//! the ground mostly stand out little and a few by far. The constants are empirical, from `docs/accuracy.md`.
+//! Cross-validation cannot detect them, since each withheld point is an extreme. Two statistics can. Their spacing
+//! is more uneven than that of a random scatter. And their residuals from the plane of their neighbours are all of
+//! a similar size, whereas those of random samples are heavy-tailed.
+//!
+//! The constants were chosen on the cases in `docs/accuracy.md`, and `benches/accuracy` shows the effect of a change.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -12,32 +14,34 @@ use crate::kriging::{Observations, Parameters};
 use crate::types::length;
 use crate::uncertainty::quantile;
 
+/// The number of samples at which the statistics are measured.
 const PROBES: usize = 2000;
 const NEIGHBOURS: usize = 6;
-/// Fewer samples show no signs, and no one picks more.
+/// The sizes of survey that are tested. Fewer samples give unreliable statistics, and nobody picks more by hand.
 pub const COUNTS: std::ops::RangeInclusive<usize> = 60..=50_000;
-/// The deviation of the logarithm of the distance to those neighbours, for a scatter by chance, is 0.22.
-const UNEVEN: f64 = 0.255;
-/// Normal misses have a ninth decile 2.4 times their median.
-const EVEN_MISSES: f64 = 2.4;
-/// Noise also gives even misses. Here it is under this share of them.
-const QUIET: f64 = 0.4;
-/// As shares of the median miss: how far the ground may leave the triangles, and the largest deviation of the map.
-const FREEDOM: f64 = 1.1;
-const CEILING: f64 = 0.36;
+/// The threshold on the standard deviation of ln(distance to the sixth neighbour). A random scatter gives 0.22.
+const MIN_UNEVENNESS: f64 = 0.255;
+/// The threshold on the 90th percentile of |residual| over its median. Normal residuals give 1.645 / 0.674 = 2.4.
+const MAX_TAIL_RATIO: f64 = 2.4;
+/// Noise has light tails too, so it must be under this share of the median |residual|.
+const MAX_NOISE_SHARE: f64 = 0.4;
+/// The standard deviation of the ground from the TIN, as a share of the median |residual|.
+const TIN_DEVIATION: f64 = 1.1;
+/// The upper bound on the standard error, as a share of the median |residual|.
+const ERROR_BOUND: f64 = 0.36;
 
-pub struct Signs {
+pub struct PickingStatistics {
     unevenness: f64,
-    /// How far samples stand out from the plane of their neighbours: the median, and the ninth decile.
-    misses: (f64, f64),
+    /// The median and the 90th percentile of |residual| from the plane of a sample's neighbours.
+    residuals: (f64, f64),
     count: usize,
 }
 
-impl Signs {
+impl PickingStatistics {
     pub fn of(observations: &Observations) -> Option<Self> {
         let (samples, neighbours) =
             (observations.samples, Neighbours::new(observations, observations.samples));
-        let sign = |probe: usize| {
+        let probe_statistics = |probe: usize| {
             let near = neighbours.around(neighbours.places[probe], 2 * NEIGHBOURS + 1);
             let spacing = length(near.get(NEIGHBOURS)?.1);
             // A very close neighbour is on the same break of slope.
@@ -48,35 +52,41 @@ impl Signs {
             let rises = others
                 .take(NEIGHBOURS)
                 .map(|&(i, offset)| (offset / spacing, samples[i].value - samples[probe].value));
-            Some((spacing.ln(), plane_at_origin(rises).abs())).filter(|sign| (sign.0 + sign.1).is_finite())
+            Some((spacing.ln(), plane_at_origin(rises).abs()))
+                .filter(|probe_statistics| (probe_statistics.0 + probe_statistics.1).is_finite())
         };
-        let signs: Vec<(f64, f64)> = neighbours.some(PROBES).into_par_iter().filter_map(sign).collect();
-        let mean =
-            |of: &dyn Fn(f64) -> f64| signs.iter().map(|sign| of(sign.0)).sum::<f64>() / signs.len() as f64;
-        let (middle, miss) =
-            (mean(&|spacing| spacing), |share| quantile(signs.iter().map(|sign| sign.1), share));
+        let probed: Vec<(f64, f64)> =
+            neighbours.some(PROBES).into_par_iter().filter_map(probe_statistics).collect();
+        let mean = |of: &dyn Fn(f64) -> f64| {
+            probed.iter().map(|probe_statistics| of(probe_statistics.0)).sum::<f64>() / probed.len() as f64
+        };
+        let (middle, residual) = (mean(&|spacing| spacing), |share| {
+            quantile(probed.iter().map(|probe_statistics| probe_statistics.1), share)
+        });
         let unevenness = mean(&|spacing| (spacing - middle).powi(2)).sqrt();
-        Some(Self { unevenness, misses: (miss(0.5)?, miss(0.9)?), count: signs.len() })
+        Some(Self { unevenness, residuals: (residual(0.5)?, residual(0.9)?), count: probed.len() })
     }
 
-    pub fn show_picking(&self, model: &Parameters) -> bool {
-        let (median, large) = self.misses;
-        self.unevenness > UNEVEN + 0.3 / (self.count as f64).sqrt()
-            && large < median * (EVEN_MISSES + 3.0 * (self.unevenness - UNEVEN)).min(3.2)
-            && model.noise < QUIET * median
+    /// Whether the spacing is uneven, the residuals are light-tailed, and the noise is low.
+    pub fn indicate_picking(&self, model: &Parameters) -> bool {
+        let (median, large) = self.residuals;
+        self.unevenness > MIN_UNEVENNESS + 0.3 / (self.count as f64).sqrt()
+            && large < median * (MAX_TAIL_RATIO + 3.0 * (self.unevenness - MIN_UNEVENNESS)).min(3.2)
+            && model.noise < MAX_NOISE_SHARE * median
     }
 
-    /// That which ties the surface to the triangles as four samples with that freedom would, for each real one.
+    /// The weight of the TIN as prior mean, per ground unit. It equals four pseudo-observations for each sample,
+    /// with the standard deviation σ of `TIN_DEVIATION`: straightness⁴ / amplitude² = 4 / (σ × spacing)².
     pub fn straightness(&self, model: &Parameters, spacing: f64) -> f64 {
-        (2.0 * model.amplitude / (FREEDOM * self.misses.0 * spacing)).sqrt().min(20.0 / spacing)
+        (2.0 * model.amplitude / (TIN_DEVIATION * self.residuals.0 * spacing)).sqrt().min(20.0 / spacing)
     }
 
-    pub fn ceiling(&self) -> f64 {
-        CEILING * self.misses.0
+    pub fn error_bound(&self) -> f64 {
+        ERROR_BOUND * self.residuals.0
     }
 }
 
-/// The height at the origin of a plane that is fitted to points, the near ones counting most.
+/// The height at the origin of the least-squares plane through some points, weighted by inverse squared distance.
 fn plane_at_origin(points: impl Iterator<Item = (Coord, f64)> + Clone) -> f64 {
     let sum = |of: &dyn Fn(Coord, f64) -> f64| {
         points.clone().map(|(at, z)| of(at, z) / length(at).powi(2)).sum::<f64>()

@@ -1,9 +1,12 @@
-//! The grain's strength, by how well it predicts withheld samples.
+//! Fits the strength of the local anisotropy by cross-validation.
 //!
-//! Following ridges helps on terrain and hurts on noisy fields, where the ridges are chance.
+//! Following ridges helps on terrain, and hurts on noisy fields, whose ridges are spurious.
 //!
-//! A trial grain changes the prediction of withheld sample i by dᵢ, where the plain surface missed by
-//! eᵢ. The best share of the trial is Σ eᵢdᵢ / Σ dᵢ², drawn towards `PRIOR` by its standard error.
+//! A trial strength changes the prediction of withheld sample i by dᵢ, where the first pass has the residual eᵢ.
+//! The best multiple of the trial is the regression slope Σ eᵢdᵢ / Σ dᵢ², shrunk towards `PRIOR` according to its
+//! standard error.
+//!
+//! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
 use geo_types::Coord;
 use rayon::prelude::*;
@@ -18,23 +21,26 @@ use crate::kriging::{HeightLines, Observations, Parameters, shuffled};
 use crate::types::{Sample, bounds};
 
 const FOLDS: u64 = 6;
-/// Of more samples, so many around one place stand for all.
+/// Of a larger survey, only this many samples around one place are cross-validated.
 const MAX_SAMPLES: usize = 3000;
-/// A large survey is tried in at least so many parts. All but the first lie so many sixteenths along its samples.
+/// A survey with reduced effort is tried in at least this many parts.
 const LEAST_PARTS: usize = 3;
+/// The centres of the parts after the first, in sixteenths of the way through the samples.
 const OTHER_PARTS: [usize; 6] = [3, 13, 7, 9, 1, 15];
 const MIN_SAMPLES: usize = 30;
-/// The strength that is tried, and the share of it that is expected before any sample is seen.
+/// The strength that is tried.
 const TRIAL: f64 = 1.2;
+/// The mean and the standard deviation of the normal prior on the multiple of `TRIAL`.
 const PRIOR: f64 = 0.5;
-const PRIOR_DOUBT: f64 = 0.4;
-/// So many standard errors from the least strength that is worth its solves, no more samples are tried.
-const CLEAR: f64 = 2.0;
-/// A stronger grain is no longer linear.
+const PRIOR_DEVIATION: f64 = 0.4;
+/// No more parts are tried once the estimate is this many standard errors from the least useful strength.
+const SIGNIFICANT: f64 = 2.0;
+/// Beyond this strength the change in a prediction is no longer linear.
 const STRONGEST: f64 = 1.4;
 
-pub fn grain_strength(problem: &Problem) -> Result<f64> {
-    let (samples, least) = (problem.observations.samples, problem.effort.least_grain());
+/// The strength of the local anisotropy, or 0 if it does not predict better.
+pub fn fit_strength(problem: &Problem) -> Result<f64> {
+    let (samples, least) = (problem.observations.samples, problem.effort.least_strength());
     if samples.len() < MIN_SAMPLES {
         return Ok(0.0);
     }
@@ -42,10 +48,11 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     let trial = |middle: Coord| trial(problem, &around(&problem.observations, middle, count));
     let middle = |axis: fn(&Sample) -> f64| ranked(samples.iter().map(axis).collect(), samples.len() / 2);
     let mut pairs = trial(Coord { x: middle(|sample| sample.at.x), y: middle(|sample| sample.at.y) })?;
-    // The middle of a large survey may be a plain among hills, so other parts are heard until the matter is clear.
-    for (&sixteenths, heard) in OTHER_PARTS.iter().zip(1..).filter(|_| !problem.effort.is_full()) {
-        let (slope, doubt) = regression(&pairs);
-        if heard >= LEAST_PARTS && (TRIAL * slope - least).abs() > CLEAR * TRIAL * doubt {
+    // The middle of a large survey may be a plain among hills, so more parts are tried until the result is
+    // significant.
+    for (&sixteenths, tried) in OTHER_PARTS.iter().zip(1..).filter(|_| !problem.effort.is_full()) {
+        let (slope, standard_error) = regression(&pairs);
+        if tried >= LEAST_PARTS && (TRIAL * slope - least).abs() > SIGNIFICANT * TRIAL * standard_error {
             break;
         }
         pairs.extend(trial(samples[sixteenths * samples.len() / 16].at)?);
@@ -53,23 +60,24 @@ pub fn grain_strength(problem: &Problem) -> Result<f64> {
     Ok(strength_from(&pairs, problem.effort))
 }
 
-/// It is 0 unless it repays its solves.
+/// The posterior mean of the strength, or 0 if the gain is not worth the extra solves.
 fn strength_from(pairs: &[(f64, f64)], effort: Effort) -> f64 {
-    let (slope, doubt) = regression(pairs);
-    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (doubt / PRIOR_DOUBT).powi(2)));
+    let (slope, standard_error) = regression(pairs);
+    let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (standard_error / PRIOR_DEVIATION).powi(2)));
     let strength = strength.min(STRONGEST);
-    let repays = strength > effort.least_grain() && gain(pairs, strength / TRIAL) > effort.least_gain();
+    let repays = strength > effort.least_strength() && gain(pairs, strength / TRIAL) > effort.least_gain();
     if repays { strength } else { 0.0 }
 }
 
-/// The share of the RMSE that is saved by a share of the trial.
+/// The relative reduction in RMSE at `share` times the trial strength.
 fn gain(pairs: &[(f64, f64)], share: f64) -> f64 {
     let squares =
         |share: f64| pairs.iter().map(|(error, change)| (error - share * change).powi(2)).sum::<f64>();
     1.0 - (squares(share) / squares(0.0)).sqrt()
 }
 
-/// For each of some samples, its error when it is withheld, and how a trial grain changes its prediction.
+/// For each sample, its cross-validation residual e and the change d that the trial strength makes to its
+/// prediction.
 fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
     let Some(area) = bounds(samples.iter().map(|sample| sample.at)) else { return Ok(Vec::new()) };
     let observations = Observations { samples, area, ..problem.observations };
@@ -90,9 +98,12 @@ fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
         let kept: Vec<Sample> = part(false).collect();
         let (spline, converged) = plain.solve(&pieces, &kept, Start::Nothing)?;
         let first = Patch { spline, core: lattice.whole(), tiles: Vec::new(), load: 0.0, converged };
-        let grain = LocalAnisotropy::of(&first, lattice, lattice.whole(), None);
-        let (second, _) =
-            Problem { grain: Some(&grain), ..plain }.solve(&pieces, &kept, Start::Guess(&first.spline))?;
+        let local_anisotropy = LocalAnisotropy::of(&first, lattice, lattice.whole(), None);
+        let (second, _) = Problem { local_anisotropy: Some(&local_anisotropy), ..plain }.solve(
+            &pieces,
+            &kept,
+            Start::Guess(&first.spline),
+        )?;
         let error_and_change = |sample: Sample| {
             (
                 sample.value - first.spline.value_at(sample.at),
@@ -104,14 +115,15 @@ fn trial(problem: &Problem, samples: &[Sample]) -> Result<Vec<(f64, f64)>> {
     Ok((0..FOLDS).into_par_iter().map(fold).collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// The best share of the trial, and its standard error. The change is close to linear in the strength.
+/// The slope of e on d, and its heteroscedasticity-consistent standard error. The change is nearly linear in the
+/// strength.
 fn regression(pairs: &[(f64, f64)]) -> (f64, f64) {
     let change: f64 = pairs.iter().map(|(_, change)| change * change).sum();
     let slope = pairs.iter().map(|(error, change)| error * change).sum::<f64>() / change;
-    let doubt =
+    let standard_error =
         pairs.iter().map(|(error, change)| ((error - slope * change) * change).powi(2)).sum::<f64>().sqrt()
             / change;
-    (slope, doubt)
+    (slope, standard_error)
 }
 
 fn ranked(mut values: Vec<f64>, rank: usize) -> f64 {
@@ -137,7 +149,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_small_survey_follows_a_grain_that_is_certain_but_gains_little() {
+    fn only_a_small_survey_uses_local_anisotropy_that_is_certain_but_gains_little() {
         // The trial's change is just right, and the rest of each error is ±1.
         let strength = |change: f64, count: usize| {
             strength_from(

@@ -1,4 +1,5 @@
-//! A lattice cut into pieces, each with the mean of its zone. Solves work on departures from those means.
+//! A lattice that barriers cut into pieces, each with the mean of its zone. The unknowns are departures from those
+//! means.
 
 use geo_types::Coord;
 
@@ -8,12 +9,12 @@ use super::spline::Spline;
 use crate::barriers::{Partition, Piece, Zones};
 use crate::types::Sample;
 
-/// The variance, in the energy's unit, of a value that has no error of its own.
-const CERTAIN: f64 = 1e-8;
+/// The least variance of an observation, in the energy's unit. It keeps the weight of an exact value finite.
+const MIN_VARIANCE: f64 = 1e-8;
 
 pub struct Lattice {
     pub levels: Hierarchy,
-    /// For each cell, then for each part.
+    /// The zone mean of each cell, and then of each part of a cut cell.
     means: Vec<f64>,
 }
 
@@ -37,19 +38,24 @@ impl Lattice {
         self.means[self.partition().pieces.slot(piece)]
     }
 
-    /// A tie to the value's departure from its zone's mean. There is none in a zone without data.
+    /// A sample as an observation of the departure from its zone's mean. `None` in a zone without data.
     #[inline]
-    pub fn tie(&self, sample: &Sample, variance: f64) -> Option<Observation> {
+    pub fn observation(&self, sample: &Sample, variance: f64) -> Option<Observation> {
         let (col, row, within) = self.partition().grid.cell_at(sample.at);
         let piece = self.partition().piece_in(col, row, within);
         let value = sample.value - self.mean(piece);
-        value.is_finite().then(|| Observation { piece, within, value, weight: 1.0 / variance.max(CERTAIN) })
+        value.is_finite().then(|| Observation {
+            piece,
+            within,
+            value,
+            weight: 1.0 / variance.max(MIN_VARIANCE),
+        })
     }
 
-    pub fn value(&self, departures: &[f64], tie: &Observation) -> f64 {
+    pub fn value(&self, departures: &[f64], observation: &Observation) -> f64 {
         bspline::dot(
-            &self.levels.basis.of(tie.piece).map(|unknown| departures[unknown]),
-            &bspline::at(tie.within, (0, 0)),
+            &self.levels.basis.of(observation.piece).map(|unknown| departures[unknown]),
+            &bspline::at(observation.within, (0, 0)),
         )
     }
 
@@ -105,8 +111,8 @@ impl Lattice {
         )
     }
 
-    /// Ties to the parent in the two outer rings of cells, which fix height and slope. An edge that is
-    /// the parent's own stays free.
+    /// The boundary condition of a tile: observations of the parent surface in the two outer rings of cells, which
+    /// fix height and slope. An edge that is also the parent's edge stays free.
     pub fn rim(&self, parent: &Spline) -> Vec<Observation> {
         let (grid, outer) = (&self.partition().grid, &parent.partition.grid);
         let (first, last) = (
@@ -120,11 +126,12 @@ impl Lattice {
             on_rim(col, grid.cols, first.x, last.x, outer.cols)
                 || on_rim(row, grid.rows, first.y, last.y, outer.rows)
         });
-        places.filter_map(|at| self.tie(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
+        places.filter_map(|at| self.observation(&Sample::new(at, parent.value_at(at)), 0.0)).collect()
     }
 }
 
-/// Along one axis, the weights that reproduce a cell's polynomial for a node at `t`, on cells `size` times as wide.
+/// Along one axis, the weights on a cell's three coefficients that give the coefficient of a node at `t`, on a
+/// lattice whose cells are `size` times as wide. For a quadratic p it is p(t) − size² p″ / 8.
 fn reproducing(t: f64, size: f64) -> [f64; 3] {
     let (value, curvature) = (bspline::along(t, 0), bspline::along(t, 2));
     [0, 1, 2].map(|i| value[i] - size * size / 8.0 * curvature[i])

@@ -16,13 +16,13 @@ pub use given::GivenSurface;
 
 pub struct Tin {
     index: Index,
-    /// For each corner of each triangle. They are NaN where there are no values.
+    /// The height at each corner of each triangle, or NaN in a zone without values.
     heights: Vec<[f64; 3]>,
     grid: Grid,
 }
 
 impl Tin {
-    /// It ends at the convex hull of the values, or at the boundary if there is one.
+    /// The TIN ends at the convex hull of the values, or at the boundary if there is one.
     pub fn new(survey: &PreparedSurvey, samples: &[Sample]) -> Result<Self> {
         let triangulated = Triangulated::new(survey, samples, survey.profiles())?;
         let spacing = survey.observations(samples).spread().spacing;
@@ -35,7 +35,7 @@ impl Tin {
         Ok(Self { index: Index::new(mesh), heights, grid: survey.grid })
     }
 
-    /// The same as a method of its own, which must have something to show.
+    /// The TIN as the gridding method itself, for which having no triangle is an error.
     pub fn alone(survey: &PreparedSurvey) -> Result<Self> {
         let tin = Self::new(survey, &survey.samples)?;
         if tin.heights.is_empty() {

@@ -1,4 +1,4 @@
-//! Samples as springs between the surface and their values.
+//! The observation equations: the terms w (u − value)² that samples, lines and prior means add to the energy.
 
 use geo_types::Coord;
 
@@ -17,20 +17,24 @@ pub struct Observation {
     pub weight: f64,
 }
 
-/// Merges the ties in each quarter of a piece, and weakens them by `unresolved`.
+/// Merges the observations in each quarter of a piece, and adds the variance `unresolved` to each piece's.
 ///
 /// Detail finer than a cell is an error that the samples in a piece share, however many they are.
 /// Counting it as such keeps the surface from overshooting between close samples, and bounds the
 /// weights, so the solver converges alike for scattered, clustered and noiseless samples.
-/// A piece whose weights add up to W keeps W / (1 + `unresolved` × W): the two variances add.
-/// They come out in the order of the pieces' slots.
-pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolved: f64) -> Vec<Observation> {
+/// A piece whose weights add up to W keeps W / (1 + `unresolved` × W), since the two variances add.
+/// The result is in the order of the pieces' slots.
+pub fn pooled(
+    observations: impl Iterator<Item = Observation>,
+    pieces: &Pieces,
+    unresolved: f64,
+) -> Vec<Observation> {
     let mut groups_of = vec![NONE; pieces.slots()];
     // For each quarter: the weighted sums of x, y and the value, and the weight.
     let mut groups: Vec<[[f64; 4]; 4]> =
-        Vec::with_capacity(ties.size_hint().1.unwrap_or(0).min(pieces.slots()));
+        Vec::with_capacity(observations.size_hint().1.unwrap_or(0).min(pieces.slots()));
     let mut count = 0;
-    ties.for_each(|Observation { piece, within, value, weight }| {
+    observations.for_each(|Observation { piece, within, value, weight }| {
         let group = &mut groups_of[pieces.slot(piece)];
         if *group == NONE {
             *group = groups.len() as u32;
@@ -45,7 +49,7 @@ pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolv
     pieces.in_slots().zip(groups_of).filter(|(_, group)| *group != NONE).for_each(|(piece, group)| {
         let group = &groups[group as usize];
         let kept = 1.0 / (1.0 + unresolved * group.iter().map(|sums| sums[3]).sum::<f64>());
-        // Which quarters have a tie is chance, so a test of each would be mispredicted.
+        // The filled quarters are random, so a branch on each would be mispredicted.
         let mut filled =
             (0..4).fold(0u32, |bits, quarter| bits | u32::from(group[quarter][3] > 0.0) << quarter);
         while filled != 0 {
@@ -62,18 +66,19 @@ pub fn pooled(ties: impl Iterator<Item = Observation>, pieces: &Pieces, unresolv
     means
 }
 
-/// The matrix of some ties in one piece. A spline is a product of one along x and one along y, and so is each entry.
+/// The normal matrix Σ w b bᵀ of the observations in one piece. Each entry factors into one along x and one along
+/// y.
 #[inline(always)]
-pub fn springs(ties: &[Observation]) -> Element {
+pub fn normal_matrix(observations: &[Observation]) -> Element {
     let products = |t: f64| {
         let [a, b, c] = bspline::along(t, 0);
         [a * a, a * b, a * c, b * b, b * c, c * c]
     };
     let mut sums = [[0.0; 6]; 6];
-    for tie in ties {
-        let across = products(tie.within.x);
-        for (sums, down) in sums.iter_mut().zip(products(tie.within.y)) {
-            sums.iter_mut().zip(across).for_each(|(sum, across)| *sum += tie.weight * down * across);
+    for observation in observations {
+        let across = products(observation.within.x);
+        for (sums, down) in sums.iter_mut().zip(products(observation.within.y)) {
+            sums.iter_mut().zip(across).for_each(|(sum, across)| *sum += observation.weight * down * across);
         }
     }
     const PRODUCT: [[usize; 3]; 3] = [[0, 1, 2], [1, 3, 4], [2, 4, 5]];

@@ -1,8 +1,12 @@
-//! The ground's likeness to itself: how each kind of patch departs from a cubic at its new nodes.
+//! The self-similarity of a DEM: how each class of patch departs from cubic interpolation at its new nodes.
 //!
-//! Every second node of a DEM is a coarser DEM whose refinement is known. A tree sorts its patches into
-//! kinds, such as ridges, scarps and gullies of each direction, and each kind gets a linear map from the
-//! patch to those departures. Applied one scale down, the maps keep creases sharp and lines unbroken.
+//! Every second node of a DEM is a coarser DEM whose refinement is known. A tree of median splits along principal
+//! components sorts its patches into classes, such as ridges, scarps and gullies of each direction. Each class gets
+//! a ridge regression from the patch to those departures. Applied one scale down, the regressions keep creases
+//! sharp and lines unbroken.
+//!
+//! This is example-based super-resolution, as in Yang and Yang, 2013, *Fast Direct Super-Resolution by Simple
+//! Functions*. The constants are empirical.
 
 use std::array::from_fn;
 
@@ -14,21 +18,23 @@ use super::lanes::{LANES, Lanes};
 use super::shape::{Descriptor, Ring, TERMS};
 
 const MAX_DEPTH: u32 = 6;
-const LEAST_IN_KIND: usize = 256;
-/// A kind's map is drawn to its parent's, and the first to the cubic, as if by so many examples.
+const MIN_IN_CLASS: usize = 256;
+/// The ridge penalty, as a number of examples. It shrinks a class's map towards its parent's, and the root's
+/// towards 0.
 const PRIOR_WEIGHT: f64 = 20.0;
+/// The number of power iterations for a principal component.
 const POWER_STEPS: usize = 8;
 
 pub struct Example {
     pub descriptor: Descriptor,
-    /// Over the patch's relief.
+    /// The true heights less the cubic's, divided by the patch's relief.
     pub departures: Ring,
     pub weight: f32,
 }
 
 type Map = [Ring; TERMS];
 
-pub struct Likeness {
+pub struct SelfSimilarity {
     depth: u32,
     /// The children of fork i are 2i and 2i + 1, and a descriptor goes to the second if its dot product
     /// with the fork is positive.
@@ -39,46 +45,46 @@ pub struct Likeness {
 /// The normal equations of a map: for each term, its products with all terms and then with the departures.
 type Sums = [[f64; TERMS + LANES]; TERMS];
 
-impl Likeness {
+impl SelfSimilarity {
     pub fn learn(examples: &mut [Example]) -> Self {
-        let depth = (examples.len() / LEAST_IN_KIND).max(1).ilog2().min(MAX_DEPTH);
-        let (mut forks, mut kinds) = (vec![Descriptor::default()], vec![examples]);
+        let depth = (examples.len() / MIN_IN_CLASS).max(1).ilog2().min(MAX_DEPTH);
+        let (mut forks, mut classes) = (vec![Descriptor::default()], vec![examples]);
         for _ in 0..depth {
-            forks.par_extend(kinds.par_iter_mut().map(|kind| halve(kind)));
-            kinds = kinds
+            forks.par_extend(classes.par_iter_mut().map(|class| halve(class)));
+            classes = classes
                 .into_iter()
-                .flat_map(|kind| <[_; 2]>::from(kind.split_at_mut(kind.len() / 2)))
+                .flat_map(|class| <[_; 2]>::from(class.split_at_mut(class.len() / 2)))
                 .collect();
         }
-        let first_kind = kinds.len();
-        let mut sums = vec![[[0.0; TERMS + LANES]; TERMS]; first_kind];
-        sums.par_extend(kinds.par_iter().map(|kind| sums_of(kind)));
-        for i in (1..first_kind).rev() {
+        let first_class = classes.len();
+        let mut sums = vec![[[0.0; TERMS + LANES]; TERMS]; first_class];
+        sums.par_extend(classes.par_iter().map(|class| sums_of(class)));
+        for i in (1..first_class).rev() {
             sums[i] = from_fn(|row| from_fn(|col| sums[2 * i][row][col] + sums[2 * i + 1][row][col]));
         }
         let mut maps = vec![Map::default()];
         for (i, sums) in sums.iter().enumerate().skip(1) {
             maps.push(fitted(sums, &maps[i / 2]));
         }
-        Self { depth, forks, maps: maps.split_off(first_kind) }
+        Self { depth, forks, maps: maps.split_off(first_class) }
     }
 
-    /// The expected departures of each patch, over its relief. Taking many down the tree together keeps
-    /// the processor busy.
+    /// The predicted departures of each patch, divided by its relief. The patches descend the tree together, which
+    /// hides the latency of each step.
     #[inline(always)]
     pub fn departures(&self, descriptors: &[Descriptor], out: &mut [Ring]) {
-        let mut kinds = vec![1; descriptors.len()];
+        let mut classes = vec![1; descriptors.len()];
         for _ in 0..self.depth {
             // In one loop with the sums, the products would not vectorise.
-            for ((kind, descriptor), out) in kinds.iter().zip(descriptors).zip(&mut *out) {
-                *out = products(&self.forks[*kind], descriptor);
+            for ((class, descriptor), out) in classes.iter().zip(descriptors).zip(&mut *out) {
+                *out = products(&self.forks[*class], descriptor);
             }
-            for (kind, products) in kinds.iter_mut().zip(&*out) {
-                *kind = 2 * *kind + usize::from(products.sum() > 0.0);
+            for (class, products) in classes.iter_mut().zip(&*out) {
+                *class = 2 * *class + usize::from(products.sum() > 0.0);
             }
         }
-        for ((kind, descriptor), out) in kinds.iter().zip(descriptors).zip(out) {
-            let (map, mut sum) = (&self.maps[kind - self.maps.len()], Ring::default());
+        for ((class, descriptor), out) in classes.iter().zip(descriptors).zip(out) {
+            let (map, mut sum) = (&self.maps[class - self.maps.len()], Ring::default());
             for (i, &ring) in map.iter().enumerate() {
                 sum += ring * term(descriptor, i);
             }
@@ -92,13 +98,13 @@ fn term(descriptor: &Descriptor, index: usize) -> f32 {
     descriptor[index / LANES].0[index % LANES]
 }
 
-/// Their sum is the dot product.
+/// The partial sums of a dot product, one in each lane.
 #[inline(always)]
 fn products(a: &Descriptor, b: &Descriptor) -> Lanes {
     (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
 }
 
-/// Sorts examples into two halves along the direction in which they differ most, and returns that fork.
+/// Splits examples at the median of their first principal component, and returns the splitting plane.
 fn halve(examples: &mut [Example]) -> Descriptor {
     let dot = |a: &Descriptor, b: &Descriptor| products(a, b).sum();
     let some = || examples.iter().step_by(examples.len().div_ceil(2000)).map(|example| &example.descriptor);
