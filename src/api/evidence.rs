@@ -8,7 +8,7 @@ use super::gridder::samples_from;
 use super::model::Model;
 use super::prepared::Prepared;
 use crate::effects::Attributes;
-use crate::gridding::{Folds, Reach, Test};
+use crate::gridding::{Folds, Reach, StandardErrors, Test};
 use crate::measure::Accuracy;
 use crate::types::Sample;
 
@@ -86,13 +86,13 @@ impl Model {
             .collect())
     }
 
-    /// The statistics of [`Self::validate`].
+    /// The statistics of [`Self::validate`]. It is quicker for the TIN and the classic method, as it leaves out their band.
     ///
     /// # Errors
     ///
     /// As for that.
     pub fn cross_validate(&self, folds: usize) -> Result<Accuracy, Error> {
-        Ok(self.validate(folds)?.accuracy)
+        Ok(self.by_folds(folds, StandardErrors::OfThePyramidOnly)?.accuracy)
     }
 
     /// The errors at the samples when each of so many random parts is withheld in turn. The parameters are
@@ -102,11 +102,15 @@ impl Model {
     ///
     /// If there are under two folds or places, or the callback cancels.
     pub fn validate(&self, folds: usize) -> Result<Validation, Error> {
+        self.by_folds(folds, StandardErrors::Wanted)
+    }
+
+    fn by_folds(&self, folds: usize, errors: StandardErrors) -> Result<Validation, Error> {
         if folds < 2 {
             return Err(Error::Setting("cross-validation takes at least 2 folds".into()));
         }
         let problem = "no withheld sample has another in its zone; give more samples, or fewer barriers";
-        self.tested(Test::Folds(Folds { count: folds, ..Folds::default() }), problem)
+        self.tested(Test::Folds(Folds { count: folds, ..Folds::default() }), errors, problem)
     }
 
     /// The errors at independent check points, each as x, y and value. They count as the standard lot.
@@ -126,17 +130,18 @@ impl Model {
         check_samples(points.iter())?;
         self.tested(
             Test::Points(&points, &Attributes::default()),
+            StandardErrors::Wanted,
             "the surface has no value at any check point; check their coordinates",
         )
     }
 
-    fn tested(&self, test: Test, if_none: &str) -> Result<Validation, Error> {
+    fn tested(&self, test: Test, errors: StandardErrors, if_none: &str) -> Result<Validation, Error> {
         let plan = &self.solved.plan;
         let (prepared, transform) = (
             Prepared { survey: plan.survey.clone(), options: plan.options.clone() },
             plan.options.transform(),
         );
-        let mut residuals = prepared.validate(test, &self.source.watcher)?.residuals;
+        let mut residuals = prepared.validate(test, errors, &self.source.watcher)?.residuals;
         let accuracy = Accuracy::of(&residuals, transform.log).ok_or_else(|| Error::Data(if_none.into()))?;
         residuals.sort_by_key(|residual| residual.sample.number);
         let known =

@@ -8,7 +8,7 @@ use super::gridder::Gridder;
 use super::model::Model;
 use crate::error::{Failure, Result};
 use crate::gridding::{
-    self, DetailOptions, Earlier, Options, Plan, PreparedSurvey, Region, Test, Validation,
+    self, DetailOptions, Earlier, Options, Plan, PreparedSurvey, Region, StandardErrors, Test, Validation,
 };
 use crate::survey::Survey;
 use crate::types::Progress;
@@ -83,8 +83,13 @@ impl Prepared {
         })
     }
 
-    pub fn validate(&self, test: Test, progress: &dyn Progress) -> Result<Validation> {
-        gridding::validate(&self.survey, &self.options, test, progress)
+    pub fn validate(
+        &self,
+        test: Test,
+        errors: StandardErrors,
+        progress: &dyn Progress,
+    ) -> Result<Validation> {
+        gridding::validate(&self.survey, &self.options, test, errors, progress)
     }
 
     pub fn grid(&self) -> crate::types::Grid {

@@ -38,7 +38,7 @@ pub use options::{DetailOptions, Method, Options, SavedModel};
 pub use plan::{Plan, once};
 pub use prepared::PreparedSurvey;
 pub use products::{Extras, Products};
-pub use validate::{Test, Validation, validate};
+pub use validate::{StandardErrors, Test, Validation, validate};
 #[cfg(feature = "program")]
 pub use {
     analyse::SamplingPattern,

@@ -2,13 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use geo_types::Coord;
-
-use super::analyse::{Drift, Pass, PassOptions, SamplingPattern, SurveyKind, Water, fit_effects};
+use super::analyse::{Drift, Pass, PassOptions, SamplingPattern, Water, fit_effects};
 use super::constraint::Constraint;
 use super::diagnostic::Diagnostic;
 use super::earlier::Earlier;
-use super::folds::{Folds, Split};
+use super::interpolate::Interpolant;
 use super::interpolate::pyramid::Wanted;
 use super::layout::{Layout, usual_cell_size};
 use super::options::{Options, SavedModel};
@@ -16,12 +14,7 @@ use super::prepared::PreparedSurvey;
 use crate::error::{Failure, Result};
 use crate::kriging::Parameters;
 use crate::types::Progress;
-use crate::uncertainty::{Blunder, Uncertainty, quantile};
-
-/// The standard errors of another method are scaled by its errors at a fifth of the samples. A scale of 1 counts as
-/// much as `CALIBRATION_PRIOR` of those, which steadies the scale of a small survey. Both constants are empirical.
-const CALIBRATION_FOLDS: usize = 5;
-const CALIBRATION_PRIOR: f64 = 10.0;
+use crate::uncertainty::{Blunder, Uncertainty};
 
 pub struct Plan {
     pub options: Options,
@@ -38,10 +31,13 @@ pub struct Plan {
     finer_cell: OnceLock<Option<f64>>,
 }
 
-/// The standard error at a place is the uncertainty's, times the factor.
+/// The standard error at a place is √((factor × s)² + d²). There s is the uncertainty's, and d is how far the
+/// interpolant lies from the reference, which is the most probable surface.
 pub struct Errors {
     pub uncertainty: Arc<Uncertainty>,
     pub factor: f64,
+    /// The pyramid's surface, unless that is the interpolant itself.
+    pub reference: Option<Arc<dyn Interpolant>>,
 }
 
 impl Plan {
@@ -109,7 +105,7 @@ impl Plan {
         let pass = match self.pass.parameters() {
             Some(_) => &self.pass,
             None => once(&self.tuning, || {
-                Pass::new(&self.residual, None, self.pass.options.for_errors(), None, None, &())
+                Pass::new(&self.pass.survey, None, self.pass.options.for_errors(), None, None, &())
             })?,
         };
         pass.parameters()
@@ -151,32 +147,23 @@ impl Plan {
             };
             // The effects were fitted to the samples, which so predict each other better than they would a new one.
             let optimism = self.drift.as_ref().map_or(1.0, |drift| (1.0 + drift.effects.learnt).sqrt());
-            let of_method = if self.pass.parameters().is_some() { 1.0 } else { self.calibrated(pass)? };
-            Ok(Errors { uncertainty, factor: optimism * of_method })
+            let wanted = Wanted {
+                region: self.survey.area,
+                finer_cell: self.finer_cell(),
+                ..Wanted::whole(self.survey.grid)
+            };
+            let reference = self
+                .pass
+                .parameters()
+                .is_none()
+                .then(|| pass.interpolation.solve(wanted, None, &()))
+                .transpose()?;
+            Ok(Errors {
+                uncertainty,
+                factor: optimism,
+                reference: reference.map(|solved| solved.interpolant),
+            })
         })
-    }
-
-    /// The factor on the pyramid's standard errors that puts 95% of another method's errors in their band.
-    fn calibrated(&self, tuning: &Pass) -> Result<f64> {
-        let folds = Folds { count: CALIBRATION_FOLDS, ..Folds::default() };
-        let kind = tuning.pattern.map_or(SurveyKind::Scattered, |pattern| pattern.kind);
-        let Ok(split) = Split::new(&self.residual, folds, Some(kind)) else { return Ok(1.0) };
-        let (rest, withheld) = split.fold(0);
-        let pass = |options: PassOptions| Pass::new(&rest, None, options, None, None, &());
-        let Ok(solved) =
-            pass(self.pass.options.clone())?.interpolation.solve(Wanted::whole(rest.grid), None, &())
-        else {
-            return Ok(1.0);
-        };
-        let places: Vec<Coord> = withheld.iter().map(|sample| sample.at).collect();
-        let standard_errors =
-            pass(tuning.followed_by(tuning.options.clone()))?.uncertainty(&self.parameters()?)?.at(&places);
-        let ratios = withheld.iter().zip(standard_errors).map(|(sample, standard_error)| {
-            (solved.interpolant.value_at(sample.at) - sample.value).abs() / standard_error
-        });
-        let (ratios, count) = (ratios.collect::<Vec<_>>(), withheld.len() as f64);
-        let measured = quantile(ratios.into_iter(), 0.95).map_or(1.0, |ratio| ratio / 1.96);
-        Ok((count * measured + CALIBRATION_PRIOR) / (count + CALIBRATION_PRIOR))
     }
 
     /// The diagnostics of the analysis, without those of preparing the survey.

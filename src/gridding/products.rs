@@ -8,7 +8,7 @@ use super::findings::Findings;
 use super::folds::Folds;
 use super::model::Model;
 use super::options::SavedModel;
-use super::validate::{Test, Validation, validate};
+use super::validate::{StandardErrors, Test, Validation, validate};
 use crate::barriers::Barriers;
 use crate::error::{Failure, Result};
 use crate::types::{Grid, Profile, Progress, Raster};
@@ -93,12 +93,13 @@ impl Model {
             .transpose()?;
         blunders.iter_mut().for_each(|found| found.retain(|blunder| survey.counts(blunder.sample.at)));
         let folds = Test::Folds(Folds { enough: extras.withheld, ..Folds::default() });
-        let mut validation =
-            match (extras.withheld > 0).then(|| validate(survey, &plan.options, folds, progress)) {
-                // There are too few samples to withhold any.
-                None | Some(Err(Failure::Data(_) | Failure::Remediable { .. })) => Validation::default(),
-                Some(other) => other?,
-            };
+        let mut validation = match (extras.withheld > 0)
+            .then(|| validate(survey, &plan.options, folds, StandardErrors::Wanted, progress))
+        {
+            // There are too few samples to withhold any.
+            None | Some(Err(Failure::Data(_) | Failure::Remediable { .. })) => Validation::default(),
+            Some(other) => other?,
+        };
         if survey.own_area.is_some() {
             validation.residuals.retain(|residual| survey.counts(residual.sample.at));
             let every = validation.residuals.len().div_ceil(extras.withheld.max(1)).max(1);

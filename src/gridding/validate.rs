@@ -27,6 +27,12 @@ pub enum Test<'a> {
     Points(&'a [Sample], &'a Attributes),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum StandardErrors {
+    Wanted,
+    OfThePyramidOnly,
+}
+
 #[derive(Default)]
 pub struct Validation {
     pub residuals: Vec<Residual>,
@@ -34,10 +40,13 @@ pub struct Validation {
     pub withheld: Withheld,
 }
 
+/// Under another method than the pyramid, standard errors take a solve of the pyramid too, and are NaN unless they
+/// are `Wanted`.
 pub fn validate(
     survey: &Arc<PreparedSurvey>,
     options: &Options,
     test: Test,
+    errors: StandardErrors,
     progress: &dyn Progress,
 ) -> Result<Validation> {
     let smooth = Options { detail: None, ..options.clone() };
@@ -45,14 +54,15 @@ pub fn validate(
         Test::Folds(folds) => {
             // Without some of its points a given surface has to be triangulated again.
             let method = if survey.given.is_some() { Some(Method::Tin) } else { smooth.method.clone() };
-            cross_validate(survey, &Options { method, ..smooth }, folds, progress)
+            cross_validate(survey, &Options { method, ..smooth }, folds, errors, progress)
         }
         Test::Points(points, attributes) => {
             let mut points = Survey { samples: points.into(), ..Survey::default() };
             check_values(&points, &Options { exact: false, ..smooth.clone() })?;
             points.samples.iter_mut().for_each(|point| options.transform().apply(point));
             settle(&mut points.samples, &survey.cuts, survey.boundary.as_ref(), survey.area);
-            let residuals = residuals(survey.clone(), &smooth, points.samples, attributes, None, progress)?;
+            let residuals =
+                residuals(survey.clone(), &smooth, points.samples, attributes, None, errors, progress)?;
             Ok(Validation { residuals, withheld: Withheld::Places })
         }
     }
@@ -62,6 +72,7 @@ fn cross_validate(
     survey: &PreparedSurvey,
     options: &Options,
     folds: Folds,
+    errors: StandardErrors,
     progress: &dyn Progress,
 ) -> Result<Validation> {
     let (split, done) = (Split::new(survey, folds, options.known_kind())?, AtomicUsize::new(0));
@@ -69,7 +80,7 @@ fn cross_validate(
     progress.advance("Validating", 0.0)?;
     let run = |fold: usize| {
         let (rest, withheld) = split.fold(fold);
-        let residuals = residuals(rest, options, withheld, &attributes, Some(fold), &());
+        let residuals = residuals(rest, options, withheld, &attributes, Some(fold), errors, &());
         progress
             .advance("Validating", (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / split.count as f64)?;
         residuals
@@ -86,6 +97,7 @@ fn residuals(
     mut points: Vec<Sample>,
     attributes: &Attributes,
     fold: Option<usize>,
+    errors: StandardErrors,
     progress: &dyn Progress,
 ) -> Result<Vec<Residual>> {
     let plan = Plan::analyse(survey, options, None, progress)?;
@@ -94,7 +106,8 @@ fn residuals(
         points.retain(|point| water.lakes.level_at(point.at).is_none());
     }
     let model = Model::solve(plan.into(), Region::Places, None, progress)?;
-    let estimates = model.estimates_of(&points, attributes, Reach::usual(options))?;
+    let with_errors = errors == StandardErrors::Wanted || model.pyramid().is_some();
+    let estimates = model.estimates_of(&points, attributes, Reach::usual(options), with_errors)?;
     let residual = |(sample, (value, standard_error)): (Sample, (f64, f64))| Residual {
         sample,
         predicted: options.transform().fitted(value),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::api::prepared::Prepared;
 use crate::effects::{Attributes, Column, Kind};
 use crate::error::Result;
-use crate::gridding::{Method, Options, Test};
+use crate::gridding::{Method, Options, StandardErrors, Test};
 use crate::measure::{Residual, Stratum, Trial, strata};
 use crate::types::Progress;
 
@@ -28,7 +28,11 @@ impl Prepared {
     pub fn trials(&self, test: Test, residuals: &[Residual], progress: &dyn Progress) -> Result<Vec<Trial>> {
         let (survey, options, mut trials) = (&*self.survey, &self.options, Vec::new());
         let mut without = |part: &'static str, other: Self| -> Result<()> {
-            trials.extend(Trial::of(part, residuals, &other.validate(test, progress)?.residuals));
+            trials.extend(Trial::of(
+                part,
+                residuals,
+                &other.validate(test, StandardErrors::OfThePyramidOnly, progress)?.residuals,
+            ));
             Ok(())
         };
         if survey.attributes.is_some() && !residuals.is_empty() {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use crate::api::request::{ClassicOptions, Extras, Folds, Method, Region, Test, Transform};
+use crate::api::request::{ClassicOptions, Extras, Folds, Method, Region, StandardErrors, Test, Transform};
 use crate::api::results::{Accuracy, Residual, Validation};
 use crate::cli::console::{Console, Outcome};
 use crate::cli::description::method_name;
@@ -100,7 +100,11 @@ impl Flags {
             "classic" => Method::Classic(ClassicOptions::default()),
             _ => Method::Pyramid,
         };
-        let others = job.prepared.by_method(method).validate(self.test(job), console);
+        let others = job.prepared.by_method(method).validate(
+            self.test(job),
+            StandardErrors::OfThePyramidOnly,
+            console,
+        );
         let mut others = others.map_err(|failure| failure.in_file(self.tested_files(job)))?.residuals;
         others.sort_by_key(|residual| residual.sample.number);
         let both = own
@@ -132,8 +136,13 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
     let job =
         flags.job.read(&options, Others::Checks(&flags.check, flags.check_field.as_deref()), console)?;
     let (Job { prepared, provenance, others }, transform) = (&job, options.transform());
+    let errors = if report.is_some() || table.is_some() {
+        StandardErrors::Wanted
+    } else {
+        StandardErrors::OfThePyramidOnly
+    };
     let validation = prepared
-        .validate(flags.test(&job), console)
+        .validate(flags.test(&job), errors, console)
         .map_err(|failure| failure.in_file(flags.tested_files(&job)))?;
     let (test, mut residuals) = (flags.in_words(&job, &validation), validation.residuals);
     residuals.sort_by_key(|residual| residual.sample.number);

@@ -1,89 +1,99 @@
 //! The convex hull of a point cloud and the rims of its voids, gathered as the points stream by.
 //!
-//! A Delaunay triangle that is wider than a block's margin has its corners on such a rim. With the rims, each block's
-//! TIN therefore bridges the voids and reaches the hull as the whole cloud's would.
+//! A Delaunay triangle that is wider than a block's margin has an empty circumcircle that wide, so its corners lie on
+//! such a rim. With the rims, each block's TIN bridges the voids and reaches the hull as the whole cloud's would.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use geo::ConvexHull;
 use geo_types::{Coord, LineString};
 
-use crate::types::{Sample, dot};
+use crate::types::Sample;
 
-const DIRECTIONS: [(f64, f64); 8] =
-    [(1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (-1.0, 1.0), (-1.0, 0.0), (-1.0, -1.0), (0.0, -1.0), (1.0, -1.0)];
-/// The number of candidates at which those inside the hull are dropped. It only bounds the memory.
+/// The points that may be on the hull are sifted once they are so many, which take 32 MiB.
 const SIFTED_AT: usize = 1 << 20;
+/// A point is on a rim if a square within so many squares of its own is empty. A wide circle through the point
+/// covers one that near.
+const RIM_DEPTH: i64 = 2;
 
 #[derive(Clone)]
 pub struct Outline {
     /// The side of the squares, in map units, if the rims are wanted.
     side: Option<f64>,
-    /// For each square that holds a point, the farthest in each direction.
-    squares: HashMap<[i64; 2], [Sample; 8]>,
-    hull: Vec<Sample>,
+    /// The squares that hold a point.
+    occupied: HashSet<[i64; 2]>,
+    /// The points that may be on the hull.
+    candidates: Vec<Sample>,
 }
 
 impl Outline {
     pub fn new(side: Option<f64>) -> Self {
-        Self { side, squares: HashMap::new(), hull: Vec::new() }
+        Self { side, occupied: HashSet::new(), candidates: Vec::new() }
     }
 
     pub fn emptied(&self) -> Self {
         Self::new(self.side)
     }
 
+    pub fn has_rims(&self) -> bool {
+        self.side.is_some()
+    }
+
+    fn square_of(&self, at: Coord) -> Option<[i64; 2]> {
+        self.side.map(|side| [at.x, at.y].map(|v| (v / side).floor() as i64))
+    }
+
     pub fn add(&mut self, point: Sample) {
-        if let Some(side) = self.side {
-            let farthest = self
-                .squares
-                .entry([point.at.x, point.at.y].map(|v| (v / side).floor() as i64))
-                .or_insert([point; 8]);
-            for (own, direction) in farthest.iter_mut().zip(DIRECTIONS) {
-                if dot(point.at - own.at, direction.into()) > 0.0 {
-                    *own = point;
-                }
-            }
-        }
-        self.hull.push(point);
-        if self.hull.len() >= SIFTED_AT {
-            self.hull = self.on_hull();
+        self.occupied.extend(self.square_of(point.at));
+        self.candidates.push(point);
+        if self.candidates.len() >= SIFTED_AT {
+            self.candidates = self.corners();
         }
     }
 
     pub fn merge(&mut self, other: Self) {
-        other
-            .on_hull()
-            .into_iter()
-            .chain(other.squares.into_values().flatten())
-            .for_each(|point| self.add(point));
+        self.candidates.extend(other.corners());
+        self.occupied.extend(other.occupied);
     }
 
-    /// The convex hull, anticlockwise.
+    /// Anticlockwise.
     pub fn hull(&self) -> LineString {
-        self.hull.iter().map(|point| point.at).collect::<LineString>().convex_hull().into_inner().0
+        hull_of(&self.candidates)
     }
 
-    fn on_hull(&self) -> Vec<Sample> {
-        let key = |at: Coord| [at.x, at.y].map(f64::to_bits);
-        let mut corners: HashMap<_, bool> = self.hull().coords().map(|&at| (key(at), true)).collect();
-        self.hull
-            .iter()
-            .copied()
-            .filter(|point| corners.get_mut(&key(point.at)).is_some_and(std::mem::take))
-            .collect()
+    /// The points at the hull's corners.
+    pub fn corners(&self) -> Vec<Sample> {
+        corners_of(&self.candidates)
     }
 
-    /// The corners of the hull, and the farthest points of each square that has an empty one beside it.
-    pub fn rims(&self) -> Vec<Sample> {
-        let is_exposed = |[col, row]: [i64; 2]| {
-            DIRECTIONS.iter().any(|&(x, y)| !self.squares.contains_key(&[col + x as i64, row + y as i64]))
+    /// Returns a test of whether a place is on a rim.
+    pub fn rim_test(&self) -> impl Fn(Coord) -> bool {
+        let around = || -RIM_DEPTH..=RIM_DEPTH;
+        let is_exposed = |&[col, row]: &[i64; 2]| {
+            around().any(|x| around().any(|y| !self.occupied.contains(&[col + x, row + y])))
         };
-        let exposed = self.squares.iter().filter(|square| is_exposed(*square.0)).flat_map(|square| *square.1);
-        let mut rims: Vec<Sample> =
-            exposed.chain(self.on_hull().into_iter().filter(|_| self.side.is_some())).collect();
-        rims.sort_by_key(Sample::checksum);
-        rims.dedup_by_key(|point| point.checksum());
-        rims
+        let exposed: HashSet<[i64; 2]> = self.occupied.iter().copied().filter(is_exposed).collect();
+        move |at| self.square_of(at).is_some_and(|square| exposed.contains(&square))
     }
+
+    /// Of the points in each square, only those on that square's own convex hull.
+    pub fn thinned(&self, points: Vec<Sample>) -> Vec<Sample> {
+        let mut squares: BTreeMap<_, Vec<Sample>> = BTreeMap::new();
+        points.into_iter().for_each(|point| squares.entry(self.square_of(point.at)).or_default().push(point));
+        squares.values().flat_map(|points| corners_of(points)).collect()
+    }
+}
+
+fn hull_of(points: &[Sample]) -> LineString {
+    points.iter().map(|point| point.at).collect::<LineString>().convex_hull().into_inner().0
+}
+
+fn corners_of(points: &[Sample]) -> Vec<Sample> {
+    let key = |at: Coord| [at.x, at.y].map(f64::to_bits);
+    let mut is_wanted: HashMap<_, bool> = hull_of(points).coords().map(|&at| (key(at), true)).collect();
+    points
+        .iter()
+        .copied()
+        .filter(|point| is_wanted.get_mut(&key(point.at)).is_some_and(std::mem::take))
+        .collect()
 }

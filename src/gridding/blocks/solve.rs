@@ -21,6 +21,8 @@ use crate::types::{Cropped, Profile, Progress, Raster, Sample, Window};
 /// The number of blocks solved at once, memory allowing. Parts of a solve use one thread, so two blocks overlap
 /// well.
 const AT_ONCE: usize = 2;
+/// Every block triangulates the rims too. They are thinned beyond so many points, a tenth of a block.
+const MAX_RIMS: usize = 300_000;
 
 /// What each block is given of the whole cloud.
 pub(super) struct Whole {
@@ -39,14 +41,8 @@ struct SolvedPart {
 impl<'a> Tiling<'a> {
     /// `capacity` is how many points the memory holds.
     pub fn solve(self, extras: Extras, capacity: usize, progress: &dyn Progress) -> Result<Products<'a>> {
-        let (blocks, outline) = (self.sorted.blocks, self.kept.outline.as_ref());
-        let (wanted, whole) = (
-            blocks.wanted(&self.window),
-            Whole {
-                hull: outline.map(|own| own.hull()),
-                rims: outline.map(|own| own.rims()).unwrap_or_default(),
-            },
-        );
+        let (blocks, whole) = (self.sorted.blocks, self.whole()?);
+        let wanted = blocks.wanted(&self.window);
         let fullest = wanted
             .iter()
             .map(|&block| self.sorted.count(block))
@@ -80,6 +76,27 @@ impl<'a> Tiling<'a> {
         );
         diagnostics.extend(empty.first().map(|&at| Diagnostic::EmptyBlocks { count: empty.len(), at }));
         Ok(self.merged(parts, diagnostics, extras))
+    }
+
+    fn whole(&self) -> Result<Whole> {
+        let (blocks, outline) = (self.sorted.blocks, self.kept.outline.as_ref());
+        let mut rims = Vec::new();
+        if let Some(outline) = outline.filter(|outline| outline.has_rims()) {
+            let is_on_rim = outline.rim_test();
+            for block in 0..blocks.count() {
+                let (own, mut points) = (blocks.part(block).own_area(&blocks.grid), Vec::new());
+                self.sorted.for_each(block, |point| {
+                    points.extend((own.intersects(&point.at) && is_on_rim(point.at)).then_some(point))
+                })?;
+                rims.extend(if points.len() * blocks.count() > MAX_RIMS {
+                    outline.thinned(points)
+                } else {
+                    points
+                });
+            }
+            rims.extend(outline.corners());
+        }
+        Ok(Whole { hull: outline.map(|outline| outline.hull()), rims })
     }
 
     /// The parameters are those of the fullest block.

@@ -80,7 +80,7 @@ fn a_tin_bridges_a_void_across_blocks_and_ends_at_the_whole_hull() {
     let whole = cells(&Model::solve(plan.into(), Region::Cells(window), None, &()).unwrap().cells());
     assert_eq!(tiled.mapv(f64::is_nan), whole.mapv(f64::is_nan));
     let differences = (tiled - whole).mapv(|difference| difference.abs().max(0.0));
-    assert!(differences.mean().unwrap() < 0.05, "{}", differences.mean().unwrap());
+    assert!(differences.mean().unwrap() < 1e-4, "{}", differences.mean().unwrap());
 }
 
 #[test]

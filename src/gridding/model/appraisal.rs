@@ -74,6 +74,7 @@ impl Model {
         points: &[Sample],
         attributes: &Attributes,
         reach: Reach,
+        with_errors: bool,
     ) -> Result<Vec<(f64, f64)>> {
         if self.plan.drift.is_some() {
             return Ok(self
@@ -83,7 +84,9 @@ impl Model {
                 .collect());
         }
         let places: Vec<Coord> = points.iter().map(|point| point.at).collect();
-        Ok(self.values_at(&places, reach)?.into_iter().zip(self.standard_errors_at(&places)?).collect())
+        let errors =
+            if with_errors { self.standard_errors_at(&places)? } else { vec![f64::NAN; places.len()] };
+        Ok(self.values_at(&places, reach)?.into_iter().zip(errors).collect())
     }
 
     /// `subjects` have their rows in `attributes` by their numbers.

@@ -176,6 +176,12 @@ impl Model {
                 Places::Cells(grid, window) => errors.uncertainty.over(grid, window, values),
                 Places::Points(places) => Places::row(errors.uncertainty.at(places)),
             };
+        if let Some(reference) = &errors.reference {
+            let departures = places.read(&*self.solved.interpolant)? - places.read(&**reference)?;
+            Zip::from(&mut standard_errors)
+                .and(&departures)
+                .for_each(|error, departure| *error = error.hypot(departure.abs().max(0.0)));
+        }
         if let Some(lakes) =
             self.plan.water.as_ref().map(|water| &water.lakes).filter(|lakes| lakes.has_given_level())
         {

@@ -4,8 +4,11 @@ use std::borrow::Cow;
 
 use geo_types::Coord;
 use ndarray::{Array1, Array2, Axis};
+use rayon::prelude::*;
 
+use crate::error::Result;
 use crate::gridding::constraint::Constraint;
+use crate::gridding::interpolate::Interpolant;
 use crate::types::{Grid, Window};
 
 #[derive(Clone, Copy)]
@@ -29,6 +32,15 @@ impl<'a> Places<'a> {
                 .flat_map(|row| window.cols.clone().map(move |col| grid.centre(col, row)))
                 .collect(),
             Self::Points(places) => places.into(),
+        }
+    }
+
+    pub fn read(self, interpolant: &dyn Interpolant) -> Result<Array2<f64>> {
+        match self {
+            Self::Cells(_, window) => interpolant.read(window),
+            Self::Points(places) => {
+                Ok(Self::row(places.par_iter().map(|&at| interpolant.value_at(at)).collect()))
+            }
         }
     }
 

@@ -279,7 +279,7 @@ fn a_tile_of_water_or_of_nothing_is_left_out_however_the_folder_is_read() {
     {
         tile(&folder, name, Builder::from((1, 2)), west, classes);
     }
-    for flags in ["", "--hull", "--report r.html"] {
+    for flags in ["", "--method classic", "--report r.html"] {
         let output = folder.output(&format!("grid t --cell-size 10 {flags} -o out.tif --overwrite"));
         let said = String::from_utf8_lossy(&output.stderr);
         assert!(
@@ -291,5 +291,8 @@ fn a_tile_of_water_or_of_nothing_is_left_out_however_the_folder_is_read() {
     }
     assert_eq!(folder.seen("t")["left_out"][0]["count"], 20);
     folder.remove("t/land.las");
-    folder.refuses("t --hull", &["bay.las: left out", "no ground returns", "void.laz: has no points"]);
+    folder.refuses(
+        "t --method classic",
+        &["bay.las: left out", "no ground returns", "void.laz: has no points"],
+    );
 }
