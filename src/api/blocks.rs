@@ -68,7 +68,12 @@ impl Gridder {
             )));
         }
         let mut gridder = self.clone();
-        gridder.survey.whole = Some(WholeSurvey { size: (extent, count), hull: None });
+        gridder.survey.whole = Some(WholeSurvey {
+            size: (extent, count),
+            hull: None,
+            #[cfg(feature = "program")]
+            range: None,
+        });
         let (samples, store) =
             (std::mem::take(&mut gridder.survey.samples), Scratch::new(scratch).map_err(unusable)?);
         let tiling =

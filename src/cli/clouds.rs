@@ -29,6 +29,8 @@ struct Tile {
     count: u64,
     /// In the output's CRS, by its header.
     extent: Rect,
+    /// The lowest and the highest of all its points, by its header.
+    heights: [f64; 2],
     moving: Move,
 }
 
@@ -49,7 +51,7 @@ impl<'a> Clouds<'a> {
                 .check_exists()
                 .and_then(|()| Cloud::open(source))
                 .map_err(|problem| Failure::file(source, problem))?;
-            Ok((source.clone(), cloud.count(), cloud.extent()))
+            Ok((source.clone(), cloud.count(), cloud.extent(), cloud.heights()))
         };
         let headers = expanded.sources.iter().map(header).collect::<Result<Vec<_>>>()?;
         let (headers, empty): (Vec<_>, Vec<_>) = headers.into_iter().partition(|header| header.1 > 0);
@@ -65,12 +67,12 @@ impl<'a> Clouds<'a> {
         expanded.report(console);
         empty.iter().for_each(|header| console.note(&format!("{}: left out, as it has no points", header.0)));
         let mut layers = flags.layout.layers(&flags.survey.reading, &options.layout, console)?;
-        let tile = |(source, count, extent): (Source, u64, Rect)| {
+        let tile = |(source, count, extent, heights): (Source, u64, Rect, [f64; 2])| {
             let request = Request { is_outline: true, ..flags.survey.request(Role::Samples) };
             let outline = layers.read(&source, request)?;
             let moving = layers.move_of(&outline, &request);
             let extent = moving.of_extent(extent).map_err(|problem| Failure::file(&source, problem))?;
-            Ok(Tile { source, count, extent, moving })
+            Ok(Tile { source, count, extent, heights, moving })
         };
         let tiles = headers.into_iter().map(tile).collect::<Result<_>>()?;
         Ok(Some(Self { tiles, layers }))
@@ -94,8 +96,17 @@ impl<'a> Clouds<'a> {
             .ok_or_else(|| Failure::file(&names, "has no points"))?;
         let covered: f64 = self.tiles.iter().map(|tile| tile.extent.width() * tile.extent.height()).sum();
         let spacing = (covered.min(area.width() * area.height()) / count as f64).sqrt();
-        let whole =
-            Survey { whole: Some(WholeSurvey { size: (area, count), hull: None }), ..Survey::default() };
+        let heights = self
+            .tiles
+            .iter()
+            .flat_map(|tile| tile.heights)
+            .map(self.layers.heights())
+            .filter(|z| !z.is_nan());
+        let range = heights.map(|z| [z; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let whole = Survey {
+            whole: Some(WholeSurvey { size: (area, count), hull: None, range }),
+            ..Survey::default()
+        };
         let survey = flags.survey.read_lines(whole, &mut origins, &mut self.layers, console)?;
         flags.layout.check_degrees(&survey, console)?;
         let tiling =

@@ -127,7 +127,7 @@ impl Provenance {
 /// How many samples the diagnostics say are left out.
 pub fn left_out(diagnostics: &[Diagnostic], findings: Option<&Findings>) -> usize {
     let count = |diagnostic: &Diagnostic| match diagnostic {
-        Diagnostic::SamplesOutside { count } => *count,
+        Diagnostic::SamplesOutside { count } | Diagnostic::PointsBeyondExtent { count } => *count,
         Diagnostic::NominalSales { samples, .. } => samples.len(),
         _ => 0,
     };

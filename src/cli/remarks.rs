@@ -17,11 +17,19 @@ const STRAY_SHARE: f64 = 0.1;
 /// Ground reaches the sea if it comes within this share of its range of 0.
 const SEA_SHARE: f64 = 0.1;
 
+/// The survey's values, or for samples that are still to be read, the lowest and the highest.
+fn known_values(survey: &Survey) -> impl Iterator<Item = f64> {
+    survey
+        .values()
+        .map(|sample| sample.value)
+        .chain(survey.whole.iter().flat_map(|whole| whole.range).flatten())
+}
+
 /// Lines whose Z is 0 throughout may have lost their heights, or be a shore.
 pub fn check_lines_at_zero(survey: &Survey, sources: &[&Source], console: &Console) -> Result<()> {
-    let heights = || survey.values().map(|sample| sample.value).filter(|&value| value != 0.0);
+    let heights = || known_values(survey).filter(|&value| value != 0.0);
     for source in sources {
-        if survey.samples.is_empty() && heights().next().is_none() {
+        if survey.samples.is_empty() && survey.whole.is_none() && heights().next().is_none() {
             return Err(Failure::file(
                 source,
                 "has no heights, as its Z is 0 throughout; export it with them, or name a field with --contour-field",
@@ -37,9 +45,9 @@ pub fn check_lines_at_zero(survey: &Survey, sources: &[&Source], console: &Conso
 
 /// A Z of 0 throughout is the sea's level only where the ground comes down to it.
 pub fn lakes_in(features: &Features, survey: &Survey, console: &Console) -> Vec<Lake> {
-    let (source, values) = (&features.source, || survey.values().map(|sample| sample.value));
-    let (low, high) =
-        values().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let source = &features.source;
+    let (low, high) = known_values(survey)
+        .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
     let is_in_plan = features.is_all_at_zero() && low.max(-high) > SEA_SHARE * (high - low);
     if is_in_plan {
         console.note(&format!(

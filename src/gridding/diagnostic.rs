@@ -67,6 +67,7 @@ pub enum Diagnostic {
     #[non_exhaustive]
     ReducedEffort { samples: usize },
     /// Barriers close off zones without a sample, which have no value. One is `at`.
+    /// In a point cloud, a zone counts once for each block that it lies in.
     #[non_exhaustive]
     UnsampledZones { count: usize, at: Coord },
     /// Close readings disagree, most `at`, so the surface is restrained around them.
@@ -95,6 +96,9 @@ pub enum Diagnostic {
     /// Blocks of a point cloud hold no point, and have no value. One is `at`.
     #[non_exhaustive]
     EmptyBlocks { count: usize, at: Coord },
+    /// Points of a cloud lie beyond the margin of every block, too far from the cells to count.
+    #[non_exhaustive]
+    PointsBeyondExtent { count: usize },
 }
 
 impl Diagnostic {
@@ -108,6 +112,7 @@ impl Diagnostic {
             | Self::GapsClosed { .. }
             | Self::KindUnused
             | Self::ReducedEffort { .. }
+            | Self::PointsBeyondExtent { .. }
             | Self::EmptyBlocks { .. } => false,
             _ => true,
         }
@@ -176,6 +181,7 @@ impl fmt::Display for Diagnostic {
                 let [[low, high], [least, most]] = [surface, values].map(|range| range.map(|value| rounded(value, 6)));
                 format!("the surface overshoots: it runs from {low} to {high}, and the values only from {least} to {most}")
             }
+            Self::PointsBeyondExtent { count } => format!("left out {} far beyond the extent", counted(count, "point")),
             Self::BlockThinned { at, points, kept } => format!("the block at {} holds {points} points, of which only {kept} are used", place(at)),
             Self::EmptyBlocks { count, at } => format!("{} with no point, left as NoData; one is at {}", counted(count, "block"), place(at)),
         };

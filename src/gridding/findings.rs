@@ -1,5 +1,6 @@
 //! What a fit found, as plain values. A model and a mosaic of blocks each give these.
 
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use super::analyse::{SamplingPattern, WaterFacts};
@@ -42,7 +43,7 @@ impl Findings {
         })
     }
 
-    /// Adds another block's. The parameters stay, and of each kind of diagnostic the first.
+    /// Adds another block's. The parameters stay, zones add up, and of most other diagnostics the first is kept.
     pub fn merge(&mut self, other: Self) {
         let both = self.range.into_iter().chain(other.range);
         self.range = both.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
@@ -50,12 +51,17 @@ impl Findings {
             self.water.get_or_insert_default().merge(water);
         }
         for diagnostic in other.diagnostics {
-            if self
-                .diagnostics
-                .iter()
-                .all(|own| std::mem::discriminant(own) != std::mem::discriminant(&diagnostic))
-            {
-                self.diagnostics.push(diagnostic);
+            let same =
+                self.diagnostics.iter_mut().find(|own| discriminant(*own) == discriminant(&diagnostic));
+            match (same, diagnostic) {
+                (
+                    Some(Diagnostic::UnsampledZones { count, .. }),
+                    Diagnostic::UnsampledZones { count: more, .. },
+                ) => *count += more,
+                (None, diagnostic) | (_, diagnostic @ Diagnostic::BlockThinned { .. }) => {
+                    self.diagnostics.push(diagnostic)
+                }
+                _ => {}
             }
         }
     }

@@ -13,7 +13,7 @@ use super::interpolate::tin::GivenSurface;
 use super::options::Options;
 use crate::barriers::{Barriers, Boundary, settle};
 use crate::effects::{Attributes, take_nominal_sales};
-use crate::error::{Failure, Remedy, Result};
+use crate::error::{Failure, Item, Remedy, Result};
 use crate::kriging::{HeightLines, Observations};
 use crate::survey::{Breaklines, Crossing, Faces, FaultyFaces, Survey, Waters, within_footprint};
 use crate::types::{Grid, Profile, Sample, curve_key};
@@ -89,7 +89,7 @@ impl PreparedSurvey {
             transform.apply(sample);
         }
         for lake in &mut waters.lakes {
-            lake.level = lake.level.map(|level| transform.fitted(level)).filter(|level| level.is_finite());
+            lake.level = lake.level.map(|level| transform.fitted(level));
         }
         sort_along_curve(&mut samples, data);
 
@@ -301,6 +301,12 @@ pub fn check_values(survey: &Survey, options: &Options) -> Result<()> {
             .after("an exact surface, the classic method and the TIN weigh all samples alike"));
     }
     let (log, [min, max]) = (options.transform().log, options.limits());
+    let mut levels =
+        survey.waters.lakes.iter().enumerate().filter_map(|(index, lake)| Some((index, lake.level?)));
+    if let Some((index, level)) = levels.find(|(_, level)| log && *level <= 0.0) {
+        let failure = Remedy::DropLogarithms.after(format!("the level {level:?} of a lake has no logarithm"));
+        return Err(Failure::about(Item::Water(index), failure));
+    }
     let fault = |value: f64| match value {
         _ if value.abs() >= 1e38 => {
             Some(("is too large for a raster, and may stand for a missing one", Remedy::NameNoData))

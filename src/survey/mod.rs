@@ -74,6 +74,9 @@ pub struct WholeSurvey {
     pub size: (Rect, usize),
     /// Their convex hull, anticlockwise, if it is known.
     pub hull: Option<LineString>,
+    /// The lowest value and the highest, if they are known.
+    #[cfg(feature = "program")]
+    pub range: Option<[f64; 2]>,
 }
 
 impl Survey {

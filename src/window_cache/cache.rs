@@ -70,7 +70,7 @@ impl WindowCache {
     }
 
     pub fn whole_survey(&self) -> WholeSurvey {
-        WholeSurvey { size: self.data, hull: Some(self.hull.clone()) }
+        WholeSurvey { size: self.data, hull: Some(self.hull.clone()), range: None }
     }
 
     /// What stands for the far samples when a region is solved.

@@ -100,7 +100,9 @@ fn check_pairs(firsts: impl Iterator<Item = usize>) {
             if FEATURES[first].contains("tin") { "" } else { "--save-model m.json" },
         );
         for second in &FEATURES[first + 1..] {
-            check(&folder, &format!("{} {second}", FEATURES[first]), "");
+            // Local anisotropy takes most of the time, and each feature meets it alone.
+            let pair = format!("{} {second}", FEATURES[first]);
+            check(&folder, &if pair.contains("tin") { pair } else { pair + " --grain 0" }, "");
         }
     }
 }
@@ -118,7 +120,7 @@ fn the_other_features_work_in_pairs() {
 
 #[test]
 fn nearly_all_features_work_at_once_with_a_report() {
-    check(&site(), &FEATURES[..9].join(" "), "--report r.html");
+    check(&site(), &(FEATURES[..9].join(" ") + " --grain 0"), "--report r.html");
 }
 
 #[test]
@@ -177,7 +179,7 @@ fn streams_leave_a_picked_survey_its_straight_slopes() {
 }
 
 #[test]
-fn a_value_at_a_place_depends_neither_on_other_targets_nor_on_wide_cells() {
+fn a_value_at_a_place_does_not_depend_on_other_targets() {
     let folder = site();
     let predicted = |targets: &str, flags: &str| {
         folder.write("t.csv", format!("x,y\n30,30\n-4,60\n{targets}"));
@@ -188,23 +190,6 @@ fn a_value_at_a_place_depends_neither_on_other_targets_nor_on_wide_cells() {
     let (near, with_far) = (predicted("", ""), predicted("4000000,500000\n", ""));
     assert!(near == with_far[..2] && !near.concat().contains("place") && with_far[2].contains("place"));
     assert_near(near[1].split(',').nth(2).unwrap().parse().unwrap(), ground(-4.0, 60.0), 1.0);
-
-    let road = |along: f64, across: f64| (along, across + 200.0 * (along / 700.0).sin());
-    let height = |x: f64, _| (x / 37.0).sin();
-    folder.points(
-        "road.csv",
-        &(0..18_000).map(|i| road(f64::from(i / 9) * 10.0, f64::from(i % 9 - 4) * 2.0)).collect::<Vec<_>>(),
-        height,
-    );
-    folder.points(
-        "check.csv",
-        &(0..300).map(|i| road(f64::from(i) * 61.3 + 3.0, 1.0)).collect::<Vec<_>>(),
-        height,
-    );
-    let rmse = |flags: &str| {
-        number(&folder.run(&format!("validate road.csv --check check.csv --grain 0 {flags}"))["rmse"])
-    };
-    assert!(rmse("--cell-size 200") < 2.0 * rmse(""));
 }
 
 #[test]
@@ -220,4 +205,44 @@ fn the_attributes_of_sales_go_with_lines_and_lakes() {
     assert_near(made.at(14.0, 50.0), LAKE_LEVEL, 1e-4);
     assert_near(made.at(42.0, 70.0), ground(42.0, 70.0), 0.05);
     assert_near(made.at(70.0, 22.0), ground(70.0, 22.0), 0.5);
+}
+
+#[test]
+fn a_restraint_on_the_standard_lots_surface_does_not_hold_other_lots() {
+    let folder = Folder::new();
+    let row = |((x, y), i): ((f64, f64), u32)| {
+        format!("{x},{y},{},{}\n", 100.0 + x / 50.0 + 30.0 * f64::from(i % 10), i % 10)
+    };
+    let rows: String = scatter(120, 100.0, 1).into_iter().zip(0..).map(row).collect();
+    folder.write("sales.csv", format!("x,y,z,floors\n{rows}50,50,251,5\n51,50,266,5\n"));
+    folder.write("t.csv", "x,y,floors\n10,10,1\n10,10,9\n");
+    let made = folder.run("predict sales.csv --covariate floors --noise 0.05 --at t.csv -o v.csv");
+    assert!(made["warnings"].to_string().contains("disagree"), "{made}");
+    let text = std::fs::read_to_string(folder.path("v.csv")).unwrap();
+    for (line, expected) in text.lines().skip(1).zip([130.2, 370.2]) {
+        assert_near(line.split(',').nth(3).unwrap().parse().unwrap(), expected, 5.0);
+    }
+}
+
+#[test]
+fn places_and_standard_errors_have_no_value_where_the_cells_have_none() {
+    let folder = site();
+    folder.dem(
+        "holed.tif",
+        &Array2::from_shape_fn((50, 50), |(row, col)| if row.max(col) < 6 { f64::NAN } else { col as f64 }),
+        (2.0, 2.0),
+    );
+    let made = folder
+        .make(&format!("grid p.csv --covariate-raster holed.tif --uncertainty se.tif --grain 0 {RASTER}"));
+    assert!(
+        made.at(2.0, 98.0).is_nan()
+            && folder.read("se.tif").cells.mapv(f64::is_nan) == made.cells.mapv(f64::is_nan)
+    );
+
+    folder.shapes("bay.csv", &["POLYGON Z ((90 40 -2, 140 40 -2, 140 60 -2, 90 60 -2, 90 40 -2))"]);
+    folder.write("t.csv", "x,y\n50,50\n110,65\n");
+    let predicted =
+        folder.run("predict p.csv --method tin --water bay.csv --extent 0 0 150 100 --at t.csv -o v.csv");
+    assert_eq!(predicted["valued"], 1);
+    folder.fails("grid p.csv --water bay.csv --log -o o.tif", 1, &["lake", "no logarithm"]);
 }

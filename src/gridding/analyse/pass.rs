@@ -168,7 +168,7 @@ impl Pass {
             calibration: None,
         };
         if matches!(pass.options.method, Method::Pyramid) {
-            let pattern = pass.weigh(total, drift, earlier, progress)?;
+            let pattern = pass.weigh(total, earlier, progress)?;
             pass.plan_spline(total, drift, pattern, prior, earlier, progress)?;
         }
         Ok(pass)
@@ -178,7 +178,6 @@ impl Pass {
     fn weigh(
         &mut self,
         total: &PreparedSurvey,
-        drift: Option<&Drift>,
         earlier: Option<&EarlierPass>,
         progress: &dyn Progress,
     ) -> Result<Option<Pattern>> {
@@ -194,8 +193,7 @@ impl Pass {
         }
         let suspects = Downweights::of(self.blunders.as_deref().unwrap_or_default());
         progress.advance("Tuning", 0.0)?;
-        let pattern =
-            || Pattern::of(survey, &survey.as_fitted(options.exact, &suspects)?, (total, drift), options);
+        let pattern = || Pattern::of(survey, &survey.as_fitted(options.exact, &suspects)?, total, options);
         let pattern = options.adapts.then(pattern).transpose()?;
         self.downweights = suspects.and(pattern.as_ref().map_or(&[], |pattern| &pattern.shared_errors));
         Ok(pattern)

@@ -1,13 +1,16 @@
 //! One level for each lake, whatever the blocks that it lies in.
 
-use geo::{BoundingRect, InteriorPoint};
-use geo_types::Rect;
+use geo::algorithm::indexed::IntervalTreeMultiPolygon;
+use geo::{BoundingRect, Contains, InteriorPoint, Intersects};
+use geo_types::{Polygon, Rect};
+use ndarray::Array2;
 
 use super::solve::Whole;
 use super::tiling::Tiling;
 use crate::error::Result;
 use crate::gridding::plan::Plan;
 use crate::survey::Lake;
+use crate::types::{Cells, Grid};
 
 impl Tiling<'_> {
     /// The lakes, all with levels. An unknown level is estimated in the block that holds most of the lake.
@@ -40,6 +43,33 @@ impl Tiling<'_> {
             }
         }
         Ok(lakes)
+    }
+
+    /// The values and the standard errors on the cells of a block without points, if any lie in a lake. Water returns
+    /// few pulses, so a large lake may fill whole blocks.
+    pub(super) fn open_water(&self, grid: Grid, lakes: &[Lake], whole: &Whole) -> Option<[Cells; 2]> {
+        let indexed = |polygon: &Polygon| IntervalTreeMultiPolygon::new(&polygon.clone().into());
+        let near = lakes
+            .iter()
+            .filter(|lake| lake.polygon.intersects(&grid.extent()) && self.options.max_distance.is_none());
+        let near: Vec<_> = near
+            .filter_map(|lake| Some((indexed(&lake.polygon), lake.level?, lake.is_level_estimated)))
+            .collect();
+        if near.is_empty() {
+            return None;
+        }
+        let hull = whole.hull.clone().map(|hull| indexed(&Polygon::new(hull, Vec::new())));
+        let ([min, max], boundary) = (self.options.limits(), self.frame.boundary.as_ref());
+        let lake_at = |(row, col): (usize, usize)| {
+            let at = grid.centre(col, row);
+            let has_value = hull.as_ref().is_none_or(|hull| hull.contains(&at))
+                && boundary.is_none_or(|own| own.contains(at));
+            near.iter().find(|lake| has_value && lake.0.contains(&at))
+        };
+        let found = Array2::from_shape_fn((grid.rows, grid.cols), lake_at);
+        let levels = found.map(|lake| lake.map_or(f64::NAN, |lake| lake.1.clamp(min, max)));
+        let errors = found.map(|lake| if lake.is_some_and(|lake| !lake.2) { 0.0 } else { f64::NAN });
+        Some([levels, errors].map(|values| Cells { grid, values }))
     }
 }
 

@@ -44,6 +44,11 @@ impl Blocks {
         self.margin as f64 * self.grid.cell_width.min(self.grid.cell_height)
     }
 
+    /// The area whose points reach any block.
+    pub fn reach(&self) -> Rect {
+        Part { core: self.grid.whole(), margin: self.margin }.reach(&self.grid)
+    }
+
     fn counts(&self) -> [usize; 2] {
         [self.grid.cols, self.grid.rows].map(|cells| cells.div_ceil(self.side))
     }

@@ -8,7 +8,7 @@ use super::layout::{Part, overlap};
 use super::mosaic::{Mosaic, Stored};
 use super::tiling::Tiling;
 use crate::barriers::Barriers;
-use crate::error::{Failure, Result};
+use crate::error::{Failure, Remedy, Result};
 use crate::gridding::analyse::SurveyKind;
 use crate::gridding::diagnostic::Diagnostic;
 use crate::gridding::model::{Model, Region};
@@ -26,7 +26,7 @@ const MAX_RIMS: usize = 300_000;
 
 /// What each block is given of the whole cloud.
 pub(super) struct Whole {
-    hull: Option<LineString>,
+    pub hull: Option<LineString>,
     rims: Vec<Sample>,
 }
 
@@ -73,6 +73,9 @@ impl<'a> Tiling<'a> {
         let mut diagnostics = self.frame.diagnostics.clone();
         diagnostics.extend(
             (self.kept.outside > 0).then_some(Diagnostic::SamplesOutside { count: self.kept.outside }),
+        );
+        diagnostics.extend(
+            (self.kept.beyond > 0).then_some(Diagnostic::PointsBeyondExtent { count: self.kept.beyond }),
         );
         diagnostics.extend(empty.first().map(|&at| Diagnostic::EmptyBlocks { count: empty.len(), at }));
         Ok(self.merged(parts, diagnostics, extras))
@@ -153,7 +156,19 @@ impl<'a> Tiling<'a> {
             return Ok(solved.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect());
         }
         let (samples, thinned) = self.samples(block, &part, whole)?;
-        let Some(survey) = self.prepared(&part, samples, lakes, whole)? else { return Ok(Vec::new()) };
+        let store = |raster: &dyn Raster| self.store(raster, &part, &cells);
+        let Some(survey) = self.prepared(&part, samples, lakes, whole)? else {
+            let Some([levels, errors]) = self.open_water(grid.part(&cells), lakes, whole) else {
+                return Ok(Vec::new());
+            };
+            let standard_errors = extras.standard_errors.then(|| store(&errors)).transpose()?;
+            return Ok(vec![SolvedPart {
+                cells: store(&levels)?,
+                standard_errors,
+                evidence: Evidence::default(),
+                dots: Vec::new(),
+            }]);
+        };
         let from = |range: &std::ops::Range<usize>, start: usize| range.start - start..range.end - start;
         let window =
             Window { cols: from(&cells.cols, own.cols.start), rows: from(&cells.rows, own.rows.start) };
@@ -162,29 +177,23 @@ impl<'a> Tiling<'a> {
         let Products { cells: values, standard_errors, base_map, mut evidence, .. } =
             model.products(extras, &())?;
         evidence.findings.diagnostics.extend(thinned);
-        let store = |raster: Box<dyn Raster + '_>| {
-            let strip = |strip: &Window| Ok(raster.read(strip)?.iter().map(|&cell| cell as f32).collect());
-            let strips = raster
-                .grid()
-                .whole()
-                .tiles(cells.cols.len(), 64)
-                .par_iter()
-                .map(strip)
-                .collect::<Result<Vec<Vec<f32>>>>()?;
-            let start = self
-                .sorted
-                .store
-                .put(&strips.concat())
-                .map_err(|error| self.sorted.store.failure(error))?
-                .start;
-            Ok(Stored { part: part.clone(), cells: cells.clone(), start })
-        };
-        Ok(vec![SolvedPart {
-            cells: store(values)?,
-            standard_errors: standard_errors.map(store).transpose()?,
-            evidence,
-            dots: base_map.samples,
-        }])
+        let standard_errors = standard_errors.as_deref().map(store).transpose()?;
+        Ok(vec![SolvedPart { cells: store(&*values)?, standard_errors, evidence, dots: base_map.samples }])
+    }
+
+    /// The `raster` has those `cells` of a part.
+    fn store(&self, raster: &dyn Raster, part: &Part, cells: &Window) -> Result<Stored> {
+        let strip = |strip: &Window| Ok(raster.read(strip)?.iter().map(|&cell| cell as f32).collect());
+        let strips = raster
+            .grid()
+            .whole()
+            .tiles(cells.cols.len(), 64)
+            .par_iter()
+            .map(strip)
+            .collect::<Result<Vec<Vec<f32>>>>()?;
+        let range =
+            self.sorted.store.put(&strips.concat()).map_err(|error| self.sorted.store.failure(error))?;
+        Ok(Stored { part: part.clone(), cells: cells.clone(), start: range.start })
     }
 
     fn count_in(&self, block: usize, area: Rect) -> Result<usize> {
@@ -223,7 +232,7 @@ impl<'a> Tiling<'a> {
         Ok((samples, thinned))
     }
 
-    /// The part as a survey of its own. `None` if it has no sample.
+    /// The part as a survey of its own. `None` if it has no value inside the boundary.
     pub(super) fn prepared(
         &self,
         part: &Part,
@@ -231,9 +240,6 @@ impl<'a> Tiling<'a> {
         lakes: &[Lake],
         whole: &Whole,
     ) -> Result<Option<PreparedSurvey>> {
-        if samples.is_empty() {
-            return Ok(None);
-        }
         let (grid, lines) = (self.sorted.blocks.grid, &self.survey);
         let reach = part.reach(&grid);
         let is_near = |extent: Option<Rect>| extent.is_some_and(|extent| extent.intersects(&reach));
@@ -251,7 +257,11 @@ impl<'a> Tiling<'a> {
         let survey =
             Survey { samples, breaklines, contours, waters, ground: lines.ground, ..Survey::default() };
         let mut survey =
-            PreparedSurvey::within(survey, self.frame.on(grid.part(&part.cells(&grid))), &self.options)?;
+            match PreparedSurvey::within(survey, self.frame.on(grid.part(&part.cells(&grid))), &self.options)
+            {
+                Err(Failure::Remediable { remedy: Remedy::CheckBoundary, .. }) => return Ok(None),
+                other => other?,
+            };
         (survey.implied_kind, survey.whole_hull) = (Some(SurveyKind::Scattered), whole.hull.clone());
         survey.own_area = Some(part.own_area(&grid));
         Ok(Some(survey))

@@ -60,8 +60,11 @@ impl<'a> Sorted<'a> {
                     self.waiting += 4;
                 }
             });
+            if self.waiting > WAITING {
+                self.store_waiting()?;
+            }
         }
-        if self.waiting > WAITING { self.store_waiting() } else { Ok(()) }
+        Ok(())
     }
 
     fn store_waiting(&mut self) -> Result<()> {

@@ -54,7 +54,12 @@ fn in_blocks(
     extras: Extras,
     capacity: usize,
 ) -> Result<Products<'static>> {
-    let whole = WholeSurvey { size: (Rect::new((0.0, 0.0), (200.0, 200.0)), points.len()), hull: None };
+    let whole = WholeSurvey {
+        size: (Rect::new((0.0, 0.0), (200.0, 200.0)), points.len()),
+        hull: None,
+        #[cfg(feature = "program")]
+        range: None,
+    };
     let store = Arc::new(Scratch::new(tempfile::tempfile().unwrap()).unwrap());
     let mut tiling =
         Tiling::new(Survey { whole: Some(whole), ..lines }, options, 2.24, |grid| Ok(grid.whole()), store)?;
@@ -155,4 +160,22 @@ fn a_crowded_block_is_quartered_and_then_thinned_with_a_warning_and_one_past_the
             "{max_block}"
         );
     }
+}
+
+#[test]
+fn a_lake_fills_a_block_without_points() {
+    let lake = Lake {
+        polygon: Rect::new((55.0, 55.0), (190.0, 201.0)).into(),
+        level: Some(46.0),
+        is_level_estimated: false,
+    };
+    let (points, mut lines) = (cloud(|at| at.x.min(at.y) < 55.0), Survey::default());
+    lines.waters.lakes.push(lake);
+    let cells = cells(
+        &*in_blocks(&points, lines, &options(Method::Pyramid), Extras::default(), usize::MAX).unwrap().cells,
+    );
+    assert!(
+        cells.slice(ndarray::s![..72, 28..95]).iter().all(|z| (z - 46.0).abs() < 1e-4)
+            && cells[(0, 99)].is_nan()
+    );
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use geo::Intersects;
+
 use super::layout::Blocks;
 use super::outline::Outline;
 use super::sorted::Sorted;
@@ -9,7 +11,7 @@ use super::store::Store;
 use crate::error::Result;
 use crate::gridding::frame::Frame;
 use crate::gridding::options::{Method, Options};
-use crate::gridding::prepared::cleaned_breaklines;
+use crate::gridding::prepared::{check_values, cleaned_breaklines};
 use crate::survey::Survey;
 use crate::types::{Grid, Sample, Window};
 
@@ -28,15 +30,17 @@ pub struct Tiling<'a> {
 
 /// What is known of the points as a whole.
 pub(super) struct Tally {
+    /// How many are used, how many lie outside the boundary, and how many beyond every block's margin.
     pub inside: usize,
     pub outside: usize,
+    pub beyond: usize,
     /// The cloud's outline, if the hull or the TIN needs it.
     pub outline: Option<Outline>,
 }
 
 impl Tally {
     fn emptied(&self) -> Self {
-        Self { inside: 0, outside: 0, outline: self.outline.as_ref().map(Outline::emptied) }
+        Self { inside: 0, outside: 0, beyond: 0, outline: self.outline.as_ref().map(Outline::emptied) }
     }
 }
 
@@ -65,6 +69,7 @@ impl<'a> Tiling<'a> {
         store: Arc<dyn Store + 'a>,
     ) -> Result<Self> {
         options.check()?;
+        check_values(&survey, options)?;
         let mut frame = Frame::new(&mut survey, options)?;
         // Each block sees only pieces of the breaklines, so their faults are found here.
         let area = frame.area(survey.size().map_or(frame.grid.extent(), |size| size.0));
@@ -77,7 +82,7 @@ impl<'a> Tiling<'a> {
             (is_tin || options.hull).then(|| Outline::new(is_tin.then(|| blocks.margin_length() / 4.0)));
         let needs_all = outline.is_some() || survey.waters.lakes.iter().any(|lake| lake.level.is_none());
         let sorted = Sorted::new(blocks, &if needs_all { frame.grid.whole() } else { window.clone() }, store);
-        let mut kept = Tally { inside: 0, outside: 0, outline };
+        let mut kept = Tally { inside: 0, outside: 0, beyond: 0, outline };
         let pending = kept.emptied();
         for &vertex in
             survey.values().filter(|vertex| frame.boundary.as_ref().is_none_or(|own| own.covers(vertex.at)))
@@ -100,20 +105,26 @@ impl<'a> Tiling<'a> {
 
     /// Adds points. They count once they are [kept](Self::keep).
     pub fn add(&mut self, points: impl Iterator<Item = Sample>) -> Result<()> {
-        let (Tally { inside, outside, outline }, boundary) =
-            (&mut self.pending, self.frame.boundary.as_ref());
+        let (tally, boundary, reach) =
+            (&mut self.pending, self.frame.boundary.as_ref(), self.sorted.blocks.reach());
         self.sorted.add(points.filter(|&point| {
-            let is_inside = boundary.is_none_or(|boundary| boundary.covers(point.at));
-            *(if is_inside { &mut *inside } else { &mut *outside }) += 1;
-            outline.iter_mut().filter(|_| is_inside).for_each(|outline| outline.add(point));
-            is_inside
+            if boundary.is_some_and(|boundary| !boundary.covers(point.at)) {
+                tally.outside += 1;
+                return false;
+            }
+            tally.outline.iter_mut().for_each(|outline| outline.add(point));
+            *(if reach.intersects(&point.at) { &mut tally.inside } else { &mut tally.beyond }) += 1;
+            true
         }))
     }
 
     /// Keeps all that were added.
     pub fn keep(&mut self) -> Result<()> {
-        let Tally { inside, outside, outline } = std::mem::replace(&mut self.pending, self.kept.emptied());
-        (self.kept.inside, self.kept.outside) = (self.kept.inside + inside, self.kept.outside + outside);
+        let Tally { inside, outside, beyond, outline } =
+            std::mem::replace(&mut self.pending, self.kept.emptied());
+        self.kept.inside += inside;
+        self.kept.outside += outside;
+        self.kept.beyond += beyond;
         self.kept.outline.iter_mut().zip(outline).for_each(|(kept, new)| kept.merge(new));
         self.sorted.keep()
     }

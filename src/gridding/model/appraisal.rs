@@ -2,6 +2,7 @@
 
 use geo::Intersects;
 use geo_types::Coord;
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::places::Places;
@@ -100,13 +101,18 @@ impl Model {
         let (places, adjustments) = (Places::Points(&coords), self.adjustments(subjects, attributes)?);
         let of_each = |part: fn(&Adjustment) -> f64| Places::row(adjustments.iter().map(part).collect());
         let standard = Places::row(self.interpolated(&coords, reach)?);
-        let sum = &standard + of_each(|own| own.total);
+        // Where a raster has no value a subject counts as usual in it, which its own adjustment then covers.
+        let drift = self
+            .with_drift(places, Array2::zeros(standard.dim()))?
+            .mapv(|drift| if drift.is_nan() { 0.0 } else { drift });
+        let (sum, own) = (&standard + &drift, of_each(|own| own.total) - drift);
         let errors = (self.standard_errors(places, &sum)?.powi(2) + of_each(|own| own.variance)).sqrt();
         let for_mean = self.plan.options.mean.then_some(&errors);
-        let [low, high] = [-1.96, 1.96].map(|score| self.finished(places, &sum + score * &errors, None));
-        let value = self.finished(places, sum, for_mean);
+        let median = self.constrained(places, sum.clone(), None) + &own;
+        let [low, high] = [-1.96, 1.96].map(|score| self.restored(&median + score * &errors));
+        let value = self.restored(self.constrained(places, sum, for_mean) + own);
         #[cfg(feature = "program")]
-        let standard = self.finished(places, standard, for_mean);
+        let standard = self.restored(self.constrained(places, standard, for_mean));
 
         let survey = &self.plan.survey;
         let spacing =

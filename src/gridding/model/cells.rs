@@ -21,9 +21,7 @@ impl Model {
 
     fn as_written<R: Raster>(&self, raster: R) -> Cropped<Supported<'_, R>> {
         let (survey, options) = (&self.plan.survey, &self.plan.options);
-        // Barriers and streams give a TIN vertices beyond the values.
-        let hull =
-            options.hull || self.ends_at_hull() && (!survey.barriers.is_empty() || self.plan.water.is_some());
+        let hull = options.hull || self.is_cut_at_hull();
         Cropped {
             whole: Supported::new(raster, survey, options.max_distance, hull),
             window: self.window.clone(),
@@ -55,9 +53,11 @@ impl Raster for StandardErrors<'_> {
     }
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
+        let grid = self.grid();
+        let places = Places::Cells(&grid, window);
         let errors = self
             .0
-            .standard_errors(Places::Cells(&self.grid(), window), &self.0.solved.interpolant.read(window)?)?;
+            .standard_errors(places, &self.0.with_drift(places, self.0.solved.interpolant.read(window)?)?)?;
         // Fractal detail is an independent draw of the interpolation error, so the variances add.
         Ok(errors * self.0.plan.options.detail.map_or(1.0, |detail| detail.strength.hypot(1.0)))
     }

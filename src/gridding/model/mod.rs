@@ -5,6 +5,7 @@
 //! ```
 //!
 //! For the mean of a log-normal value, half the variance is added before the constraints.
+//! A subject property's own adjustment is added after them, as they hold for the standard lot.
 
 mod appraisal;
 mod cells;
@@ -136,17 +137,23 @@ impl Model {
     }
 
     /// The formula, given the `sum` of the interpolant and any detail.
-    fn values(&self, places: Places, mut sum: Array2<f64>) -> Result<Array2<f64>> {
+    fn values(&self, places: Places, sum: Array2<f64>) -> Result<Array2<f64>> {
+        let sum = self.with_drift(places, sum)?;
+        let standard_errors =
+            self.plan.options.mean.then(|| self.standard_errors(places, &sum)).transpose()?;
+        Ok(self.restored(self.constrained(places, sum, standard_errors.as_ref())))
+    }
+
+    /// Adds what the covariate rasters explain. The sum is NaN where one has no value.
+    fn with_drift(&self, places: Places, mut sum: Array2<f64>) -> Result<Array2<f64>> {
         if let Some(drift) = self.plan.drift.as_ref().filter(|drift| drift.has_rasters()) {
             sum.iter_mut().zip(drift.at(&places.coords())?).for_each(|(sum, drift)| *sum += drift);
         }
-        let standard_errors =
-            self.plan.options.mean.then(|| self.standard_errors(places, &sum)).transpose()?;
-        Ok(self.finished(places, sum, standard_errors.as_ref()))
+        Ok(sum)
     }
 
-    /// The rest of it, once the drift is in the `sum` too. With `standard_errors` it gives the mean.
-    fn finished(
+    /// Applies the constraints, after half the variance is added if there are `standard_errors` for the mean.
+    fn constrained(
         &self,
         places: Places,
         mut sum: Array2<f64>,
@@ -156,6 +163,11 @@ impl Model {
             Zip::from(&mut sum).and(standard_errors).for_each(|sum, &error| *sum += error * error / 2.0);
         }
         self.plan.constraints().for_each(|constraint| places.constrain(constraint, &mut sum));
+        sum
+    }
+
+    /// Undoes the transform, and applies the limits.
+    fn restored(&self, mut sum: Array2<f64>) -> Array2<f64> {
         // Within one loop the compiler would take every `exp`, and then choose.
         if self.plan.options.transform().log {
             sum.mapv_inplace(f64::exp);
@@ -198,8 +210,7 @@ impl Model {
     fn interpolated(&self, places: &[Coord], reach: Reach) -> Result<Vec<f64>> {
         let (survey, interpolant) = (&self.plan.survey, &self.solved.interpolant);
         let is_tin = matches!(self.plan.pass.options.method, Method::Tin);
-        let hull = (self.ends_at_hull() && !survey.barriers.is_empty())
-            .then(|| Polygon::new(survey.hull(), Vec::new()));
+        let hull = self.is_cut_at_hull().then(|| Polygon::new(survey.hull(), Vec::new()));
         // Only the classic method is confined to its cells.
         let solved = if is_tin || self.pyramid().is_some() { survey.area } else { survey.grid.extent() };
         let has_value = |at: &Coord| {
@@ -225,11 +236,13 @@ impl Model {
         Ok(values)
     }
 
-    /// Whether the surface ends at the convex hull, as a TIN does unless it has a boundary.
-    fn ends_at_hull(&self) -> bool {
-        let is_bounded =
-            self.plan.survey.boundary.as_ref().is_some_and(|boundary| boundary.extent().is_some());
-        matches!(self.plan.pass.options.method, Method::Tin) && !is_bounded
+    /// A TIN without a boundary ends at the values' convex hull, though barriers and water give it vertices beyond.
+    fn is_cut_at_hull(&self) -> bool {
+        let (plan, survey) = (&self.plan, &self.plan.survey);
+        let is_bounded = survey.boundary.as_ref().is_some_and(|boundary| boundary.extent().is_some());
+        matches!(plan.pass.options.method, Method::Tin)
+            && !is_bounded
+            && (!survey.barriers.is_empty() || plan.water.is_some())
     }
 
     /// What the analysis and the solve found. The survey has diagnostics of its own.
@@ -273,5 +286,42 @@ impl Model {
         let (at, by) =
             residuals.filter(|residual| residual.1 > tolerance).max_by(|a, b| a.1.total_cmp(&b.1))?;
         Some(Diagnostic::ExactMissed { at, by })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gridding::options::Sizes;
+    use crate::gridding::{Layout, PreparedSurvey};
+    use crate::kriging::Fixed;
+    use crate::survey::Survey;
+    use crate::types::Sample;
+
+    #[test]
+    fn places_in_a_large_survey_are_resolved_more_finely_than_its_wide_cells() {
+        let road = |along: f64, across: f64| Coord { x: along, y: across + 200.0 * (along / 700.0).sin() };
+        let height = |at: Coord| (at.x / 17.0).sin();
+        let shots = (0..1500).map(|i| road(f64::from(i / 5) * 10.0, f64::from(i % 5 - 2) * 4.0));
+        let survey =
+            Survey { samples: shots.map(|at| Sample::new(at, height(at))).collect(), ..Survey::default() };
+        let options = Options {
+            layout: Layout { cell_size: Some(100.0), ..Layout::default() },
+            parameters: Fixed { grain: Some(0.0), ..Fixed::default() },
+            sizes: Sizes { full_effort: 100, ..Sizes::default() },
+            ..Options::default()
+        };
+        let survey = Arc::new(PreparedSurvey::new(survey, &options).unwrap());
+        let plan = Arc::new(Plan::analyse(survey.clone(), &options, None, &()).unwrap());
+        let places: Vec<Coord> = (1..40).map(|i| road(f64::from(i) * 71.3, 1.0)).collect();
+        let [of_cells, of_places] = [Region::Cells(survey.grid.whole()), Region::Places].map(|region| {
+            let model = Model::solve(plan.clone(), region, None, &()).unwrap();
+            let values = model.values_at(&places, Reach::Extent).unwrap();
+            (
+                model.suits(&places),
+                values.iter().zip(&places).map(|(value, &at)| (value - height(at)).abs()).sum::<f64>(),
+            )
+        });
+        assert!(!of_cells.0 && of_places.0 && of_places.1 < 0.5 * of_cells.1, "{of_cells:?} {of_places:?}");
     }
 }

@@ -128,9 +128,14 @@ impl Cloud {
         check_count_in_file(cloud.count(), "points").map(|()| cloud)
     }
 
-    /// These two are as the header states them.
+    /// These three are as the header states them.
     pub fn count(&self) -> u64 {
         self.0.header().number_of_points()
+    }
+
+    pub fn heights(&self) -> [f64; 2] {
+        let las::Bounds { min, max } = self.0.header().bounds();
+        [min.z, max.z]
     }
 
     pub fn extent(&self) -> Rect {

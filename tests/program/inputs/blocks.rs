@@ -81,3 +81,18 @@ fn blocks_move_into_another_crs_end_at_the_hull_and_have_a_report_that_moves_no_
     let said = folder.output("grid tiles --method classic -o classic.tif").stderr;
     assert!(String::from_utf8_lossy(&said).contains("read at once and not in blocks"));
 }
+
+#[test]
+fn in_blocks_a_sea_and_its_shore_at_zero_keep_their_level_and_far_points_count_as_skipped() {
+    let folder = with_tile(&[[499.0, 499.0, 0.5]]);
+    let ring = "500480 4000480 0, 500600 4000480 0, 500600 4000600 0, 500480 4000600 0, 500480 4000480 0";
+    folder.shapes("sea.csv", &[format!("POLYGON Z (({ring}))")]);
+    for made in both_ways(&folder, "--cell-size 10 --water sea.csv --breaklines sea.csv") {
+        assert!(made.at(500_495.0, 4_000_495.0) == 0.0 && !made.warns("Z varies"), "{}", made.json);
+    }
+    let samples = &folder
+        .make("grid tiles --grain 0 --extent 500000 4000000 500020 4000020 --cell-size 2")
+        .json["samples"];
+    let [used, skipped] = ["used", "skipped"].map(|key| samples[key].as_u64().unwrap());
+    assert!(used < 600 && used + skipped == 1501, "{samples}");
+}

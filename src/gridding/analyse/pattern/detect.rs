@@ -15,7 +15,6 @@ use super::prior::StraightPrior;
 use super::sections::Corridors;
 use super::tracks::Tracks;
 use crate::error::Result;
-use crate::gridding::analyse::drift::Drift;
 use crate::gridding::analyse::pass::PassOptions;
 use crate::gridding::constraint::Constraint;
 use crate::gridding::interpolate::pyramid::{PriorMean, Pyramid};
@@ -85,7 +84,7 @@ impl Pattern {
     pub fn of(
         survey: &PreparedSurvey,
         samples: &[Sample],
-        (total, drift): (&PreparedSurvey, Option<&Drift>),
+        total: &PreparedSurvey,
         options: &PassOptions,
     ) -> Result<Self> {
         let (all, fixed, given) = (survey.observations(samples), options.fixed, options.kind);
@@ -104,7 +103,6 @@ impl Pattern {
             prior: StraightPrior::default(),
         };
         let (model, gap) = if let Some(gap) = contours_gap(total, given) {
-            pattern.prior.drift = drift.filter(|drift| drift.has_rasters()).cloned();
             (pattern.as_contours(total, &places, gap)?, None)
         } else if let Some(tracks) = tracks_of(&places, given) {
             (pattern.as_lines(survey, &places, &tracks, options)?, Some(tracks.gap))

@@ -6,7 +6,6 @@ use geo_types::Coord;
 
 use super::bands::{Bands, MAX_STIFFENING};
 use super::crossovers::Crossovers;
-use crate::gridding::analyse::drift::Drift;
 use crate::gridding::interpolate::pyramid::PriorMean;
 use crate::gridding::interpolate::tin::Tin;
 
@@ -19,7 +18,6 @@ pub struct StraightPrior {
     pub straightness: f64,
     /// The prior mean of a contour map, from which `drift` has yet to be subtracted. Other surveys use `tin`.
     pub bands: Option<Arc<Bands>>,
-    pub drift: Option<Drift>,
     pub tin: Option<Arc<Tin>>,
     /// The crossover errors around which the straightness is raised.
     pub crossovers: Option<Arc<Crossovers>>,
@@ -32,6 +30,10 @@ impl PriorMean for StraightPrior {
             .max(self.crossovers.as_ref().map_or(0.0, |all| all.most_straightness()))
     }
 
+    fn includes_drift(&self) -> bool {
+        self.bands.is_some()
+    }
+
     fn at(&self, at: Coord, step: f64) -> Option<(f64, f64)> {
         let straightness =
             self.straightness.max(self.crossovers.as_ref().map_or(0.0, |all| all.straightness_at(at)));
@@ -40,10 +42,6 @@ impl PriorMean for StraightPrior {
             Some(bands) => bands.straight_at(at),
             None => self.tin.as_ref().map(|tin| (tin.value_at(at), 1.0)),
         }?;
-        let drift = self.drift.as_ref().map_or(0.0, |drift| drift.known_at(&[at])[0]);
-        Some((
-            value - drift,
-            (stiffening * straightness).min(MAX_STRAIGHTNESS_PER_CELL / step).max(straightness),
-        ))
+        Some((value, (stiffening * straightness).min(MAX_STRAIGHTNESS_PER_CELL / step).max(straightness)))
     }
 }

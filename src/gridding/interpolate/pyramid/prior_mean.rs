@@ -6,6 +6,7 @@
 use geo_types::Coord;
 
 use super::lattice::Lattice;
+use super::problem::DriftAt;
 use super::solver::Observation;
 use crate::types::Sample;
 
@@ -21,18 +22,34 @@ pub trait PriorMean: Send + Sync {
     /// The prior mean and the straightness at a place, for cells of `step` ground units. `None` where it does not
     /// apply.
     fn at(&self, at: Coord, step: f64) -> Option<(f64, f64)>;
+
+    /// Whether it is a prior mean of the spline and the drift together.
+    fn includes_drift(&self) -> bool {
+        false
+    }
 }
 
 /// The pseudo-observations on a lattice whose cells are `step` ground units wide. Each weighs for stride² cells.
-pub fn pseudo_observations(prior: &dyn PriorMean, lattice: &Lattice, step: f64) -> Vec<Observation> {
+pub fn pseudo_observations(
+    prior: &dyn PriorMean,
+    drift: Option<&DriftAt>,
+    lattice: &Lattice,
+    step: f64,
+) -> Vec<Observation> {
     if prior.most_straightness() == 0.0 {
         return Vec::new();
     }
     let stride = (MAX_SPACING / (step * prior.most_straightness())).clamp(1.0, MAX_STRIDE) as usize;
-    let observation = |at: Coord| {
+    let places: Vec<Coord> = lattice.places(|col, row| col % stride == 0 && row % stride == 0).collect();
+    let drifts = drift
+        .filter(|_| prior.includes_drift())
+        .map_or_else(|| vec![0.0; places.len()], |drift| drift(&places));
+    let observation = |(at, drift): (Coord, f64)| {
         let (value, straightness) = prior.at(at, step)?;
-        lattice
-            .observation(&Sample::new(at, value), (step * straightness).powi(-4) / (stride * stride) as f64)
+        lattice.observation(
+            &Sample::new(at, value - drift),
+            (step * straightness).powi(-4) / (stride * stride) as f64,
+        )
     };
-    lattice.places(|col, row| col % stride == 0 && row % stride == 0).filter_map(observation).collect()
+    places.into_iter().zip(drifts).filter_map(observation).collect()
 }

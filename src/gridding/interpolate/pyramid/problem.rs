@@ -117,7 +117,7 @@ impl<'a> Problem<'a> {
         let prior_means: Vec<_> = self
             .priors
             .iter()
-            .flat_map(|prior| prior_mean::pseudo_observations(&**prior, lattice, step))
+            .flat_map(|prior| prior_mean::pseudo_observations(&**prior, self.drift, lattice, step))
             .collect();
         let limited = self.limited_places(lattice);
         let (mut converged, mut limits) = (false, self.limit_observations(lattice, &limited, &departures));
