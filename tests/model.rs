@@ -86,6 +86,18 @@ fn bytes_are_not_solved_again_unless_another_solver_made_them() {
     assert!(Model::from_bytes(b"\x00no model").is_err());
 }
 
+/// The sample's cache of solved patches, 2 MB, was emptied, so it is solved again.
+#[test]
+fn stored_bytes_give_the_values_that_their_model_gave() {
+    let model = Model::from_bytes(include_bytes!("formats/model-bytes-1.json")).unwrap();
+    let places = [(30.0, 30.0), (80.0, 15.0), (15.0, 45.0), (70.0, 90.0), (15.0, 85.0)];
+    let estimates = model.estimates(places).unwrap();
+    for (estimate, expected) in estimates.iter().zip([65.0412, 74.4583, 62.0, 81.2779]) {
+        assert!((estimate.unwrap().value - expected).abs() < 0.01, "{estimate:?}, not {expected}");
+    }
+    assert!(estimates[4].is_none());
+}
+
 #[test]
 fn the_band_holds_at_check_points_by_every_method() {
     let checks = || {

@@ -8,6 +8,7 @@ const METHODS: [&str; 3] = ["--method pyramid", "--survey picked", "--method tin
 const CORNERS: [(f64, f64); 4] = [(0.0, 0.0), (100.0, 0.0), (0.0, 100.0), (100.0, 100.0)];
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn lines_that_repeat_overlap_and_share_a_point_far_from_the_origin_leave_a_plane_a_plane() {
     let (folder, plane) = (Folder::new(), |x: f64, y: f64| 100.0 + (x - 5e5) / 20.0 - (y - 4e6) / 50.0);
     let far = |(x, y): (f64, f64)| (5e5 + (x * 1e3).round() / 1e3, 4e6 + (y * 1e3).round() / 1e3);

@@ -109,6 +109,7 @@ fn check_pairs(firsts: impl Iterator<Item = usize>) {
 
 /// The pairs are in two halves, which run side by side.
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn features_work_in_pairs() {
     check_pairs((0..FEATURES.len()).step_by(2));
 }
@@ -119,11 +120,13 @@ fn the_other_features_work_in_pairs() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn nearly_all_features_work_at_once_with_a_report() {
     check(&site(), &(FEATURES[..9].join(" ") + " --grain 0"), "--report r.html");
 }
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn with_a_covariate_survey_lines_are_still_withheld_whole() {
     let folder = site();
     let tracks: Vec<_> =
@@ -137,6 +140,7 @@ fn with_a_covariate_survey_lines_are_still_withheld_whole() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn with_a_covariate_a_limit_bends_the_surface_and_lines_alone_are_enough() {
     let folder = site();
     let grid = |words: &str| folder.make(&format!("grid {words} --covariate-raster covariate.tif {RASTER}"));
@@ -213,10 +217,11 @@ fn a_restraint_on_the_standard_lots_surface_does_not_hold_other_lots() {
     let row = |((x, y), i): ((f64, f64), u32)| {
         format!("{x},{y},{},{}\n", 100.0 + x / 50.0 + 30.0 * f64::from(i % 10), i % 10)
     };
-    let rows: String = scatter(120, 100.0, 1).into_iter().zip(0..).map(row).collect();
-    folder.write("sales.csv", format!("x,y,z,floors\n{rows}50,50,251,5\n51,50,266,5\n"));
+    let rows: String =
+        (0..120).map(|i| ((f64::from(i * 37 % 101), f64::from(i * 59 % 103)), i)).map(row).collect();
+    folder.write("sales.csv", format!("x,y,z,floors\n{rows}50,50,251,5\n53,50,291,5\n"));
     folder.write("t.csv", "x,y,floors\n10,10,1\n10,10,9\n");
-    let made = folder.run("predict sales.csv --covariate floors --noise 0.05 --at t.csv -o v.csv");
+    let made = folder.run("predict sales.csv --covariate floors --noise 0.01 --at t.csv -o v.csv");
     assert!(made["warnings"].to_string().contains("disagree"), "{made}");
     let text = std::fs::read_to_string(folder.path("v.csv")).unwrap();
     for (line, expected) in text.lines().skip(1).zip([130.2, 370.2]) {

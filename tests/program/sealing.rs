@@ -134,6 +134,7 @@ proptest! {
 
     /// Spiky stars, half of them with every vertex on a cell's corner, centre or edge.
     #[test]
+    #[ignore = "slow: scripts/test runs it"]
     fn around_random_rings(radii in prop::collection::vec(3.0..18.0f64, 4..24), turn in 0.0..1.0f64, on_lattice: bool) {
         let round = |v: f64| if on_lattice { (2.0 * v).round() / 2.0 } else { v };
         let vertex = |(i, radius): (usize, &f64)| {

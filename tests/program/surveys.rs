@@ -185,6 +185,7 @@ fn strip(west: f64, east: f64, level: Option<f64>) -> String {
 }
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn polygons_that_touch_are_one_lake_unless_their_levels_are_known_to_differ() {
     let folder = Folder::new();
     let is_wet = |x: f64, y: f64| (x - 100.0).abs() < 60.0 && (y - 100.0).abs() < 20.0;

@@ -60,6 +60,7 @@ fn windows_of_a_small_survey_join_across_gaps_and_barriers_with_detail_and_blund
 }
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn windows_of_a_large_survey_join_from_the_samples_near_them_under_any_method_flags() {
     let folder = Folder::new();
     folder.points("p.csv", &places(), |x, y| ground(x, y) + if x.fract() < 0.002 { 9.0 } else { 0.0 });
@@ -113,6 +114,7 @@ fn a_layer_hands_over_only_the_features_near_a_window() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn a_model_of_another_run_gives_its_parameters_and_nothing_else() {
     let (folder, places) = (Folder::new(), places());
     folder.points("p.csv", &places, ground);

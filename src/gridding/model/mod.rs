@@ -293,7 +293,7 @@ impl Model {
 mod tests {
     use super::*;
     use crate::gridding::options::Sizes;
-    use crate::gridding::{Layout, PreparedSurvey};
+    use crate::gridding::{Layout, PreparedSurvey, SurveyKind};
     use crate::kriging::Fixed;
     use crate::survey::Survey;
     use crate::types::Sample;
@@ -301,19 +301,20 @@ mod tests {
     #[test]
     fn places_in_a_large_survey_are_resolved_more_finely_than_its_wide_cells() {
         let road = |along: f64, across: f64| Coord { x: along, y: across + 200.0 * (along / 700.0).sin() };
-        let height = |at: Coord| (at.x / 17.0).sin();
-        let shots = (0..1500).map(|i| road(f64::from(i / 5) * 10.0, f64::from(i % 5 - 2) * 4.0));
+        let height = |at: Coord| (at.x / 4.0).sin();
+        let shots = (0..4400).map(|i| road(f64::from(i / 11) * 4.0, f64::from(i % 11 - 5) * 2.0));
         let survey =
             Survey { samples: shots.map(|at| Sample::new(at, height(at))).collect(), ..Survey::default() };
         let options = Options {
             layout: Layout { cell_size: Some(100.0), ..Layout::default() },
             parameters: Fixed { grain: Some(0.0), ..Fixed::default() },
+            kind: Some(SurveyKind::Scattered),
             sizes: Sizes { full_effort: 100, ..Sizes::default() },
             ..Options::default()
         };
         let survey = Arc::new(PreparedSurvey::new(survey, &options).unwrap());
         let plan = Arc::new(Plan::analyse(survey.clone(), &options, None, &()).unwrap());
-        let places: Vec<Coord> = (1..40).map(|i| road(f64::from(i) * 71.3, 1.0)).collect();
+        let places: Vec<Coord> = (1..40).map(|i| road(f64::from(i) * 37.3, 1.0)).collect();
         let [of_cells, of_places] = [Region::Cells(survey.grid.whole()), Region::Places].map(|region| {
             let model = Model::solve(plan.clone(), region, None, &()).unwrap();
             let values = model.values_at(&places, Reach::Extent).unwrap();

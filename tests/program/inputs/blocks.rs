@@ -38,6 +38,7 @@ fn both_ways(folder: &Folder, flags: &str) -> [Tiff; 2] {
 }
 
 #[test]
+#[ignore = "slow: scripts/test runs it"]
 fn blocks_give_the_warnings_the_counts_and_the_blunders_of_the_whole() {
     let cases = [
         (&[[9.0, 9.0, -9999.0]][..], "", "may stand for a missing one"),

@@ -16,7 +16,7 @@ const MAX_STRAIGHTNESS_PER_CELL: f64 = 2.5;
 pub struct StraightPrior {
     /// The weight of the prior mean, per ground unit.
     pub straightness: f64,
-    /// The prior mean of a contour map, from which `drift` has yet to be subtracted. Other surveys use `tin`.
+    /// The prior mean of a contour map, which includes any drift. Other surveys use `tin`.
     pub bands: Option<Arc<Bands>>,
     pub tin: Option<Arc<Tin>>,
     /// The crossover errors around which the straightness is raised.
