@@ -130,7 +130,7 @@ impl Faces {
                 ring.push(next);
             }
             onward.remove(&start);
-            rings.extend((ring.len() > 1).then(|| LineString(ring)));
+            rings.extend((ring.len() > 1).then_some(LineString(ring)));
         }
         rings
     }

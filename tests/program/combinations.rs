@@ -80,7 +80,7 @@ fn check(folder: &Folder, flags: &str, outputs: &str) {
             assert!((z - LAKE_LEVEL).abs() < 1e-4 && errors.at(x, y) == 0.0, "{flags}: {z} in the lake");
         } else if has_mask && is_masked(x, y) {
             assert!(z.is_nan(), "{flags}");
-        } else if !z.is_nan() && !(has_lake && x < 40.0 && (28.0..76.0).contains(&y)) {
+        } else if !(z.is_nan() || (has_lake && x < 40.0 && (28.0..76.0).contains(&y))) {
             let error = if flags.contains("--log") { (z / ground(x, y)).ln() } else { z - ground(x, y) };
             in_band.push(error.abs() <= 1.96 * errors.at(x, y));
         }
