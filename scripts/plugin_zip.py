@@ -30,7 +30,8 @@ th, td { padding: .3rem .6rem; border: 1px solid #ccc; text-align: left; vertica
 def write_manual(folder: Path) -> None:
     shutil.copytree(ROOT / "docs/images", folder / "docs/images")
     shutil.copy(ROOT / "LICENSE", folder)
-    for page in [ROOT / "README.md", ROOT / "data/README.md", *(ROOT / "docs").glob("*.md")]:
+    pages = [ROOT / name for name in ("README.md", "CHANGELOG.md", "data/README.md")]
+    for page in [*pages, *(ROOT / "docs").glob("*.md")]:
         text, place = page.read_text(encoding="utf-8"), page.relative_to(ROOT)
         body = markdown.markdown(text, extensions=["tables", "fenced_code", "toc"])
         body = re.sub(r'(href="[^":#]+)\.md\b', r"\1.html", body)
