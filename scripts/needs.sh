@@ -47,6 +47,16 @@ need_python_tools() {
   "$tools/python" -m pip install --quiet --disable-pip-version-check "$@"
 }
 
+# stage_module PROFILE puts the Python module that cargo has built on PYTHONPATH, without the wait for a wheel.
+stage_module() {
+  local built=${CARGO_TARGET_DIR:-$PWD/target}/$1
+  export PYTHONPATH=$built/module
+  rm -rf "$PYTHONPATH"
+  mkdir "$PYTHONPATH"
+  cp -r python/fracdem "$PYTHONPATH"
+  cp "$built/lib_core.so" "$PYTHONPATH/fracdem/_core.abi3.so"
+}
+
 # need_conda NAME ARGUMENT... installs packages from conda-forge, and sets $prefix to their folder.
 need_conda() {
   prefix=$PWD/target/$1

@@ -50,6 +50,7 @@ mod kriging;
 mod measure;
 mod mesh;
 mod phrases;
+mod prior;
 #[cfg(feature = "program")]
 mod report;
 mod simd;
@@ -73,7 +74,7 @@ pub use cli::run_program;
 pub use effects::Separation;
 pub use error::Item;
 pub use fractal::{PowerLaw, Roughness};
-pub use gridding::{Diagnostic, MaxEdge, SurveyKind};
+pub use gridding::{Diagnostic, MaxEdge, Prior, SurveyKind};
 pub use ground::PointClass;
 pub use kriging::Parameters;
 pub use measure::{Accuracy, Area, Grade, RatioStudy};

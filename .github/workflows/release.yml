@@ -45,7 +45,9 @@ jobs:
       - uses: actions/checkout@v7
       - uses: actions/download-artifact@v8
         with: { name: windows, path: dist }
+      - run: pip install numpy
       - run: pip install --no-index --find-links dist fracdem
+      - run: python -c "import fracdem; fracdem.Gridder().fit([[0, 0, 4], [9, 9, 5]]).grid()"
       - run: fracdem grid data\terrain\points.shp --barriers data\terrain\fault.shp --crs EPSG:32617 -o dem.tif
 
   macos:
@@ -56,7 +58,7 @@ jobs:
         with: { python-version: "3.12" }
       - run: rustup update stable
       # For lrelease, which compiles the translation.
-      - run: pip install PySide6-Essentials
+      - run: pip install PySide6-Essentials numpy
       - run: scripts/package
       - run: pip install --no-index --find-links dist fracdem
       - run: fracdem grid data/terrain/points.shp --barriers data/terrain/fault.shp --crs EPSG:32617 -o dem.tif

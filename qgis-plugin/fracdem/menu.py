@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from qgis.core import QgsProcessingProvider
@@ -23,10 +24,11 @@ class Menu:
     def __init__(self, iface: Any, provider: QgsProcessingProvider) -> None:
         self.iface = iface
         self.actions: list[QAction] = []
-        for kind in ALGORITHMS:
-            algorithm = provider.algorithm(kind().name())
-            self.add(f"{algorithm.displayName()}…", partial(self.open, algorithm.id(), {}))
-        self.add("", lambda: None).setSeparator(True)
+        for _, kinds in groupby(ALGORITHMS, lambda kind: kind.job):
+            for kind in kinds:
+                algorithm = provider.algorithm(kind().name())
+                self.add(f"{algorithm.displayName()}…", partial(self.open, algorithm.id(), {}))
+            self.add("", lambda: None).setSeparator(True)
         self.add(tr("Try the survey example…"), partial(self.try_example, examples.survey, "gridsurvey"))
         self.add(tr("Try the terrain example…"), partial(self.try_example, examples.terrain))
         self.add(tr("Try the price example…"), partial(self.try_example, examples.prices))

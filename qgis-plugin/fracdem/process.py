@@ -62,6 +62,8 @@ def stage_name(stage: str) -> str:
         "Measuring": tr("Measuring"),
         "Measuring roughness": tr("Measuring roughness"),
         "Fitting factors": tr("Fitting factors"),
+        "Trying the terrain prior": tr("Trying the terrain prior"),
+        "Applying the terrain prior": tr("Applying the terrain prior"),
         "Validating": tr("Validating"),
         "Writing": tr("Writing"),
         "Adding overviews": tr("Adding overviews"),

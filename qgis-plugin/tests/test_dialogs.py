@@ -34,29 +34,17 @@ def test_everything_has_help_in_the_dialogs_terms():
             assert len(parameter.help()) > 15 and "--" not in parameter.help(), parameter.name()
 
 
-def test_what_a_surveyor_or_a_valuer_decides_stands_in_front():
-    parameters = QgsApplication.processingRegistry().algorithmById("fracdem:grid").parameterDefinitions()
-    shown = [
-        p.name() for p in parameters if not p.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
-    ]
-    assert shown == [
-        *(
-            "INPUT",
-            "FIELD",
-            "LOG",
-            "BACK_TRANSFORM",
-            "BARRIERS",
-            "BREAKLINES",
-            "STREAMS",
-            "WATER",
-            "BOUNDARY",
-            "MASK",
-            "EXACT",
-            "ROBUST",
-        ),
-        *("COVARIATE", "DATE_FIELD", "AS_OF", "CELL_SIZE", "CONTOUR_INTERVAL", "FRACTAL"),
-        *("OUTPUT", "CONTOUR_OUTPUT", "UNCERTAINTY", "EFFECTS", "GRADE_OUTPUT", "REPORT"),
-    ]
+def test_each_dialog_is_in_a_group_and_has_at_most_ten_settings_in_front():
+    for algorithm in algorithms():
+        parameters, hidden = (
+            algorithm.parameterDefinitions(),
+            QgsProcessingParameterDefinition.Flag.FlagAdvanced,
+        )
+        shown = [p for p in parameters if not p.flags() & hidden and not p.isDestination()]
+        assert algorithm.group() and 0 < len(shown) <= 10, algorithm.name()
+        assert set(algorithm.front) <= {p.name() for p in parameters if not p.flags() & hidden}
+        assert all(p.checkValueIsAcceptable(p.defaultValue()) for p in parameters if p.flags() & hidden)
+    assert len({algorithm.groupId() for algorithm in algorithms()}) == 4
 
 
 def test_the_points_start_as_the_active_layer(project):
@@ -91,7 +79,7 @@ def test_the_menu_loads_an_example_that_is_ready_to_run(entry, count, plugin, pr
     assert [name for name, _ in opened] == ["fracdem:validate", "fracdem:grid"] and project.count() == 2
     assert run("grid", **opened[1][1], CELL_SIZE=500, OUTPUT=TEMPORARY)["SAMPLES_USED"] == count
     menu.remove()
-    assert iface.removePluginRasterMenu.call_count == len(actions)
+    assert iface.removePluginRasterMenu.call_count == iface.addPluginToRasterMenu.call_count
 
 
 def test_rasters_are_geotiff_however_qgis_asks(plugin, monkeypatch) -> None:

@@ -58,6 +58,14 @@ pub struct Blunder {
     pub score: f64,
 }
 
+fn checked_places(places: impl IntoIterator<Item = (f64, f64)>) -> Result<Vec<Coord>, Error> {
+    let checked = |(index, place): (usize, (f64, f64))| match check_places([place.into()].into_iter()) {
+        Ok(()) => Ok(place.into()),
+        Err(failure) => Err(Error::Data(format!("place {index}: {}", Error::from(failure)))),
+    };
+    places.into_iter().enumerate().map(checked).collect()
+}
+
 impl Model {
     /// The values and standard errors at many places, by any method. Unlike [`Self::value_at`] it extrapolates beyond
     /// the extent, though not beyond a boundary or a TIN. No place has a say in another's value.
@@ -76,14 +84,24 @@ impl Model {
         &self,
         places: impl IntoIterator<Item = (f64, f64)>,
     ) -> Result<Vec<Option<Estimate>>, Error> {
-        let places: Vec<Coord> = places.into_iter().map(Coord::from).collect();
-        check_places(places.iter().copied())?;
+        let places = checked_places(places)?;
         let solved = self.solved_for(&places, Reach::Anywhere)?;
         let both =
             solved.values_at(&places, Reach::Anywhere)?.into_iter().zip(solved.standard_errors_at(&places)?);
         Ok(both
             .map(|(value, standard_error)| (!value.is_nan()).then_some(Estimate { value, standard_error }))
             .collect())
+    }
+
+    /// The values of [`Self::estimates`] alone, which is quicker.
+    ///
+    /// # Errors
+    ///
+    /// As for that.
+    pub fn values_at(&self, places: impl IntoIterator<Item = (f64, f64)>) -> Result<Vec<Option<f64>>, Error> {
+        let places = checked_places(places)?;
+        let values = self.solved_for(&places, Reach::Anywhere)?.values_at(&places, Reach::Anywhere)?;
+        Ok(values.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect())
     }
 
     /// The statistics of [`Self::validate`]. It is quicker for the TIN and the classic method, as it leaves out their band.

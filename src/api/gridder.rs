@@ -6,7 +6,7 @@ use geo_types::{Coord, LineString, Polygon, Rect};
 
 use super::lots::Lot;
 use super::watcher::Watcher;
-use crate::gridding::{ClassicOptions, DetailOptions, Method, Options, SurveyKind};
+use crate::gridding::{ClassicOptions, DetailOptions, Method, Options, Prior, SurveyKind};
 use crate::survey::{Lake, Survey, Triangulation};
 use crate::types::{Ground, Sample};
 
@@ -201,6 +201,13 @@ impl Gridder {
     #[must_use]
     pub fn survey_kind(mut self, kind: SurveyKind) -> Self {
         self.options.kind = Some(kind);
+        self
+    }
+
+    /// Whether to add what a network has learnt of real ground. By default withheld data decide.
+    #[must_use]
+    pub fn prior(mut self, prior: Prior) -> Self {
+        self.options.prior = prior;
         self
     }
 

@@ -23,6 +23,7 @@ mod surface;
 mod valuation;
 mod volume;
 mod watcher;
+mod weights;
 
 pub use crate::measure::ErrorStatistics;
 pub use blocks::{Blocks, Mosaic};

@@ -164,6 +164,11 @@ impl Model {
         self.solved.plan.pattern().map(|pattern| pattern.kind)
     }
 
+    /// The share of the [terrain prior](Gridder::prior)'s correction that was added, from 0 to 1.
+    pub fn prior_strength(&self) -> f64 {
+        self.solved.plan.prior.as_ref().map_or(0.0, |prior| prior.strength)
+    }
+
     /// The length of the [streams](Gridder::stream) that runs uphill, because the samples require it.
     pub fn uphill_length(&self) -> f64 {
         self.solved.plan.water.as_ref().and_then(|water| water.facts.uphill).map_or(0.0, |uphill| uphill.0)
@@ -222,6 +227,31 @@ impl Model {
     }
 
     /// Calls `read` with a model that has some columns and rows of a grid, and where they lie among its cells.
+    /// The values on the model's own cells: those of [`Gridder::extent`] and [`Gridder::cell_size`], or by default the
+    /// program's.
+    ///
+    /// ```
+    /// let model = fracdem::Gridder::new([(0.0, 0.0, 1.0), (9.0, 0.0, 2.0), (0.0, 9.0, 3.0)]).cell_size(1.0).fit()?;
+    /// assert_eq!(model.surface()?.extent(), model.error_surface()?.extent());
+    /// # Ok::<(), fracdem::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the cells do not fit in memory, or the callback cancels.
+    pub fn surface(&self) -> Result<Surface, Error> {
+        Ok(Surface::read(&self.solved.cells(), &self.source.watcher)?)
+    }
+
+    /// The [standard errors](Self::standard_errors) on those cells.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::surface`].
+    pub fn error_surface(&self) -> Result<Surface, Error> {
+        Ok(Surface::read(&self.solved.standard_error_cells()?, &self.source.watcher)?)
+    }
+
     fn on_cells(
         &self,
         extent: Rect,

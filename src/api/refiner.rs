@@ -12,7 +12,10 @@ use super::watcher::Watcher;
 use crate::barriers::NodeBarriers;
 use crate::error::{Failure, Result};
 use crate::fractal::ifs::{Factors, GivenFactors, Ifs, Seams, factor_for};
-use crate::fractal::{Fbm, Midpoint, PowerLaw, Roughness, Study, Subdivided, Terrain, refined_grid};
+use crate::fractal::{
+    Fbm, Midpoint, PowerLaw, Roughness, Study, Subdivided, Terrain, WithPrior, prior_strength, refined_grid,
+};
+use crate::gridding::Prior;
 use crate::types::{Ground, Progress, Raster};
 
 /// The cells along a side of the block that fractal interpolation maps onto its own cells.
@@ -54,6 +57,7 @@ pub struct Refiner {
     pub(crate) method: Refinement,
     pub(crate) seed: u64,
     pub(crate) strength: f64,
+    pub(crate) prior: Prior,
     /// These replace what is measured.
     pub(crate) hurst: Option<f64>,
     pub(crate) sigma: Option<f64>,
@@ -81,6 +85,8 @@ pub struct Refined<'a> {
     /// The DEM's own roughness, if that was needed.
     pub measured: Option<Roughness>,
     pub made_with: MadeWith,
+    /// The strength of the terrain prior, if it could apply.
+    pub prior: Option<f64>,
 }
 
 #[cfg_attr(not(feature = "program"), expect(dead_code, reason = "only the program describes a refinement"))]
@@ -102,6 +108,7 @@ impl Refiner {
             method: Refinement::Terrain,
             seed: 0,
             strength: 1.0,
+            prior: Prior::Auto,
             hurst: None,
             sigma: None,
             isotropic: false,
@@ -139,6 +146,13 @@ impl Refiner {
     #[must_use]
     pub fn detail(self, strength: f64) -> Self {
         Self { strength, ..self }
+    }
+
+    /// Whether [`Refinement::Terrain`] with a [detail](Self::detail) of 0 adds what a network has learnt of real ground.
+    /// By default that is tried on every fourth cell of the DEM.
+    #[must_use]
+    pub fn prior(self, prior: Prior) -> Self {
+        Self { prior, ..self }
     }
 
     /// Adds a line that no height crosses, and whose step does not count as roughness.
@@ -188,6 +202,12 @@ impl Refiner {
     ) -> Result<Refined<'a>> {
         let measure =
             |barriers: &NodeBarriers| Roughness::measure(dem, ground, barriers, self.max_lag, progress);
+        let is_best_estimate = self.method == Refinement::Terrain && self.strength == 0.0;
+        if self.prior == Prior::Terrain && !is_best_estimate {
+            return Err(Failure::Setting(
+                "the terrain prior corrects only the best estimate; refine by the terrain method with a detail of 0".into(),
+            ));
+        }
         if self.method == Refinement::Ifs {
             return self.interpolated(dem, barriers, measure);
         }
@@ -204,7 +224,7 @@ impl Refiner {
                 )
             }
         };
-        let Self { levels, seed, .. } = *self;
+        let (&Self { levels, seed, .. }, mut prior) = (self, None);
         let raster: Box<dyn Raster> = match self.method {
             Refinement::Fbm => {
                 Box::new(Subdivided::new(dem, Fbm::continuing(&roughness, spacing), barriers, levels, seed)?)
@@ -213,12 +233,24 @@ impl Refiner {
                 Box::new(Subdivided::new(dem, Midpoint { roughness, spacing }, barriers, levels, seed)?)
             }
             _ => {
-                let texture =
-                    Study::of(dem, &barriers, spacing.x / spacing.y)?.continued(levels, self.strength);
-                Box::new(Subdivided::new(dem, Terrain::new(texture), barriers, levels, seed)?)
+                let study = Study::of(dem, &barriers, spacing.x / spacing.y)?;
+                prior = match self.prior {
+                    Prior::Auto if is_best_estimate => {
+                        Some(prior_strength(dem, &barriers, spacing.x / spacing.y)?)
+                    }
+                    Prior::Terrain => Some(1.0),
+                    _ => None,
+                };
+                match prior.filter(|&strength| strength > 0.0) {
+                    Some(strength) => Box::new(WithPrior::new(dem, &study, barriers, levels, strength)?),
+                    None => {
+                        let terrain = Terrain::new(study.continued(levels, self.strength));
+                        Box::new(Subdivided::new(dem, terrain, barriers, levels, seed)?)
+                    }
+                }
             }
         };
-        Ok(Refined { raster, measured, made_with: MadeWith::Roughness(roughness) })
+        Ok(Refined { raster, measured, made_with: MadeWith::Roughness(roughness), prior })
     }
 
     fn interpolated<'a>(
@@ -258,6 +290,6 @@ impl Refiner {
             .as_ref()
             .map_or(Factors::uniform(scaling.unwrap_or_default()), |given| given.factors.clone());
         let raster = Box::new(Ifs::new(dem, barriers, block, factors, seams, self.levels)?);
-        Ok(Refined { raster, measured, made_with: MadeWith::Factors { block, seams, scaling } })
+        Ok(Refined { raster, measured, made_with: MadeWith::Factors { block, seams, scaling }, prior: None })
     }
 }

@@ -99,6 +99,11 @@ impl Surface {
         self.0.values.view()
     }
 
+    /// The same, without a copy.
+    pub fn into_array(self) -> Array2<f64> {
+        self.0.values
+    }
+
     /// The value of the cell that holds a place, if there is such a cell and it has one.
     pub fn value_at(&self, x: f64, y: f64) -> Option<f64> {
         let (col, row, _) = self.0.grid.cell_at(Coord { x, y });

@@ -204,15 +204,12 @@ impl Dealt {
         let mut vertices: Vec<Vertex> = points.iter().map(|point| point.1).collect();
         tile.moving.apply(&mut vertices).map_err(|problem| Failure::file(&tile.source, problem))?;
         let (every, mut extremes) = (tile.count.div_ceil(CHECKED) as usize, [0; 6]);
-        for (index, vertex) in vertices.iter().enumerate().filter(|_| every > 1) {
-            for axis in 0..3 {
-                extremes[axis] =
-                    if vertex[axis] < vertices[extremes[axis]][axis] { index } else { extremes[axis] };
-                extremes[3 + axis] = if vertex[axis] > vertices[extremes[3 + axis]][axis] {
-                    index
-                } else {
-                    extremes[3 + axis]
-                };
+        let mut reached = [f64::INFINITY; 6];
+        for (index, &[x, y, z]) in vertices.iter().enumerate().filter(|_| every > 1) {
+            for (side, own) in [x, y, z, -x, -y, -z].into_iter().enumerate() {
+                if own < reached[side] {
+                    (reached[side], extremes[side]) = (own, index);
+                }
             }
         }
         let chosen: std::collections::BTreeSet<usize> =

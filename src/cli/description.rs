@@ -7,7 +7,7 @@ use super::effects::describe_effects;
 use super::provenance::Provenance;
 use crate::api::Model;
 use crate::api::request::{Method, Options, SurveyKind};
-use crate::api::results::{Findings, Parameters, SamplingPattern};
+use crate::api::results::{Findings, NoPrior, Parameters, SamplingPattern, WEIGHTS};
 use crate::io::{Messages, Unit};
 use crate::phrases::{counted, rounded};
 
@@ -169,5 +169,31 @@ fn describe_pyramid(
         rounded(amplitude, 3)
     ));
     json["ground_unit"] = json!(unit);
+    json["prior"] = describe_prior(
+        findings.prior.clone().unwrap_or(Err(NoPrior::NotAsked)).map(|own| own.strength),
+        console,
+    );
     json
+}
+
+/// The terrain prior's strength, or why it has none.
+pub fn describe_prior(prior: Result<f64, NoPrior>, console: &Console) -> Value {
+    let reason = match prior {
+        Ok(strength) => {
+            console.note(&format!(
+                "terrain prior at strength {strength:.2}: it adds the shapes that real ground has between such data; to do without, add --prior none"
+            ));
+            return json!({ "strength": strength, "weights": WEIGHTS });
+        }
+        Err(NoPrior::NotAsked) => None,
+        Err(NoPrior::NotHeights) => Some("logarithms and values with attributes are no heights"),
+        Err(NoPrior::Untestable) => Some("withheld points cannot test it in this kind of survey"),
+        Err(NoPrior::TooManySamples) => {
+            Some("it is slow for so many samples; to apply it, add --prior terrain")
+        }
+        Err(NoPrior::CoarseCells) => Some("the cells are too wide to show it"),
+        Err(NoPrior::Unsupported) => Some("withheld data do not show that it helps"),
+    };
+    reason.inspect(|reason| console.note(&format!("no terrain prior, as {reason}")));
+    json!({ "strength": 0.0, "weights": null })
 }

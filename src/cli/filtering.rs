@@ -7,12 +7,16 @@ use geo_types::{Coord, Rect};
 use super::console::Console;
 use crate::api::clouds::{Classes, Filter, InMemory, PointClass, Store};
 use crate::error::{Failure, Result};
-use crate::io::{Cloud, CloudUnits, Found, Layers, Messages, Record, Selection, Source, points_that_fit};
+use crate::io::{
+    Batch, Cloud, CloudUnits, Found, Layers, Messages, Record, Selection, Source, points_that_fit,
+};
 use crate::phrases::{counted, listed};
 use crate::types::{Progress, bounds, enclosing};
 
 /// A point that waits for the filter in memory takes about this much less room than one that is gridded.
 const WAITING_PER_SAMPLE: u64 = 4;
+/// Up to so many points stay in memory as they were decompressed, at 20 to 67 bytes each, to be gridded from there.
+const MAX_DECODED: u64 = 12_000_000;
 
 /// Which clouds are filtered.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,6 +42,7 @@ struct FilteredTile {
     first: u64,
     count: u64,
     is_classified: bool,
+    decoded: Vec<Batch>,
 }
 
 struct Tile<'a> {
@@ -93,14 +98,16 @@ impl Filtering<'_> {
         let (total, mut done, mut areas) = (read.iter().map(|tile| tile.count).sum::<u64>(), 0, Vec::new());
         for tile in read {
             let (group, first, count) = (filtered.groups.len(), filter.count(), tile.count);
-            let advance =
-                |own: u64| self.console.advance("Reading classes", (done + own) as f64 / total as f64);
-            if let Some((area, is_classified)) =
-                self.add(tile.source, &mut filter, advance)?.filter(|_| tile.is_wanted)
-            {
-                filtered
-                    .tiles
-                    .insert(tile.source.path.clone(), FilteredTile { group, first, count, is_classified });
+            let mut own = FilteredTile { group, first, count, is_classified: false, decoded: Vec::new() };
+            let kept: u64 = filtered.tiles.values().map(|tile| tile.count).sum();
+            let keeps = kept + count <= MAX_DECODED.min(points_that_fit() as u64 / 2);
+            let added = self.add(tile.source, &mut filter, |batch| {
+                let share = (done + batch.end()) as f64 / total as f64;
+                own.decoded.extend(keeps.then_some(batch));
+                self.console.advance("Reading classes", share)
+            })?;
+            if let Some((area, is_classified)) = added.filter(|_| tile.is_wanted) {
+                filtered.tiles.insert(tile.source.path.clone(), FilteredTile { is_classified, ..own });
                 areas.push(area);
             }
             done += count;
@@ -113,15 +120,15 @@ impl Filtering<'_> {
         &self,
         source: &Source,
         filter: &mut Filter,
-        advance: impl Fn(u64) -> Result<()>,
+        mut after: impl FnMut(Batch) -> Result<()>,
     ) -> Result<Option<(Rect, bool)>> {
         let unread = |problem: String| Failure::file(source, problem);
         let (height, mut area, mut is_classified) = (self.layers.heights(), None, false);
-        for batch in Cloud::open(source).map_err(unread)?.batches() {
-            let batch = batch.map_err(unread)?;
+        Cloud::open(source).map_err(unread)?.visit(unread, |batch| {
             is_classified |= batch.records().any(Record::is_classified);
             if is_classified && self.scope == Scope::Unclassified {
-                return Ok(None);
+                area = None;
+                return Ok(false);
             }
             if self.store.is_none() && filter.count() / WAITING_PER_SAMPLE > points_that_fit() as u64 {
                 return Err(unread(
@@ -136,8 +143,8 @@ impl Filtering<'_> {
             }))?;
             let places = batch.records().map(Record::vertex).map(|[x, y, _]| Coord { x, y });
             area = enclosing(area.into_iter().chain(bounds(places)));
-            advance(batch.end())?;
-        }
+            after(batch).map(|()| true)
+        })?;
         Ok(area.map(|area| (area, is_classified)))
     }
 
@@ -170,9 +177,11 @@ impl Filtering<'_> {
 
 impl Filtered {
     pub fn found(&self, source: &Source) -> Option<Found<'_>> {
-        self.tiles
-            .get(&source.path)
-            .map(|tile| Found { classes: &self.groups[tile.group], first: tile.first })
+        self.tiles.get(&source.path).map(|tile| Found {
+            classes: &self.groups[tile.group],
+            first: tile.first,
+            decoded: &tile.decoded,
+        })
     }
 
     /// The points to take from a source: the ground that was found, or else those that were `asked` for.

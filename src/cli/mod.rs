@@ -16,13 +16,14 @@ mod provenance;
 mod remarks;
 mod reporting;
 mod sales;
+mod short_help;
 mod statement;
 mod stop;
 
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::io::{discard_staged_files, gdal_version, start_gdal};
 use commands::Command;
@@ -45,7 +46,7 @@ fn version() -> &'static str {
 
 /// The program's entry point. It is public only because the binary is a crate of its own.
 pub fn run_program() -> ExitCode {
-    let Program { command, general } = Program::parse();
+    let Program { command, general } = parse();
     let console = Console::new(&general);
     let outcome =
         start(&general).and_then(|()| Ok(command.run(Program::command, &console).map_err(Stop::from)?));
@@ -56,6 +57,15 @@ pub fn run_program() -> ExitCode {
             ExitCode::from(if matches!(error.downcast_ref(), Some(Stop::WrongCall(_))) { 2 } else { 1 })
         }
     }
+}
+
+fn parse() -> Program {
+    let mut program = Program::command();
+    if std::env::args_os().any(|word| word == "-h") {
+        program = short_help::shortened(program);
+    }
+    Program::from_arg_matches(&program.get_matches_mut())
+        .unwrap_or_else(|error| error.format(&mut program).exit())
 }
 
 fn start(general: &GeneralFlags) -> anyhow::Result<()> {

@@ -31,6 +31,9 @@ pub struct CreationFlags {
     /// Add overviews, so that a large raster opens at once
     #[arg(long, help_heading = "General")]
     overviews: bool,
+    /// Write a Cloud Optimized GeoTIFF, which has overviews (--co then sets the options of GDAL's COG driver)
+    #[arg(long, help_heading = "General")]
+    cog: bool,
 }
 
 fn key_value(text: &str) -> Result<(String, String), String> {
@@ -105,8 +108,15 @@ impl CreationFlags {
             ("FRACDEM_METHOD", method.into()),
             ("FRACDEM_PARAMETERS", parameters.to_string()),
         ];
-        let range = GeoTiff { crs, unit, metadata, options: &self.options, overviews: self.overviews }
-            .write(raster, staged, console)?;
+        let range = GeoTiff {
+            crs,
+            unit,
+            metadata,
+            options: &self.options,
+            overviews: self.overviews,
+            is_cog: self.cog,
+        }
+        .write(raster, staged, console)?;
         let (grid, path) = (raster.grid(), staged.target().display().to_string());
         take_warnings().iter().for_each(|warning| console.warn(&format!("{path}: {warning}")));
         if !["tif", "tiff"].contains(&extension(&path).as_str()) {

@@ -1,6 +1,7 @@
 //! Results that are dear to work out again, shared between threads in bounded memory.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::hash::Hash;
 use std::sync::{PoisonError, RwLock};
 
@@ -15,16 +16,21 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
     }
 
     pub fn get(&self, key: K, work: impl FnOnce() -> V) -> V {
+        let Ok(value) = self.try_get(key, || Ok::<V, Infallible>(work()));
+        value
+    }
+
+    pub fn try_get<E>(&self, key: K, work: impl FnOnce() -> Result<V, E>) -> Result<V, E> {
         if let Some(value) = self.known.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
-            return value.clone();
+            return Ok(value.clone());
         }
-        let value = work();
+        let value = work()?;
         let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
         // The work moves down the raster, so what is old is seldom wanted again.
         if known.len() == self.limit {
             known.clear();
         }
         known.insert(key, value.clone());
-        value
+        Ok(value)
     }
 }

@@ -10,6 +10,7 @@ mod roughness;
 mod scattered;
 mod subdivide;
 mod terrain;
+mod with_prior;
 
 pub use fbm::Fbm;
 pub use midpoint::Midpoint;
@@ -18,3 +19,4 @@ pub use roughness::{PowerLaw, Roughness};
 pub use scattered::measure_samples;
 pub use subdivide::{Subdivided, refined_grid};
 pub use terrain::{Guide, Study, Terrain};
+pub use with_prior::{WithPrior, prior_strength};

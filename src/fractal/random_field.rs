@@ -28,6 +28,11 @@ pub struct CoarseNodes {
 }
 
 impl CoarseNodes {
+    /// See [`Guide::is_pitted`].
+    pub fn is_pitted(&self, guide: &Guide) -> bool {
+        guide.is_pitted(self.spacing, self.levels)
+    }
+
     /// They lie at least `apart` cells apart, and less than twice that. `cell` is a cell's ground size.
     pub fn over(cells: Grid, cell: Coord, apart: f64, barriers: &[LineString]) -> Self {
         let levels = apart.min(cells.cols.max(cells.rows) as f64).log2().ceil().max(2.0) as u32;

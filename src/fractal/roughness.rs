@@ -3,7 +3,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use ndarray::Array2;
+use ndarray::{Array2, CowArray};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -186,7 +186,7 @@ fn sum_tile(
     let mut sums = vec![[Sum::default(); 4]; max_lag];
     for (direction, &(across, down)) in STEPS.iter().enumerate() {
         let clear = near.as_ref().map(|near| clear_steps(barriers, &window, near, (across, down)));
-        let mut starts = heights.clone();
+        let mut starts = CowArray::from(heights.view());
         for (lag, sums) in (1..).zip(&mut sums) {
             if let Some(clear) = &clear {
                 starts.zip_mut_with(clear, |height, &clear| {

@@ -179,7 +179,7 @@ impl fmt::Display for Diagnostic {
             }
             Self::NominalSales { ref samples, .. } => format!("left out {} for a nominal sum, far below the neighbours", counted(samples.len(), "sale")),
             Self::SharedDeeds { ref deeds, ref shares } => format!(
-                "{} lie in {} of neighbours with one value and date, as a deed for several parcels does, and each group counts once{}",
+                "{} lie in {} of neighbours with one value (and one date, if they have dates), as a deed for several parcels does, and each group counts once{}",
                 counted(deeds.iter().map(Vec::len).sum(), "row"),
                 counted(deeds.len(), "group"),
                 match shares.iter().filter(|&&share| share < 1.0).count() {

@@ -3,7 +3,7 @@
 use std::mem::discriminant;
 use std::sync::Arc;
 
-use super::analyse::{AreaShares, SamplingPattern, WaterFacts};
+use super::analyse::{AreaShares, PriorUse, SamplingPattern, WaterFacts};
 use super::diagnostic::Diagnostic;
 use super::options::{Method, Options};
 use crate::effects::Effects;
@@ -17,9 +17,10 @@ const OVERSHOOT: f64 = 0.15;
 #[cfg_attr(not(feature = "program"), expect(dead_code, reason = "the library reads these from the plan"))]
 pub struct Findings {
     pub method: Method,
-    /// Only the pyramid has these two.
+    /// Only the pyramid has these three.
     pub parameters: Option<Parameters>,
     pub pattern: Option<SamplingPattern>,
+    pub prior: Option<PriorUse>,
     pub shares: AreaShares,
     /// How far the surface lies from some or all of the samples, in the fitted scale.
     pub misfits: Vec<f64>,

@@ -27,7 +27,7 @@ mod products;
 mod transform;
 mod validate;
 
-pub use analyse::{Downweights, SurveyKind};
+pub use analyse::{Downweights, Prior, SurveyKind};
 pub use blocks::{InMemory, Store, Tiling};
 pub use diagnostic::Diagnostic;
 pub use earlier::{Earlier, EarlierDetail, EarlierPass};
@@ -43,11 +43,11 @@ pub use products::{Extras, Products};
 pub use validate::{StandardErrors, Test, Validation, validate};
 #[cfg(feature = "program")]
 pub use {
-    analyse::SamplingPattern,
+    analyse::{NoPrior, SamplingPattern},
     findings::Findings,
     folds::Withheld,
     frame::close_gaps,
-    model::{Appraisal, Comparable},
+    model::{Appraisal, Comparable, region_for},
     products::Evidence,
     transform::Transform,
 };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::analyse::{SamplingPattern, SurveyKind};
+use super::analyse::{FittedPrior, Prior, SamplingPattern, SurveyKind};
 use super::interpolate::ClassicOptions;
 use super::layout::Layout;
 use super::outline::MaxEdge;
@@ -48,6 +48,9 @@ pub struct SavedModel {
     /// Whether field codes are read, corridors outlined and raw clouds filtered by default. Files before version 3 lack it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub site_defaults: bool,
+    /// Without one the surface has no terrain prior, as in every file before version 3.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub prior: Option<FittedPrior>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -85,6 +88,7 @@ pub struct Options {
     pub parameters: Fixed,
     pub kind: Option<SurveyKind>,
     pub straightness: Option<f64>,
+    pub prior: Prior,
     /// A saved model, which supplies every parameter that is not set, so that none is fitted.
     #[serde(skip)]
     pub saved: Option<Arc<SavedModel>>,
@@ -130,6 +134,7 @@ impl Options {
         }
         if self.parameters != Fixed::default()
             || self.straightness.is_some()
+            || self.prior == Prior::Terrain
             || saved.is_some_and(|saved| saved.effects.is_none())
         {
             return Err(Remedy::DropParameters.after("only the pyramid has parameters"));
@@ -181,6 +186,7 @@ impl Options {
         let sets_model = self.parameters != Fixed::default()
             || self.saved.is_some()
             || self.kind.is_some()
+            || self.prior == Prior::Terrain
             || self.straightness.is_some();
         match self.method {
             None => !(sets_model || self.robust || self.mean),
@@ -196,6 +202,12 @@ impl Options {
     /// Whether field codes are read, corridors outlined and raw clouds filtered by default. An older saved model keeps its meaning.
     pub fn has_site_defaults(&self) -> bool {
         self.saved.as_ref().is_none_or(|saved| saved.site_defaults)
+    }
+
+    /// Whether the pits that fractal detail makes are filled. Under an older saved model they stay.
+    pub fn fills_pits(&self) -> bool {
+        self.detail.is_some_and(|detail| detail.is_terrain() && detail.strength > 0.0)
+            && self.has_site_defaults()
     }
 
     /// The kind of survey that is set, or else saved.

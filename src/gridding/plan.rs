@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::analyse::{Drift, Pass, PassOptions, SamplingPattern, Water, fit_effects};
+use super::analyse::{
+    Drift, Pass, PassOptions, PriorUse, SamplingPattern, Water, fit_effects, fit_prior, network_for,
+};
 use super::constraint::Constraint;
 use super::diagnostic::Diagnostic;
 use super::earlier::Earlier;
 use super::interpolate::Interpolant;
+use super::interpolate::corrected::{Corrector, smoothing_of};
 use super::interpolate::pyramid::Wanted;
 use super::layout::{Layout, usual_cell_size};
 use super::options::{Options, SavedModel};
@@ -26,6 +29,7 @@ pub struct Plan {
     pub residual: Arc<PreparedSurvey>,
     pub water: Option<Water>,
     pub pass: Pass,
+    pub prior: PriorUse,
     /// These move no cell, so they are worked out when they are first wanted.
     errors: OnceLock<Errors>,
     tuning: OnceLock<Pass>,
@@ -77,6 +81,7 @@ impl Plan {
             yearly_variance: drift
                 .as_ref()
                 .map_or(0.0, |own| own.effects.yearly_variance(options.transform().log)),
+            prior: fit_prior(&residual, &pass, options, progress)?,
             options: options.clone(),
             survey,
             drift,
@@ -105,6 +110,25 @@ impl Plan {
         self.drift
             .as_ref()
             .map_or(0.0, |drift| self.yearly_variance * drift.effects.years_beyond(lot).powi(2))
+    }
+
+    /// What works out the terrain prior's correction, with its strength, if it is applied.
+    pub fn corrector(&self) -> Option<(Corrector<'_>, f64)> {
+        let (prior, interpolation) = (self.prior.as_ref().ok()?, &self.pass.interpolation);
+        let (spline, straightness) =
+            (interpolation.spline()?, self.pattern().map_or(0.0, |own| own.straightness));
+        let smoothing = smoothing_of(&spline.levels.parameters, straightness, prior.cell);
+        let exact = spline.levels.limits.exact;
+        Some((
+            Corrector::new(
+                &interpolation.survey,
+                &spline.priors,
+                (network_for(&self.pass), prior.cell),
+                smoothing,
+                exact,
+            ),
+            prior.strength,
+        ))
     }
 
     /// The constraints, in the order that they are applied.
@@ -139,6 +163,7 @@ impl Plan {
             pattern: pass.pattern,
             effects,
             site_defaults: self.options.has_site_defaults(),
+            prior: self.prior.clone().ok(),
         })
     }
 
@@ -162,6 +187,10 @@ impl Plan {
             let uncertainty = match &self.water {
                 Some(water) => water.uncertainty.clone(),
                 None => pass.uncertainty(&parameters)?.into(),
+            };
+            let uncertainty = match &self.prior {
+                Ok(prior) => Arc::unwrap_or_clone(uncertainty).with_gain(prior.gain(&self.pass)).into(),
+                Err(_) => uncertainty,
             };
             // The effects were fitted to the samples, which so predict each other better than they would a new one.
             let optimism = self.drift.as_ref().map_or(1.0, |drift| (1.0 + drift.effects.learnt).sqrt());

@@ -17,7 +17,7 @@ use crate::effects::{Attributes, Screened, SoftLayer, screen};
 use crate::error::{Failure, Item, Remedy, Result};
 use crate::kriging::{HeightLines, Observations};
 use crate::survey::{Breaklines, Crossing, Faces, FaultyFaces, Survey, Waters, within_footprint};
-use crate::types::{Grid, Profile, Sample, curve_key};
+use crate::types::{Grid, Profile, Runs, Sample, curve_key, stretches_within};
 
 #[derive(Clone)]
 pub struct PreparedSurvey {
@@ -170,6 +170,14 @@ impl PreparedSurvey {
             diagnostics: Vec::new(),
             ..*self
         }
+    }
+
+    /// The data within an area, as a survey of that area.
+    pub fn part(&self, area: Rect) -> Self {
+        let [breaklines, contours] =
+            [&self.breaklines, &self.contours].map(|lines| stretches_within(lines, area));
+        let part = self.with_data(Runs::of(&self.samples).within(&self.samples, area), breaklines, contours);
+        Self { area, data: (area, part.samples.len()), estimated_lines: 0, ..part }
     }
 
     pub fn with_samples(&self, samples: Vec<Sample>) -> Self {
@@ -382,18 +390,24 @@ pub fn check_values(survey: &Survey, options: &Options) -> Result<()> {
 }
 
 /// Sorts along a Z-order curve, which keeps neighbours together.
-fn sort_along_curve(samples: &mut [Sample], data: Rect) {
-    let mut keyed: Vec<(u64, Sample)> =
-        samples.par_iter().map(|&sample| (curve_key(sample.at, data), sample)).collect();
-    keyed.par_sort_unstable_by(|(a, first), (b, second)| {
-        a.cmp(b).then_with(|| {
-            first
-                .value
-                .total_cmp(&second.value)
-                .then(first.at.x.total_cmp(&second.at.x))
-                .then(first.at.y.total_cmp(&second.at.y))
-                .then(first.sigma.total_cmp(&second.sigma))
-        })
-    });
-    samples.iter_mut().zip(keyed).for_each(|(sample, (_, sorted))| *sample = sorted);
+fn sort_along_curve(samples: &mut Vec<Sample>, data: Rect) {
+    // Plain integers sort several times as fast, so each is the head of a key above the sample's index.
+    let head = |(index, sample): (usize, &Sample)| curve_key(sample.at, data) >> 17 << 32 | index as u64;
+    let mut heads: Vec<u64> = samples.par_iter().enumerate().map(head).collect();
+    heads.par_sort_unstable();
+    *samples = heads.par_iter().map(|&head| samples[head as u32 as usize]).collect();
+    let in_order = |a: &Sample, b: &Sample| {
+        (curve_key(a.at, data).cmp(&curve_key(b.at, data)))
+            .then(a.value.total_cmp(&b.value))
+            .then(a.at.x.total_cmp(&b.at.x))
+            .then(a.at.y.total_cmp(&b.at.y))
+            .then(a.sigma.total_cmp(&b.sigma))
+    };
+    let mut start = 0;
+    for same in heads.chunk_by(|a, b| a >> 32 == b >> 32) {
+        if same.len() > 1 {
+            samples[start..][..same.len()].par_sort_by(in_order);
+        }
+        start += same.len();
+    }
 }

@@ -25,8 +25,8 @@ const SIDES: [f64; 2] = [512.0, 1024.0];
 const MARGIN: f64 = 128.0;
 /// Parts of a block's work use one thread, so two blocks overlap well. Each takes up to about 700 MiB.
 const AT_ONCE: usize = 2;
-/// The points go to the store after so many, which are about 48 MiB.
-const WAITING: u64 = 1 << 21;
+/// The points go to the store after so many. Larger buffers would cost more in page faults than they save in writes.
+const WAITING: u64 = 1 << 16;
 /// The flags beside a stored point's number.
 const IS_LAST: u32 = 1 << 29;
 const IS_OWN: u32 = 1 << 28;
@@ -39,6 +39,8 @@ pub struct Filter<'a> {
     /// The metres in a unit of x, y and z.
     metres: [f64; 3],
     sides: [f64; 2],
+    /// How many blocks cover the extent, along x and y.
+    counts: [i64; 2],
     store: &'a dyn Store,
     bins: BTreeMap<BlockIndex, Bin>,
     count: u64,
@@ -76,11 +78,12 @@ impl Classes {
 impl<'a> Filter<'a> {
     /// The blocks divide the `extent` evenly, and go on beyond it for any point that lies there.
     pub fn new(extent: Rect, metres: [f64; 3], store: &'a dyn Store) -> Self {
-        let sides = [extent.width() * metres[0], extent.height() * metres[1]]
-            .map(|length| ((length + 2.0) / ((length + 2.0) / SIDES[1]).ceil()).ceil().max(SIDES[0]));
+        let lengths = [extent.width() * metres[0] + 2.0, extent.height() * metres[1] + 2.0];
+        let sides = lengths.map(|length| (length / (length / SIDES[1]).ceil()).ceil().max(SIDES[0]));
+        let counts = lengths.map(|length| (length / SIDES[1]).ceil() as i64);
         // Points on the extent's edge stay inside, whatever their rounding.
         let origin = extent.min() - Coord { x: 0.5 / metres[0], y: 0.5 / metres[1] };
-        Self { origin, metres, sides, store, bins: BTreeMap::new(), count: 0 }
+        Self { origin, metres, sides, counts, store, bins: BTreeMap::new(), count: 0 }
     }
 
     fn in_metres(&self, at: Coord) -> [f64; 2] {
@@ -121,12 +124,19 @@ impl<'a> Filter<'a> {
     }
 
     fn deal(&mut self, [x, y, z]: [f64; 3], is_last: bool) {
-        let (at, near) =
-            (self.in_metres(Coord { x, y }), self.blocks_near(Rect::new((x, y), (x, y)), MARGIN));
-        let own = [0, 1].map(|axis| (at[axis] / self.sides[axis]).floor() as i64);
-        for block in (near.min().x..=near.max().x)
-            .flat_map(|col| (near.min().y..=near.max().y).map(move |row| [col, row]))
-        {
+        let at = self.in_metres(Coord { x, y });
+        let index = |axis: usize, reach: f64| {
+            let position = (at[axis] + reach) / self.sides[axis];
+            // `floor` is a call into the C library on the baseline processor.
+            (position as i64).saturating_sub(i64::from(position < 0.0))
+        };
+        let own = [0, 1].map(|axis| index(axis, 0.0));
+        // Blocks beyond the extent hold only strays, and would more than double the points of a small site.
+        let [cols, rows] = [0, 1].map(|axis| match (0..self.counts[axis]).contains(&own[axis]) {
+            true => index(axis, -MARGIN).max(0)..=index(axis, MARGIN).min(self.counts[axis] - 1),
+            false => index(axis, -MARGIN)..=index(axis, MARGIN),
+        });
+        for block in cols.flat_map(|col| rows.clone().map(move |row| [col, row])) {
             let [left, bottom] = self.corner(block);
             let flags = u32::from(is_last) * IS_LAST + u32::from(block == own) * IS_OWN;
             let bin = self.bins.entry(block).or_default();
@@ -188,8 +198,7 @@ impl<'a> Filter<'a> {
         };
         let (for_candidates, for_points) = NETWORKS.split_at(NETWORKS.len() - 1);
         let surface = candidates.map(|all| GroundSurface::of(Rounds::all(all, for_candidates)));
-        let mut unfiltered = 0;
-        for (first, range) in &bin.stored {
+        let classify = |(first, range): &(u64, Range<u64>)| {
             let numbers = fetch(range)?;
             let own = numbers.as_chunks::<4>().0.iter().filter(|own| own[3].to_bits() & IS_OWN != 0);
             let found = match &surface {
@@ -198,10 +207,11 @@ impl<'a> Filter<'a> {
                 }
                 None => own.clone().map(|_| PointClass::Ground).collect(),
             };
-            unfiltered += if surface.is_none() { found.len() as u64 } else { 0 };
+            let unfiltered = if surface.is_none() { found.len() as u64 } else { 0 };
             own.zip(found)
                 .for_each(|(own, class)| classes.set(first + u64::from(own[3].to_bits()) % WAITING, class));
-        }
-        Ok(unfiltered)
+            Ok(unfiltered)
+        };
+        bin.stored.par_iter().map(classify).sum()
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use gdal::errors::GdalError;
-use gdal::raster::ColorInterpretation;
+use gdal::raster::{ColorInterpretation, GdalDataType};
 use gdal::{Dataset, Metadata};
 use ndarray::{Array2, Axis};
 
@@ -134,16 +134,29 @@ impl Dem {
         let first_row = if self.south_up { self.grid.rows - window.rows.end } else { window.rows.start };
         let (corner, size) =
             ((window.cols.start as isize, first_row as isize), (window.cols.len(), window.rows.len()));
+        let (scale, offset) =
+            (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0) * self.heights.factor);
+        let flags = band.mask_flags()?;
+        // The usual DEM needs no second reading through its mask, and is converted once other threads can read again.
+        if band.band_type() == GdalDataType::Float32 && (flags.is_all_valid() || flags.is_nodata()) {
+            let stored = band.read_as::<f32>(corner, size, size, None)?;
+            let nodata =
+                f64::from(band.no_data_value().filter(|_| flags.is_nodata()).unwrap_or(f64::NAN) as f32);
+            drop(dataset);
+            // As in GDAL's mask, a value within a few rounding errors of NoData counts as that.
+            let near = if nodata.is_finite() { 4.0 * f64::from(f32::EPSILON) * nodata.abs() } else { 0.0 };
+            let height =
+                |own: f64| if (own - nodata).abs() <= near { f64::NAN } else { self.heights.of(own) };
+            return Ok(stored.data().iter().map(|&own| height(own.into()) * scale + offset).collect());
+        }
         let (_, mut values) = band.read_as::<f64>(corner, size, size, None)?.into_shape_and_vec();
-        if !band.mask_flags()?.is_all_valid() {
+        if !flags.is_all_valid() {
             let mask = band.open_mask_band()?.read_as::<u8>(corner, size, size, None)?;
             values
                 .iter_mut()
                 .zip(mask.data())
                 .for_each(|(value, &valid)| *value = if valid == 0 { f64::NAN } else { *value });
         }
-        let (scale, offset) =
-            (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0) * self.heights.factor);
         drop(dataset);
         values.iter_mut().for_each(|value| *value = self.heights.of(*value) * scale + offset);
         Ok(values)

@@ -1,12 +1,14 @@
 //! Writes a raster as a tiled, compressed Float32 GeoTIFF, a strip of tiles at a time.
 
 use std::ffi::{c_char, c_int, c_void};
+use std::path::Path;
 
 use gdal::errors::GdalError;
 use gdal::raster::{Buffer, RasterCreationOptions};
 use gdal::{Dataset, DriverManager, Metadata};
 use rayon::prelude::*;
 
+use super::cog::copy_as_cog;
 use super::crs::Crs;
 use super::diagnostics::{cause, take_failure};
 use super::staged::{Staged, is_interrupted, stop_if_interrupted};
@@ -29,6 +31,8 @@ pub struct GeoTiff<'a> {
     /// GDAL creation options, which override the defaults.
     pub options: &'a [(String, String)],
     pub overviews: bool,
+    /// Whether it is Cloud Optimized. The options are then those of GDAL's COG driver.
+    pub is_cog: bool,
 }
 
 impl GeoTiff<'_> {
@@ -39,13 +43,33 @@ impl GeoTiff<'_> {
         output: &Staged,
         progress: &dyn Progress,
     ) -> Result<Option<(f64, f64)>> {
+        if !self.is_cog {
+            return self.write_at(output.draft(), raster, output, progress);
+        }
+        // GDAL makes a COG only as a copy of a finished raster.
+        let (plain, path) = (
+            GeoTiff { options: &[], overviews: false, metadata: self.metadata.clone(), ..*self },
+            output.scratch().with_extension("plain.tif"),
+        );
+        let range = plain.write_at(&path, raster, output, progress)?;
+        progress.advance("Adding overviews", 0.0)?;
+        copy_as_cog(&path, self.options, output).map(|()| range)
+    }
+
+    fn write_at(
+        &self,
+        path: &Path,
+        raster: &dyn Raster,
+        output: &Staged,
+        progress: &dyn Progress,
+    ) -> Result<Option<(f64, f64)>> {
         let grid = raster.grid();
         let failed = |error| output.failure(cause(error));
         take_failure();
-        let mut dataset = self.create(raster, output).map_err(failed)?;
+        let mut dataset = self.create(raster, path).map_err(failed)?;
         let range = if self.fills_in_tiles() {
             close(dataset, output)?;
-            let mut writer = TileWriter::open(output.draft()).map_err(|error| output.failure(error))?;
+            let mut writer = TileWriter::open(path).map_err(|error| output.failure(error))?;
             let store = |strip: Vec<Vec<u8>>| {
                 strip.iter().try_for_each(|tile| writer.push(tile)).map_err(|error| output.failure(error))
             };
@@ -85,7 +109,7 @@ impl GeoTiff<'_> {
         close(dataset, output)
     }
 
-    fn create(&self, raster: &dyn Raster, output: &Staged) -> Result<Dataset, GdalError> {
+    fn create(&self, raster: &dyn Raster, path: &Path) -> Result<Dataset, GdalError> {
         let grid = raster.grid();
         let (tile, threads) = (TILE.to_string(), rayon::current_num_threads().to_string());
         let mut defaults = vec![
@@ -113,13 +137,8 @@ impl GeoTiff<'_> {
             options.set_name_value(key, value)?;
         }
         let driver = DriverManager::get_driver_by_name("GTiff")?;
-        let mut dataset = driver.create_with_band_type_with_options::<f32, _>(
-            output.draft(),
-            grid.cols,
-            grid.rows,
-            1,
-            &options,
-        )?;
+        let mut dataset =
+            driver.create_with_band_type_with_options::<f32, _>(path, grid.cols, grid.rows, 1, &options)?;
         dataset.set_geo_transform(&[grid.left, grid.cell_width, 0.0, grid.top, 0.0, -grid.cell_height])?;
         if let Some(crs) = self.crs {
             dataset.set_spatial_ref(&crs.0)?;
@@ -136,7 +155,7 @@ impl GeoTiff<'_> {
     }
 }
 
-fn close(dataset: Dataset, output: &Staged) -> Result<()> {
+pub(super) fn close(dataset: Dataset, output: &Staged) -> Result<()> {
     dataset.close().map_err(|error| output.failure(cause(error)))?;
     // Before GDAL 3.7, closing reports success even when the disk is full.
     take_failure().map_or(Ok(()), |cause| Err(output.failure(cause)))
@@ -207,11 +226,13 @@ fn as_tiles(window: Window, cells: Vec<f32>) -> Vec<Vec<u8>> {
         .collect()
 }
 
+/// A progress callback for GDAL.
+pub(super) extern "C" fn goes_on(_: f64, _: *const c_char, _: *mut c_void) -> c_int {
+    (!is_interrupted()).into()
+}
+
 /// Unlike the gdal crate's call, this one can be interrupted. A failure reaches the error handler.
 fn add_overviews(dataset: &mut Dataset, factors: &[i32]) {
-    unsafe extern "C" fn goes_on(_: f64, _: *const c_char, _: *mut c_void) -> c_int {
-        (!is_interrupted()).into()
-    }
     let (count, factors) = (factors.len() as c_int, factors.as_ptr().cast_mut());
     // SAFETY: the dataset is alive, GDAL only reads the factors, and no list of bands means all.
     unsafe {

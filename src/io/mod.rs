@@ -2,9 +2,9 @@
 
 mod attributes;
 mod cloud_units;
+mod cog;
 mod crs;
 mod dates;
-mod deflate;
 mod dem;
 mod diagnostics;
 mod features;
@@ -46,7 +46,7 @@ pub use labels::{Identity, Labels};
 pub use layers::{Layers, Messages, Reading};
 pub use limits::{check_count, points_that_fit};
 pub use moving::Move;
-pub use readers::{Cloud, Record};
+pub use readers::{Batch, Cloud, Record};
 pub use request::{CodeUse, Found, Naming, Request, Role, Selection};
 pub use source::{Source, extension};
 pub use spill::Spill;

@@ -131,6 +131,8 @@ pub struct Found<'a> {
     pub classes: &'a Classes,
     /// The number of the cloud's first point among them all.
     pub first: u64,
+    /// All the cloud's points, if they were kept from the filter's reading.
+    pub decoded: &'a [super::readers::Batch],
 }
 
 impl Found<'_> {

@@ -1,10 +1,11 @@
-//! Fills in the tiles of a GeoTIFF that GDAL has laid out and left empty, several times as fast as GDAL would.
+//! Fills in the tiles of a GeoTIFF that GDAL has laid out and left empty, which is faster than GDAL's own writer.
 
 use std::fs::File;
 use std::io::{Error, Read, Result, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::deflate::compressed;
+use libdeflater::{CompressionLvl, Compressor};
+
 use crate::simd::vectorised;
 
 pub const TILE: usize = 256;
@@ -13,13 +14,13 @@ const TILE_BYTE_COUNTS: u64 = 325;
 
 /// A tile under TIFF's predictor 3 and DEFLATE. Its `rows` may be fewer or shorter than a tile's.
 pub fn encoded<'a>(mut rows: impl Iterator<Item = &'a [f32]>) -> Vec<u8> {
-    let mut words = vec![[0; 8]; TILE * TILE / 2];
+    let mut bytes = vec![0; 4 * TILE * TILE];
     // The bytes of a row are put in planes from the highest, and each is written as its step from the last.
     let mut planes = [0u8; 4 * TILE + 1];
     vectorised(
         #[inline(always)]
         || {
-            for (out, row) in words.as_flattened_mut().chunks_mut(4 * TILE).zip(&mut rows) {
+            for (out, row) in bytes.chunks_mut(4 * TILE).zip(&mut rows) {
                 for (plane, shift) in planes[1..].chunks_mut(TILE).zip([24, 16, 8, 0]) {
                     plane
                         .iter_mut()
@@ -32,10 +33,12 @@ pub fn encoded<'a>(mut rows: impl Iterator<Item = &'a [f32]>) -> Vec<u8> {
             }
         },
     );
-    vectorised(
-        #[inline(always)]
-        || compressed(&words),
-    )
+    // Level 1 comes within a few percent of the default, at a fraction of its time.
+    let mut compressor = Compressor::new(CompressionLvl::new(1).unwrap_or_default());
+    let mut packed = vec![0; compressor.zlib_compress_bound(bytes.len())];
+    // It fails only for lack of room, which that bound rules out.
+    let length = compressor.zlib_compress(&bytes, &mut packed).unwrap_or_default();
+    packed[..length].to_vec()
 }
 
 /// Takes the tiles in reading order.

@@ -173,6 +173,12 @@ impl HeightLines {
         self.0.size() == 0
     }
 
+    /// The segments that may meet an area.
+    pub fn near(&self, area: Rect) -> impl Iterator<Item = Line> + '_ {
+        let area = AABB::from_corners(area.min().into(), area.max().into());
+        self.0.locate_in_envelope_intersecting(&area).map(|found| *found.geom())
+    }
+
     /// Both ends of every segment.
     pub fn vertices(&self) -> impl Iterator<Item = Sample> + '_ {
         self.0.iter().flat_map(|found| {

@@ -134,5 +134,8 @@ fn ratios(strata: &[Stratum]) -> String {
     }
     paragraph(
         "Ratios are predicted over observed, at withheld sales, with 95% intervals. Those over three interquartile ranges beyond a quartile are trimmed. The IAAO's ranges are a median of 0.90 to 1.10, a COD of 5 to 15 for homes (more is allowed for vacant land), a PRD of 0.98 to 1.03 and a PRB within ±0.05. Noisy prices raise the PRD even of an unbiased model.",
-    ) + &table(&["Sales", "Count", "Trimmed", "Median", "COD", "PRD", "PRB", "Fails"], strata.iter().map(row))
+    ) + &table(
+        &["Sales", "Count", "Trimmed", "Median", "COD", "PRD", "PRB", "Outside the IAAO's range"],
+        strata.iter().map(row),
+    )
 }

@@ -55,7 +55,7 @@ pub fn summary(report: &Report) -> [[String; 2]; 4] {
 }
 
 pub fn method(Report { options, is_given, products, unit, .. }: &Report) -> Vec<[String; 2]> {
-    let Findings { method, parameters, pattern, diagnostics, .. } = &products.evidence.findings;
+    let Findings { method, parameters, pattern, prior, diagnostics, .. } = &products.evidence.findings;
     let mut rows = vec![(
         "Method",
         match method {
@@ -102,6 +102,16 @@ pub fn method(Report { options, is_given, products, unit, .. }: &Report) -> Vec<
                     format!("Local anisotropy continues ridges and valleys between samples, with strength {grain:.1}.")
                 } else {
                     "No local anisotropy: ridges and valleys are not followed.".into()
+                },
+            ),
+            (
+                "Terrain prior",
+                match prior {
+                    Some(Ok(prior)) => format!(
+                        "A network trained on public DEMs shapes the ground between the data, with strength {:.2}. The data are not moved.",
+                        prior.strength
+                    ),
+                    _ => "None.".into(),
                 },
             ),
         ]);

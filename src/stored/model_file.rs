@@ -9,6 +9,7 @@ use super::packed::Packed;
 use crate::error::{Remedy, Result};
 use crate::gridding::SavedModel;
 use crate::kriging::Parameters;
+use crate::prior::WEIGHTS;
 
 const KIND: &str = "fracdem model";
 const VERSION: u64 = 3;
@@ -23,7 +24,10 @@ struct Content {
 
 pub fn write(path: &Path, model: SavedModel, cache: Option<&impl Serialize>) -> std::io::Result<()> {
     // A model that was read from an older file is saved as that version again.
-    let version = match (model.site_defaults, model.pattern.is_some() || model.effects.is_some()) {
+    let version = match (
+        model.site_defaults || model.prior.is_some(),
+        model.pattern.is_some() || model.effects.is_some(),
+    ) {
         (true, _) => VERSION,
         (false, true) => 2,
         (false, false) => 1,
@@ -39,11 +43,15 @@ pub fn read_cache(path: &Path) -> Option<Result<crate::window_cache::WindowCache
 }
 
 pub fn read(path: &Path) -> Result<SavedModel> {
-    let model = json_file::read(KIND, VERSION, path, Remedy::SaveModel)?;
-    match is_sound(&model) {
-        true => Ok(model),
-        false => Err(Remedy::SaveModel.after("has a parameter outside its range").in_file(path.display())),
-    }
+    let model: SavedModel = json_file::read(KIND, VERSION, path, Remedy::SaveModel)?;
+    let problem = match &model.prior {
+        Some(prior) if prior.weights != WEIGHTS => {
+            "names weights for the terrain prior that this version lacks"
+        }
+        _ if !is_sound(&model) => "has a parameter outside its range",
+        _ => return Ok(model),
+    };
+    Err(Remedy::SaveModel.after(problem).in_file(path.display()))
 }
 
 pub fn is_sound(model: &SavedModel) -> bool {
@@ -54,6 +62,11 @@ pub fn is_sound(model: &SavedModel) -> bool {
         && model.pattern.is_none_or(|pattern| {
             pattern.straightness >= 0.0
                 && pattern.by_place.is_none_or(|found| (0.0..=1.0).contains(&found.picking))
+        })
+        && model.prior.as_ref().is_none_or(|prior| {
+            prior.weights == WEIGHTS
+                && (0.0..=1.0).contains(&prior.strength)
+                && prior.cell.min(prior.error_ratio) > 0.0
         })
         && Parameters::ANISOTROPY.contains(&anisotropy)
         && Parameters::GRAIN.contains(&grain)

@@ -7,6 +7,7 @@ mod plane;
 mod progress;
 mod raster;
 mod rectangles;
+mod runs;
 mod sample;
 mod sampling;
 
@@ -17,7 +18,8 @@ pub use plane::{cross, dot, length, share_along};
 pub use progress::Progress;
 pub use raster::{Cells, Cropped, Raster, bilinear};
 pub use rectangles::{bounds, curve_key, enclosing, grown};
-pub use sample::{Contour, PlaceKey, Profile, Sample, densified, place_key};
+pub use runs::Runs;
+pub use sample::{Contour, PlaceKey, Profile, Sample, densified, place_key, stretches_within};
 pub use sampling::sampled;
 #[cfg(feature = "program")]
 pub use {rectangles::swapped, sample::checksum};

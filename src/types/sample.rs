@@ -1,6 +1,7 @@
 //! Measured values at places.
 
-use geo_types::Coord;
+use geo::Intersects;
+use geo_types::{Coord, Line, Rect};
 use serde::{Deserialize, Serialize};
 
 /// A value measured at a place.
@@ -79,6 +80,12 @@ pub fn densified(line: &[Sample], step: f64) -> Profile {
         })
     });
     along.chain(line.last().copied()).collect()
+}
+
+/// The stretches of some lines that meet an area.
+pub fn stretches_within(lines: &[Profile], area: Rect) -> Vec<Profile> {
+    let runs = lines.iter().flat_map(|line| line.chunk_by(|a, b| area.intersects(&Line::new(a.at, b.at))));
+    runs.filter(|run| run.len() > 1).map(<[_]>::to_vec).collect()
 }
 
 /// A line along which a surface has one value. See [`Surface::contours`](crate::Surface::contours) for an example.

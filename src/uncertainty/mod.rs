@@ -11,4 +11,4 @@ pub use blunders::{Blunder, find_blunders};
 pub use bound::{Calibration, ErrorBound};
 pub use local::{Local, quantile};
 pub use ruggedness::ruggedness;
-pub use standard_errors::Uncertainty;
+pub use standard_errors::{Gain, Uncertainty};

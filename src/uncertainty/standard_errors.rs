@@ -9,6 +9,8 @@
 //!
 //! The constants are empirical, and `benches/accuracy` shows the effect of a change.
 
+use std::sync::Arc;
+
 use geo_types::Coord;
 use rayon::prelude::*;
 
@@ -24,12 +26,25 @@ const PRIOR_WEIGHT: f64 = 6.0;
 /// The weight of the uncalibrated model, a factor of 1, in the overall factor, as a number of samples.
 const MODEL_WEIGHT: f64 = 20.0;
 
+/// What a correction to the surface does to its errors.
+#[derive(Clone, Copy)]
+pub struct Gain {
+    /// The factor on the standard errors, where the correction is whole.
+    pub ratio: f64,
+    /// It fades out between these ground distances from the data.
+    pub fades: [f64; 2],
+    /// Whether the ratio was measured among contours, and so holds only as far as the neighbours lie on lines.
+    pub is_for_lines: bool,
+}
+
+#[derive(Clone)]
 pub struct Uncertainty {
-    pub(super) local: Local,
+    pub(super) local: Arc<Local>,
     /// For each sample, the factor on variances around it.
     factors: Vec<f64>,
     overall: f64,
     bounds: Vec<ErrorBound>,
+    gain: Option<Gain>,
     /// The median stated accuracy of the samples, which a new observation is assumed to have.
     sigma: f32,
     /// Ground units in a map unit.
@@ -87,7 +102,12 @@ impl Uncertainty {
         let sigma = quantile(observations.samples.iter().map(|sample| sample.own_variance()), 0.5)
             .unwrap_or(0.0)
             .sqrt() as f32;
-        Self { local, factors, overall, bounds: calibration.bounds.clone(), sigma, scale: observations.scale }
+        let bounds = calibration.bounds.clone();
+        Self { local: local.into(), factors, overall, bounds, gain: None, sigma, scale: observations.scale }
+    }
+
+    pub fn with_gain(self, gain: Gain) -> Self {
+        Self { gain: Some(gain), ..self }
     }
 
     pub fn at(&self, places: &[Coord]) -> Vec<f64> {
@@ -116,20 +136,23 @@ impl Uncertainty {
                 };
             };
             // A neighbour's weight fades to nothing as it is about to be replaced, which leaves no edges.
-            let weighted = neighbours[i].iter().filter_map(|other| {
-                Some((
-                    1.0 - distance(other) / farthest.max(f64::MIN_POSITIVE),
-                    self.factors.get(*other as usize)?,
-                ))
-            });
+            let weight = |other: &u32| 1.0 - distance(other) / farthest.max(f64::MIN_POSITIVE);
+            let weighted = neighbours[i]
+                .iter()
+                .filter_map(|other| Some((weight(other), self.factors.get(*other as usize)?)));
             let (sum, weights) = weighted.fold((0.1, 0.1), |(sum, weights), (weight, factor)| {
                 (sum + weight * factor, weights + weight)
             });
             let reach = distance(&neighbours[i][3.min(neighbours[i].len() - 1)]);
             let standard_error = (self.overall * sum / weights * residuals[i].variance).sqrt();
-            let held =
-                |error: f64, bound: &ErrorBound| bound.applied(places[i], distance(&neighbours[i][0]), error);
-            Estimate { standard_error: self.bounds.iter().fold(standard_error, held), reach }
+            let nearest = distance(&neighbours[i][0]);
+            let held = |error: f64, bound: &ErrorBound| bound.applied(places[i], nearest, error);
+            let gain = self.gain.map_or(1.0, |Gain { ratio, fades: [from, to], is_for_lines }| {
+                let on_lines = || 1.0 - weights / (0.1 + neighbours[i].iter().map(weight).sum::<f64>());
+                let share = ((to - nearest) / (to - from)).clamp(0.0, 1.0);
+                1.0 + (ratio - 1.0) * share * if is_for_lines { on_lines() } else { 1.0 }
+            });
+            Estimate { standard_error: gain * self.bounds.iter().fold(standard_error, held), reach }
         };
         (0..places.len()).map(estimate).collect()
     }

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::checksums::Checksums;
 use crate::error::Result;
-use crate::gridding::{Earlier, MaxEdge, Model, Options, PreparedSurvey, SurveyKind};
+use crate::gridding::interpolate::corrected::tiles_over;
+use crate::gridding::{Earlier, MaxEdge, Model, Options, PreparedSurvey, Prior, SurveyKind, region_for};
 use crate::kriging::Fixed;
 use crate::stored::solution::SavedSurface;
 use crate::survey::WholeSurvey;
@@ -73,9 +74,23 @@ impl WindowCache {
         WholeSurvey { size: self.data, hull: Some(self.hull.clone()), range: None }
     }
 
-    /// What stands for the far samples when a region is solved.
-    pub fn earlier(&self, region: Rect) -> Earlier<'_> {
-        self.surface.earlier(region)
+    /// What stands for the far samples when a window is solved.
+    pub fn earlier(&self, options: &Options, window: &Window) -> Earlier<'_> {
+        let region = region_for(&self.grid, window, options);
+        let for_spline = self.with_prior(options, region).unwrap_or(region);
+        Earlier { pass: self.surface.earlier(for_spline).pass, ..self.surface.earlier(region) }
+    }
+
+    /// A region with the tiles of any terrain prior around it.
+    fn with_prior(&self, options: &Options, region: Rect) -> Result<Rect, Mismatch> {
+        match (options.prior, options.saved.as_ref().and_then(|saved| saved.prior.as_ref())) {
+            (Prior::Terrain, None) => Err(Mismatch::Settings),
+            (Prior::None, _) | (_, None) => Ok(region),
+            (_, Some(prior)) => {
+                let tiles = tiles_over(self.data.0, self.scale, prior.cell, options.exact);
+                Ok(enclosing([region, tiles.needs(region)]).unwrap_or(region))
+            }
+        }
     }
 
     pub fn near_samples(&self, options: &Options, window: &Window) -> Result<NearSamples, Mismatch> {
@@ -101,9 +116,13 @@ impl WindowCache {
         {
             return Err(Mismatch::Settings);
         }
-        let region = self.grid.part(window).extent();
-        let solved =
-            [levels.needs(region), detail.and_then(|detail| detail.through_field.levels.needs(region))];
+        let region = region_for(&self.grid, window, options);
+        let for_spline = self.with_prior(options, region)?;
+        let solved = [
+            levels.needs(for_spline),
+            Some(for_spline),
+            detail.and_then(|detail| detail.through_field.levels.needs(region)),
+        ];
         let reached = grown(region, reach / self.scale.x.min(self.scale.y));
         let needed = enclosing(solved.into_iter().flatten().chain([reached])).unwrap_or(reached);
         // An exact surface averages the samples of each cell.

@@ -7,6 +7,18 @@ use crate::support::{Folder, assert_near, line, number, scatter};
 const EXAMPLE: &str = "grid data/terrain/points.shp --barriers data/terrain/fault.shp";
 
 #[test]
+fn the_short_help_is_one_screen_and_the_long_one_has_the_rest() {
+    let help = |words: String| String::from_utf8(Folder::new().output(&words).stdout).unwrap();
+    for command in
+        "grid validate predict volume contours ground roughness refine fit-ifs area zones inspect".split(' ')
+    {
+        let short = help(format!("{command} -h"));
+        assert!(short.lines().count() <= 30 && short.contains(&format!("  fracdem {command} ")), "{short}");
+        assert!(!short.contains("--threads") && help(format!("{command} --help")).contains("--threads"));
+    }
+}
+
+#[test]
 fn points_alone_give_a_tiled_compressed_geotiff_that_says_how_it_was_made() {
     let folder = Folder::new();
     let made = folder.make("grid data/terrain/points.shp");

@@ -1,4 +1,4 @@
-//! Overviews, and surveys too large for the full effort.
+//! Overviews and compression, and surveys too large for the full effort.
 
 use crate::support::{Folder, assert_near, line, number, scatter};
 
@@ -36,4 +36,37 @@ fn overviews_are_inside_the_file() {
             .iter()
             .all(|z| (200.0..1200.0).contains(z))
     );
+}
+
+#[test]
+fn a_cog_has_the_cells_the_metadata_and_overviews_and_leaves_no_other_file() {
+    use gdal::Metadata;
+    let folder = Folder::new();
+    let words = "refine data/terrain/jacksboro.tif --levels 2";
+    let plain = folder.make(words);
+    for (flags, packing) in [("--cog", "DEFLATE"), ("--cog --overviews --co COMPRESS=LZW", "LZW")] {
+        let cog = folder.make(&format!("{words} {flags}"));
+        assert!(
+            cog.cells == plain.cells && cog.transform == plain.transform && folder.names() == ["out.tif"]
+        );
+        let dataset = gdal::Dataset::open(folder.path("out.tif")).unwrap();
+        let structure =
+            ["LAYOUT", "COMPRESSION"].map(|key| dataset.metadata_item(key, "IMAGE_STRUCTURE").unwrap());
+        assert_eq!(structure, ["COG", packing]);
+        assert_eq!(dataset.metadata_item("FRACDEM_METHOD", "").unwrap(), "terrain");
+        assert!(
+            dataset.rasterband(1).unwrap().overview_count().unwrap() > 0 && dataset.spatial_ref().is_ok()
+        );
+    }
+}
+
+#[test]
+fn a_raster_is_about_as_small_as_gdal_makes_it() {
+    let folder = Folder::new();
+    let size = |flags: &str| {
+        folder.make(&format!("grid data/terrain/check.shp --cell-size 20 --prior none --grain 0 {flags}"));
+        folder.path("out.tif").metadata().unwrap().len() as f64
+    };
+    let ratio = size("") / size("--co ZLEVEL=6");
+    assert!(ratio < 1.15, "{ratio}");
 }

@@ -17,6 +17,7 @@ mod inputs;
 mod large;
 mod names;
 mod outline;
+mod prior;
 mod pyramid;
 mod refine;
 mod released;

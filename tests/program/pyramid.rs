@@ -103,7 +103,7 @@ fn noise_and_anisotropy_are_recovered() {
 }
 
 #[test]
-fn on_the_example_the_barrier_and_the_grain_each_lower_the_error_at_check_points() {
+fn on_the_example_the_barrier_the_grain_and_the_prior_each_lower_the_error_at_check_points() {
     let folder = Folder::new();
     let checks = gdal::Dataset::open(folder.path("data/terrain/check.shp")).unwrap();
     let error = |flags: &str| {
@@ -116,8 +116,10 @@ fn on_the_example_the_barrier_and_the_grain_each_lower_the_error_at_check_points
         (checks.layer(0).unwrap().features().map(miss).sum::<f64>() / 1000.0).sqrt()
     };
     let fault = "--barriers data/terrain/fault.shp";
-    let best = error(fault);
-    assert!(best < 0.99 * error(&format!("{fault} --grain 0")) && best < 0.98 * error(""));
+    let (best, spline) = (error(fault), error(&format!("{fault} --prior none")));
+    // The terrain prior follows ridges too, so the grain's own gain shows without it.
+    assert!(spline < 0.99 * error(&format!("{fault} --prior none --grain 0")));
+    assert!(best < 0.98 * spline && best < 0.98 * error(""));
     assert!(best < 0.7 * error(&format!("{fault} --method classic")));
 }
 

@@ -108,6 +108,11 @@ fn a_stored_model_of_lines_sections_or_contours_gives_the_cells_that_it_gave() {
 }
 
 #[test]
+fn a_stored_model_with_the_terrain_prior_gives_the_cells_that_it_gave() {
+    assert_near(change_on_repeating("raster-1-prior.tif"), 0.0, 0.03);
+}
+
+#[test]
 fn a_stored_model_of_a_coded_site_gives_the_cells_that_it_gave() {
     assert_near(change_on_repeating("raster-1-site.tif"), 0.0, 0.03);
 }

@@ -191,6 +191,25 @@ fn contours_on_one_half_leave_the_spot_heights_of_the_other_smooth() {
 }
 
 #[test]
+fn a_far_spot_height_in_line_with_the_ends_of_contours_makes_no_step() {
+    let folder = Folder::new();
+    folder.shapes(
+        "c.csv",
+        &[
+            "LINESTRING Z (20 0 10, 20 94 10)",
+            "LINESTRING Z (10 0 12, 10 100 12)",
+            "LINESTRING Z (0 0 14, 0 100 14)",
+        ],
+    );
+    let spots = (0..99).map(|i| (f64::from(35 + i % 11 * 10), f64::from(i / 11 * 10 + i % 3)));
+    let valley = |x: f64, _| 6.0 + (x - 55.0).powi(2) / 300.0;
+    folder.points("p.csv", &spots.chain([(95.0, 100.0)]).collect::<Vec<_>>(), valley);
+    let made = folder.make("grid p.csv --contours c.csv --extent 0 0 140 100 --cell-size 1");
+    let step = |y: i32| (made.at(45.5, f64::from(y) + 0.5) - made.at(45.5, f64::from(y) - 0.5)).abs();
+    assert_near((1..100).map(step).fold(0.0, f64::max), 0.0, 0.4);
+}
+
+#[test]
 fn a_hill_drawn_at_a_wider_interval_than_its_neighbour_keeps_its_top() {
     let ring = |centre: f64, level: usize| {
         let radius = 100.0 * ((139.0 - level as f64) / 39.0).sqrt();

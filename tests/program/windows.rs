@@ -67,13 +67,13 @@ fn windows_of_a_large_survey_join_from_the_samples_near_them_under_any_method_fl
     folder.shapes("b.csv", &[line(&[(0.0, 140.0), (480.0, 160.0)]), line(&[(800.0, 0.0), (850.0, 300.0)])]);
     folder.shapes("k.csv", &["LINESTRING Z (20 280 60, 500 250 75)"]);
     folder.shapes("o.csv", &["POLYGON ((5 5, 890 0, 900 295, 0 300, 5 5))"]);
-    // A grain needs a wider margin. `--exact` thins the knot, so less of the survey is kept solved.
+    // A grain or the terrain prior needs a wider margin. `--exact` thins the knot, so less of the survey is kept solved.
     for (flags, most) in [
-        ("--barriers b.csv --grain 0 --fractal --seed 3", 0.5),
-        ("--grain 0 --fractal --hurst 0.7", 0.5),
-        ("--grain 1 --breaklines k.csv --boundary o.csv --survey scattered", 0.8),
+        ("--barriers b.csv --grain 0 --fractal --seed 3 --prior none", 0.5),
+        ("--grain 0 --fractal --hurst 0.7 --prior none", 0.5),
+        ("--grain 1 --breaklines k.csv --boundary o.csv --survey scattered --prior none", 0.8),
         ("--grain 0 --log --robust --max 90 --hull --max-distance 40", 0.5),
-        ("--grain 0 --exact --survey scattered", 0.8),
+        ("--grain 0 --exact --survey scattered --prior none", 0.8),
     ] {
         let words = format!("p.csv {RASTER} {flags}");
         let whole = folder.make(&format!("grid {words}"));
@@ -83,6 +83,11 @@ fn windows_of_a_large_survey_join_from_the_samples_near_them_under_any_method_fl
             assert!(share < most, "{flags}: {share} {said}");
         }
     }
+    // The prior works on whole tiles, of which this survey has few, so a window may read nearly all of it.
+    let words = format!("p.csv {RASTER} --barriers b.csv --grain 0 --fractal --prior terrain");
+    let whole = folder.make(&format!("grid {words} --save-model m.json"));
+    let shares = [(0, 0), (290, 120), (860, 270)].map(|corner| joins(&folder, &words, &whole, corner).0);
+    assert!(shares[0] < 0.8, "{shares:?}");
     // By default these adapt by place, which takes a TIN of every sample.
     for flags in ["--grain 1 --breaklines k.csv --boundary o.csv", "--grain 0 --exact"] {
         let words = format!("p.csv {RASTER} {flags}");
@@ -109,7 +114,8 @@ fn a_layer_hands_over_only_the_features_near_a_window() {
     layer("east.gpkg", "-a_srs EPSG:3857", &|x, y| (x >= 600.0).then_some((x, y)));
     for sources in ["plain.shp", "indexed.shp", "swapped.gpkg --swap-xy --where z<95", "east.gpkg west.gpkg"]
     {
-        let words = format!("{sources} --cell-size 1 --grain 0");
+        // The grain and the terrain prior each widen the margin.
+        let words = format!("{sources} --cell-size 1 --grain 0 --prior none");
         let whole = folder.make(&format!("grid {words} --save-model m.json"));
         let (share, said) = joins(&folder, &words, &whole, (100, 200));
         let counts = said.lines().filter_map(|note| note.split_once(" samples, with")?.0.rsplit(' ').next());

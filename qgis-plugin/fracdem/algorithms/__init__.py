@@ -14,7 +14,6 @@ from .volume import Volume
 
 ALGORITHMS = (
     GridSurvey,
-    GridSales,
     Grid,
     GridContours,
     GridFile,
@@ -25,6 +24,7 @@ ALGORITHMS = (
     ValidateDem,
     Contours,
     Volume,
+    GridSales,
     Predict,
     Zones,
     Roughness,

@@ -13,6 +13,7 @@ from .command import Command
 
 class Area(Command):
     command = "area"
+    job = "fractal"
 
     def displayName(self) -> str:
         return tr("True surface area")
@@ -53,6 +54,7 @@ class Area(Command):
 
 class Zones(Command):
     command = "zones"
+    job = "valuation"
     page = "docs/valuation"
 
     def displayName(self) -> str:

@@ -48,6 +48,10 @@ class GridTiles(Grid):
 
     page = "docs/clouds"
     has_attributes = False
+    front = (
+        *("INPUT_LAYER", "INPUT_FILE", "INPUT", "GROUND", "SOURCE_CRS"),
+        *("BREAKLINES", "WATER", "BOUNDARY", "CELL_SIZE", "CONTOUR_INTERVAL"),
+    )
 
     def name(self) -> str:
         return "gridtiles"
@@ -70,13 +74,10 @@ class GridTiles(Grid):
         )
 
     def sources(self) -> list[Option]:
-        return [*cloud_sources(), shared.ground(), *advanced(shared.classes()), shared.source_crs()]
+        return [*cloud_sources(), shared.ground(), shared.classes(), shared.source_crs()]
 
     def options(self) -> list[Option]:
-        options = [option for option in super().options() if option.parameter.name() != "STRING_OUTPUT"]
-        rare = ("LOG", "BACK_TRANSFORM", "BARRIERS", "STREAMS", "MASK", "EXACT", "ROBUST", "FRACTAL")
-        advanced(*(option for option in options if option.parameter.name() in rare))
-        return options
+        return [option for option in super().options() if option.parameter.name() != "STRING_OUTPUT"]
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
         checked = check_sources(parameters)

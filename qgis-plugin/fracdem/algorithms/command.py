@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
@@ -18,7 +19,7 @@ from .. import styles
 from ..call import Call
 from ..help import explain, with_labels
 from ..locate import ProgramMissing, find_program
-from ..options import Option
+from ..options import Option, advanced
 from ..process import Failure, Messages, run
 from ..progress import Bar
 from ..shell import pasteable
@@ -33,6 +34,10 @@ class Command(QgsProcessingAlgorithm):
     command = ""
     # Its page in the manual.
     page = "docs/fractal"
+    # Its group in the toolbox.
+    job = "dems"
+    # In a long dialog, the only settings that are not advanced.
+    front: Sequence[str] = ()
 
     def options(self) -> list[Option]:
         raise NotImplementedError
@@ -50,6 +55,17 @@ class Command(QgsProcessingAlgorithm):
 
     def name(self) -> str:
         return self.command.replace("-", "")
+
+    def groupId(self) -> str:
+        return self.job
+
+    def group(self) -> str:
+        return {
+            "dems": tr("DEMs and grids"),
+            "handover": tr("Checks, volumes and CAD"),
+            "valuation": tr("Valuation"),
+            "fractal": tr("Fractal detail and surface area"),
+        }[self.job]
 
     def shortDescription(self) -> str:
         return explain(self.command)
@@ -69,6 +85,12 @@ class Command(QgsProcessingAlgorithm):
         for option in options:
             text = option.own_help or explain(self.command, option.flag or option.parameter.name())
             option.parameter.setHelp(with_labels(text, labels))
+            if (
+                self.front
+                and option.parameter.name() not in self.front
+                and not option.parameter.isDestination()
+            ):
+                advanced(option)
             self.addParameter(option.parameter)
         for name, (label, _) in self.numbers().items():
             self.addOutput(QgsProcessingOutputNumber(name, label))

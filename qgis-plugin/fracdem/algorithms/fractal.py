@@ -39,6 +39,7 @@ def seams() -> Option:
 
 class Roughness(Command):
     command = "roughness"
+    job = "fractal"
 
     def displayName(self) -> str:
         return tr("Measure roughness")
@@ -75,6 +76,7 @@ class Roughness(Command):
 
 class Refine(Command):
     command = "refine"
+    job = "fractal"
 
     def displayName(self) -> str:
         return tr("Refine a DEM with fractal detail")
@@ -106,6 +108,7 @@ class Refine(Command):
                 shared.band(),
                 *shared.heights(),
                 choice("METHOD", tr("Method"), methods, default=3),
+                shared.prior(),
                 *shared.randomness(),
                 switch("ISOTROPIC", tr("One roughness for all directions")),
                 max_lag(),
@@ -121,6 +124,7 @@ class Refine(Command):
 
 class FitIfs(Command):
     command = "fit-ifs"
+    job = "fractal"
 
     def displayName(self) -> str:
         return tr("Fit a fractal interpolation surface")

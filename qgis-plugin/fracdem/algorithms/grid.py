@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsProcessingContext
@@ -38,6 +39,10 @@ class Grid(Command):
     command = "grid"
     page = "docs/dem"
     has_attributes = True
+    front: Sequence[str] = (
+        *("INPUT", "FIELD", "LOG", "BARRIERS", "BREAKLINES"),
+        *("BOUNDARY", "COVARIATE", "CELL_SIZE", "CONTOUR_INTERVAL", "FRACTAL"),
+    )
 
     def displayName(self) -> str:
         return tr("Grid points (DEM or price surface)")
@@ -97,6 +102,7 @@ class Grid(Command):
                 raster("LIKE", tr("Take cells, extent and CRS from this raster"), optional=True),
                 *shared.refinements(),
                 switch("OVERVIEWS", tr("Build overviews (for a large raster)")),
+                switch("COG", tr("Cloud Optimized GeoTIFF (for the web)")),
                 shared.detail(),
                 *shared.randomness(),
                 *shared.model(),
@@ -143,6 +149,10 @@ class GridContours(Grid):
     """The same command, for a dialog that asks for contours instead of points."""
 
     has_attributes = False
+    front = (
+        *("CONTOURS", "CONTOUR_FIELD", "INPUT", "FIELD", "BARRIERS"),
+        *("BREAKLINES", "STREAMS", "WATER", "BOUNDARY", "CELL_SIZE"),
+    )
 
     def name(self) -> str:
         return "gridcontours"
@@ -174,6 +184,10 @@ class GridFile(Grid):
     """The same command, for a file that QGIS cannot open as a layer."""
 
     has_attributes = False
+    front = (
+        *("INPUT", "FIELD", "COLUMNS", "SWAP_XY", "SOURCE_CRS"),
+        *("CODES", "BREAKLINES", "BOUNDARY", "CELL_SIZE", "CONTOUR_INTERVAL"),
+    )
 
     def name(self) -> str:
         return "gridfile"

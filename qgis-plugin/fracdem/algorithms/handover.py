@@ -15,6 +15,7 @@ from .validate import Validate
 class Contours(Command):
     command = "contours"
     page = "docs/handover"
+    job = "handover"
 
     def displayName(self) -> str:
         return tr("Contours and TIN for CAD")
@@ -52,6 +53,7 @@ class ValidateDem(Validate):
     """The same command, for the raster that is delivered."""
 
     page = "docs/handover"
+    front = ()
 
     def name(self) -> str:
         return "validatedem"

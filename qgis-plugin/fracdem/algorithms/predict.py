@@ -17,6 +17,8 @@ FOR_TERRAIN = ("BREAKLINES", "STREAMS", "WATER")
 class Predict(Command):
     command = "predict"
     page = "docs/valuation"
+    job = "valuation"
+    front = ("INPUT", "FIELD", "AT", "COVARIATE", "DATE_FIELD", "AS_OF", "SOFT_BARRIERS", "LOG", "BOUNDARY")
 
     def displayName(self) -> str:
         return tr("Value parcels from sales")

@@ -22,6 +22,8 @@ class GridSales(Grid):
     """The same command, for a dialog with only what a valuation needs."""
 
     page = "docs/valuation"
+    job = "valuation"
+    front = IN_FRONT
 
     def name(self) -> str:
         return "gridsales"

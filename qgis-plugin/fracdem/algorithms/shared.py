@@ -105,7 +105,7 @@ def source_crs() -> Option:
 
 
 def decisions() -> list[Option]:
-    """What a surveyor or a valuer decides, and so stands in front."""
+    """What a surveyor or a valuer decides."""
     averages = {"median": tr("Median (a typical value)"), "mean": tr("Mean (for totals)")}
     return [
         switch("LOG", tr("Values are prices (or concentrations: work in logarithms)")),
@@ -191,7 +191,17 @@ def refinements() -> list[Option]:
         number("MAX", tr("Highest value allowed")),
         choice("METHOD", tr("Method"), by_flag),
         choice("SURVEY", tr("Kind of survey"), kinds),
+        prior(),
     ]
+
+
+def prior() -> Option:
+    amounts = {
+        "auto": tr("As far as withheld data support it"),
+        "terrain": tr("In full"),
+        "none": tr("Not at all"),
+    }
+    return choice("PRIOR", tr("Add the shapes of real ground (terrain prior)"), amounts)
 
 
 def model() -> list[Option]:

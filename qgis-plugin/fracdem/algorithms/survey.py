@@ -14,7 +14,7 @@ IN_FRONT = (
 ADVANCED = (
     *("FIELD", "ID_FIELD", "SIGMA_FIELD", "NODATA", "Z_FACTOR"),
     *("CONTOURS", "CONTOUR_FIELD", "BARRIERS", "SNAP", "STREAMS", "WATER", "MASK"),
-    *("MAX_EDGE", "MAX_DISTANCE", "HULL", "EXACT", "ROBUST", "SURVEY", "CRS", "EXTENT", "LIKE"),
+    *("MAX_EDGE", "MAX_DISTANCE", "HULL", "EXACT", "ROBUST", "SURVEY", "PRIOR", "CRS", "EXTENT", "LIKE"),
     *("INDEX_INTERVAL", "TIN_TOLERANCE", "TIN_OUTPUT"),
 )
 
@@ -23,6 +23,7 @@ class GridSurvey(Grid):
     """The same command, for a dialog with only what a site survey needs."""
 
     has_attributes = False
+    front = IN_FRONT
 
     def name(self) -> str:
         return "gridsurvey"

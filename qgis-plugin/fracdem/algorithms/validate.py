@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsProcessingFeedback
@@ -16,6 +17,11 @@ from .command import Command
 class Validate(Command):
     command = "validate"
     page = "docs/accuracy"
+    job = "handover"
+    front: Sequence[str] = (
+        *("INPUT", "FIELD", "LOG", "BARRIERS", "BREAKLINES"),
+        *("BOUNDARY", "COVARIATE", "DATE_FIELD", "CHECK", "CHECK_FIELD"),
+    )
 
     def displayName(self) -> str:
         return tr("Check accuracy")

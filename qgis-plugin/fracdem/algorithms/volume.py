@@ -30,6 +30,7 @@ from .command import Command
 class Volume(Command):
     command = "volume"
     page = "docs/handover"
+    job = "handover"
 
     def displayName(self) -> str:
         return tr("Volumes (cut and fill)")

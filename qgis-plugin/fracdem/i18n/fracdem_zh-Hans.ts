@@ -1848,5 +1848,57 @@ Trying again with the layers as QGIS reads them.</source>
   <source>Write the volumes, with the polygons' attributes.</source>
   <translation>写出方量及多边形的属性。</translation>
 </message>
+<message>
+  <source>Add the shapes of real ground (terrain prior)</source>
+  <translation>加入真实地形的形态（地形先验）</translation>
+</message>
+<message>
+  <source>Applying the terrain prior</source>
+  <translation>正在应用地形先验</translation>
+</message>
+<message>
+  <source>As far as withheld data support it</source>
+  <translation>以留出数据支持的程度为准</translation>
+</message>
+<message>
+  <source>Checks, volumes and CAD</source>
+  <translation>检核、土方与 CAD</translation>
+</message>
+<message>
+  <source>Cloud Optimized GeoTIFF (for the web)</source>
+  <translation>云优化 GeoTIFF（用于网络发布）</translation>
+</message>
+<message>
+  <source>DEMs and grids</source>
+  <translation>DEM 与格网</translation>
+</message>
+<message>
+  <source>Fractal detail and surface area</source>
+  <translation>分形细节与表面积</translation>
+</message>
+<message>
+  <source>In full</source>
+  <translation>完全应用</translation>
+</message>
+<message>
+  <source>Not at all</source>
+  <translation>不应用</translation>
+</message>
+<message>
+  <source>Trying the terrain prior</source>
+  <translation>正在检验地形先验</translation>
+</message>
+<message>
+  <source>Valuation</source>
+  <translation>估价</translation>
+</message>
+<message>
+  <source>Whether to add the ridges and gullies that a network has learnt from real ground.</source>
+  <translation>是否加入神经网络从真实地形中学到的山脊和沟谷。</translation>
+</message>
+<message>
+  <source>Write a Cloud Optimized GeoTIFF, which has overviews.</source>
+  <translation>写出云优化 GeoTIFF（COG），其中含有金字塔。</translation>
+</message>
 </context>
 </TS>

@@ -20,7 +20,7 @@ pub mod request {
     pub use crate::effects::{Attributes, Column, CovariateMap, Datum, Distances, Kind, SoftLayer};
     pub use crate::fractal::ifs::Seams;
     pub use crate::gridding::{
-        ClassicOptions, DetailOptions, Extras, Folds, Layout, MaxEdge, Method, Options, Region,
+        ClassicOptions, DetailOptions, Extras, Folds, Layout, MaxEdge, Method, Options, Prior, Region,
         StandardErrors, SurveyKind, Test, Tiling, Transform,
     };
     pub use crate::kriging::Fixed;
@@ -35,12 +35,13 @@ pub mod results {
     pub use crate::effects::{Curve, Effects};
     pub use crate::fractal::Roughness;
     pub use crate::gridding::{
-        Appraisal, Comparable, Diagnostic, Evidence, Findings, Products, SamplingPattern, Validation,
-        Withheld,
+        Appraisal, Comparable, Diagnostic, Evidence, Findings, NoPrior, Products, SamplingPattern,
+        Validation, Withheld,
     };
     pub use crate::kriging::Parameters;
     pub use crate::measure::Standing;
     pub use crate::measure::{Accuracy, Area, Parcel, Residual, Stratum, Trial};
+    pub use crate::prior::WEIGHTS;
     pub use crate::uncertainty::Blunder;
     pub use crate::window_cache::Mismatch;
 }

@@ -44,7 +44,7 @@ impl Cache {
     }
 
     pub fn solve(&self, part: &Prepared, window: Window, progress: &dyn Progress) -> Result<Model> {
-        let earlier = self.0.earlier(self.grid().part(&window).extent());
+        let earlier = self.0.earlier(&part.options, &window);
         part.solve(Region::Cells(window), Some(&earlier), progress)
     }
 }

@@ -4,9 +4,11 @@ use serde_json::{Value, json};
 
 use crate::api::files::rows_upwards;
 use crate::api::rasters::dimension_of;
+use crate::api::results::NoPrior;
 use crate::api::{MadeWith, Refinement, Refiner};
 use crate::cli::console::{Console, Outcome};
-use crate::cli::flags::{FractalFlags, IfsFlags, Terrain, TerrainFlags};
+use crate::cli::description::describe_prior;
+use crate::cli::flags::{FractalFlags, IfsFlags, PriorFlag, Terrain, TerrainFlags};
 use crate::cli::output::{Product, RasterFlags};
 use crate::error::{Failure, Result};
 use crate::io::Messages;
@@ -43,6 +45,8 @@ pub struct Flags {
     /// Use one roughness for all directions
     #[arg(long, help_heading = "Fractal detail")]
     isotropic: bool,
+    #[command(flatten)]
+    prior: PriorFlag,
     #[command(flatten)]
     fractal: FractalFlags,
     #[command(flatten)]
@@ -115,6 +119,7 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         method,
         seed,
         strength: detail.unwrap_or(1.0),
+        prior: flags.prior.prior(),
         hurst,
         sigma,
         isotropic,
@@ -129,7 +134,11 @@ pub fn run(flags: &Flags, console: &Console) -> Result<Outcome> {
         .measured
         .filter(|_| method != Refinement::Terrain)
         .inspect(|roughness| flags.terrain.remark_on(roughness, console));
-    let parameters = described(&refiner, &refined.made_with, console);
+    let mut parameters = described(&refiner, &refined.made_with, console);
+    if let Some(strength) = refined.prior {
+        let prior = if strength > 0.0 { Ok(strength) } else { Err(NoPrior::Unsupported) };
+        parameters["prior"] = describe_prior(prior, console);
+    }
     let outcome = flags.output.creation.write(
         &staged,
         Product { raster: &*refined.raster, crs: crs.as_ref(), unit, method: name, parameters },

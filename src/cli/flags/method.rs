@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::numbers::{finite, not_negative, positive, within};
+use super::prior::PriorFlag;
 use crate::api::files::model_file;
 use crate::api::request::{ClassicOptions, Fixed, Method, Options, SurveyKind};
 use crate::api::results::Parameters;
@@ -58,6 +59,8 @@ pub struct MethodFlags {
     /// How the samples' places were chosen, which tells what the ground does between them
     #[arg(long, value_enum, value_name = "KIND", default_value = "auto")]
     survey: KindName,
+    #[command(flatten)]
+    prior: PriorFlag,
     /// Fit the values' logarithms, as suits prices and concentrations, which differ by ratios
     #[arg(long)]
     log: bool,
@@ -175,6 +178,7 @@ impl MethodFlags {
             parameters: Fixed { tension, reversion, noise, amplitude, anisotropy, grain },
             kind: self.survey.kind(),
             straightness,
+            prior: self.prior.prior(),
             saved: self.model_path().map(model_file::read).transpose()?.map(Into::into),
             log: self.log,
             mean: self.back_transform.as_deref() == Some("mean"),

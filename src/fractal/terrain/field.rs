@@ -33,6 +33,8 @@ const MAX_DECAY: f64 = 0.78;
 const PITTED_FROM: f64 = 0.55;
 /// From this ratio on, none is filled.
 const FULLY_PITTED: f64 = 0.7;
+/// Where a smaller share is filled, the ground counts as pitted.
+const LEAST_FILLING: f64 = 0.2;
 
 /// All that the detail needs from the samples. Its size depends on their number, and not on the raster's.
 #[derive(Clone, Serialize, Deserialize)]
@@ -63,6 +65,11 @@ impl Guide {
             global_direction: self.law.stretch.0.map(|part| (GLOBAL_DIRECTION_GAIN * part) as f32),
         };
         Subdivided::new(heights, Terrain::new(texture), barriers.clone(), levels, seed).map(Departure)
+    }
+
+    /// Whether the finest detail is so rough that the ground must have pits of its own.
+    pub fn is_pitted(&self, spacing: Coord, levels: u32) -> bool {
+        self.scales(spacing, levels, 1.0).last().is_some_and(|finest| finest.filling < LEAST_FILLING)
     }
 
     fn scales(&self, spacing: Coord, levels: u32, strength: f64) -> Vec<Scale> {

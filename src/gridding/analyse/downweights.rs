@@ -36,8 +36,12 @@ impl Downweights {
         if self.0.is_empty() {
             return samples;
         }
+        // Few samples have an entry, so a table of the checksums' low bits spares most of them the search.
+        let mut may_have = vec![false; 1 << 16];
+        self.0.keys().for_each(|&checksum| may_have[usize::from(checksum as u16)] = true);
         let weighed = |sample: &Sample| {
-            self.0.get(&sample.checksum()).map_or(*sample, |&sigma| Sample { sigma, ..*sample })
+            let checksum = Some(sample.checksum()).filter(|&own| may_have[usize::from(own as u16)]);
+            checksum.and_then(|own| self.0.get(&own)).map_or(*sample, |&sigma| Sample { sigma, ..*sample })
         };
         samples.par_iter().map(weighed).collect::<Vec<_>>().into()
     }

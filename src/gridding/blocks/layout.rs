@@ -49,7 +49,7 @@ impl Blocks {
         Part { core: self.grid.whole(), margin: self.margin }.reach(&self.grid)
     }
 
-    fn counts(&self) -> [usize; 2] {
+    pub fn counts(&self) -> [usize; 2] {
         [self.grid.cols, self.grid.rows].map(|cells| cells.div_ceil(self.side))
     }
 
@@ -78,18 +78,17 @@ impl Blocks {
             .collect()
     }
 
-    /// A function that visits each block whose core or margin holds a place.
-    pub fn holding(&self) -> impl Fn(Coord, &mut dyn FnMut(usize)) + use<> {
+    /// A function that gives the columns and the rows of the blocks whose core or margin holds a place.
+    pub fn holding(&self) -> impl Fn(Coord) -> [Range<usize>; 2] + use<> {
         let (grid, margin, counts, sides) =
             (self.grid, self.margin as f64, self.counts(), self.sides().map(|side| 1.0 / side as f64));
-        move |at, visit| {
+        move |at| {
             let position = grid.position(at);
             let along = |own: f64, axis: usize| {
-                ((own - margin) * sides[axis]) as usize
-                    ..(((own + margin) * sides[axis] + 1.0) as usize).min(counts[axis])
+                ((own - margin) * sides[axis]) as u32 as usize
+                    ..(((own + margin) * sides[axis] + 1.0) as u32 as usize).min(counts[axis])
             };
-            along(position.y, 1)
-                .for_each(|row| along(position.x, 0).for_each(|col| visit(row * counts[0] + col)));
+            [along(position.x, 0), along(position.y, 1)]
         }
     }
 }

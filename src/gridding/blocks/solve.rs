@@ -1,7 +1,7 @@
 //! Analyses and solves each block as a survey of its own, and merges what they give.
 
 use geo::{BoundingRect, Intersects};
-use geo_types::{Line, LineString, Rect};
+use geo_types::{LineString, Rect};
 use rayon::prelude::*;
 
 use super::layout::{Part, overlap};
@@ -16,7 +16,7 @@ use crate::gridding::plan::Plan;
 use crate::gridding::prepared::PreparedSurvey;
 use crate::gridding::products::{BaseMap, Evidence, Extras, Products};
 use crate::survey::{Lake, Survey, Waters};
-use crate::types::{Cropped, Profile, Progress, Raster, Sample, Window};
+use crate::types::{Cropped, Progress, Raster, Sample, Window, stretches_within};
 
 /// The number of blocks solved at once, memory allowing. Parts of a solve use one thread, so two blocks overlap
 /// well.
@@ -217,7 +217,7 @@ impl<'a> Tiling<'a> {
         } else {
             1
         };
-        let (mut samples, mut points) = (Vec::new(), 0usize);
+        let (mut samples, mut points) = (Vec::with_capacity(self.sorted.count(block).min(max)), 0usize);
         self.sorted.for_each(block, |sample| {
             if reach.intersects(&sample.at) {
                 samples.extend(points.is_multiple_of(every).then_some(sample));
@@ -254,7 +254,8 @@ impl<'a> Tiling<'a> {
                 .collect(),
             lakes: lakes.iter().filter(|lake| is_near(lake.polygon.bounding_rect())).cloned().collect(),
         };
-        let [breaklines, contours] = [&lines.breaklines, &lines.contours].map(|lines| within(lines, reach));
+        let [breaklines, contours] =
+            [&lines.breaklines, &lines.contours].map(|lines| stretches_within(lines, reach));
         let survey =
             Survey { samples, breaklines, contours, waters, ground: lines.ground, ..Survey::default() };
         let mut survey =
@@ -267,10 +268,4 @@ impl<'a> Tiling<'a> {
         survey.own_area = Some(part.own_area(&grid));
         Ok(Some(survey))
     }
-}
-
-/// The stretches of some lines that meet an area.
-fn within(lines: &[Profile], area: Rect) -> Vec<Profile> {
-    let runs = lines.iter().flat_map(|line| line.chunk_by(|a, b| area.intersects(&Line::new(a.at, b.at))));
-    runs.filter(|run| run.len() > 1).map(<[_]>::to_vec).collect()
 }

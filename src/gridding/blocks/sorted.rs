@@ -10,8 +10,9 @@ use super::store::Store;
 use crate::error::Result;
 use crate::types::{Sample, Window};
 
-/// The buffers are written to the store once they hold this many numbers, which is 32 MiB.
-const WAITING: usize = 1 << 23;
+/// The buffers are written to the store once they hold this many numbers, which is 2 MiB. Larger ones would cost
+/// more in page faults than they save in writes.
+const WAITING: usize = 1 << 19;
 
 pub struct Sorted<'a> {
     pub(super) blocks: Blocks,
@@ -51,15 +52,19 @@ impl<'a> Sorted<'a> {
     }
 
     pub fn add(&mut self, points: impl Iterator<Item = Sample>) -> Result<()> {
-        let holding = self.blocks.holding();
+        let (holding, across) = (self.blocks.holding(), self.blocks.counts()[0]);
         for Sample { at, value, number, .. } in points {
-            holding(at, &mut |block| {
-                if let Some(Bin { corner, waiting, .. }) = &mut self.bins[block] {
-                    waiting.extend([at.x - corner.x, at.y - corner.y, value].map(|number| number as f32));
-                    waiting.push(f32::from_bits(number));
+            let [cols, rows] = holding(at);
+            for row in rows {
+                for col in cols.clone() {
+                    let Some(Bin { corner, waiting, .. }) = &mut self.bins[row * across + col] else {
+                        continue;
+                    };
+                    let (x, y) = ((at.x - corner.x) as f32, (at.y - corner.y) as f32);
+                    waiting.extend([x, y, value as f32, f32::from_bits(number)]);
                     self.waiting += 4;
                 }
-            });
+            }
             if self.waiting > WAITING {
                 self.store_waiting()?;
             }

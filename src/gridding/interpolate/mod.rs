@@ -1,6 +1,7 @@
 //! The methods that interpolate between the values. Each gives an [`Interpolant`], in the fitted scale.
 
 mod classic;
+pub mod corrected;
 pub mod pyramid;
 pub mod tin;
 

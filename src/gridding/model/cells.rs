@@ -2,9 +2,9 @@
 
 use ndarray::Array2;
 
-use super::Model;
 use super::places::Places;
 use super::support::Supported;
+use super::{Detail, Model, pits};
 use crate::error::Result;
 use crate::types::{Cropped, Grid, Raster, Window};
 
@@ -37,11 +37,21 @@ impl Raster for Values<'_> {
     }
 
     fn read(&self, window: &Window) -> Result<Array2<f64>> {
-        let mut sum = self.0.solved.interpolant.read(window)?;
-        if let Some(detail) = &self.0.detail {
-            sum += &detail.read(window)?;
-        }
-        self.0.values(Places::Cells(&self.grid(), window), sum)
+        let Model { plan, solved, detail, .. } = self.0;
+        let (grid, survey) = (self.grid(), &plan.pass.interpolation.survey);
+        let sum = match detail.as_deref() {
+            None => solved.interpolant.read(window)?,
+            Some(detail @ Detail { filling: None, .. }) => {
+                solved.interpolant.read(window)? + detail.read(window)?
+            }
+            Some(detail @ Detail { filling: Some(runs), .. }) => {
+                let around = window.padded(pits::REACH, grid.cols, grid.rows);
+                let mut sum = solved.interpolant.read(&around)? + detail.read(&around)?;
+                pits::fill(&mut sum, &pits::held(survey, runs, &around));
+                sum.slice(around.slice_of(window)).to_owned()
+            }
+        };
+        self.0.values(Places::Cells(&grid, window), sum)
     }
 }
 

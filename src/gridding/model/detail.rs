@@ -21,7 +21,7 @@ use crate::gridding::interpolate::pyramid::Wanted;
 use crate::gridding::options::{DetailOptions, Options};
 use crate::gridding::plan::Plan;
 use crate::kriging::{FineLaw, Fixed};
-use crate::types::{Grid, Progress, Raster, Sample, Window, densified};
+use crate::types::{Grid, Progress, Raster, Runs, Sample, Window, densified};
 use crate::uncertainty::ruggedness;
 
 /// The size of the field's widest features, in sample spacings. The samples already resolve wider ones.
@@ -41,6 +41,8 @@ pub struct Detail {
     /// Where the raster lies in the field, which also holds the samples outside it.
     inset: Window,
     pub through_field: Solved,
+    /// If the sum's small pits are filled: the runs of the interpolation's samples, whose cells are spared.
+    pub(super) filling: Option<Runs>,
 }
 
 impl Detail {
@@ -74,19 +76,20 @@ impl Detail {
 
         let (area, inset) = survey.grid.grown_to_hold(survey.area)?;
         let lines: Vec<LineString> = survey.barriers.near(survey.area).map(LineString::from).collect();
-        let (field, guide) = if options.is_terrain() {
+        let (field, guide, is_pitted) = if options.is_terrain() {
             let least = (area.cols as f64 * area.rows as f64 / MAX_GUIDE_NODES).sqrt();
             let coarse = CoarseNodes::over(area, cell, (GUIDE_APART * spacing / cell.x).max(least), &lines);
             let guide = match earlier.and_then(|earlier| earlier.guide) {
                 Some(guide) => guide.clone(),
                 None => guide(plan, smooth, coarse.grid, progress)?,
             };
-            (RandomField::terrain(&coarse, &guide, options.seed, options.strength)?, Some(guide))
+            let is_pitted = coarse.is_pitted(&guide);
+            (RandomField::terrain(&coarse, &guide, options.seed, options.strength)?, Some(guide), is_pitted)
         } else {
             let metric = stretch.metric();
             let variance = move |offset: Coord| law.deviation(metric(offset).sqrt()).powi(2);
             let coarse = CoarseNodes::over(area, cell, WIDEST * spacing / cell.x, &lines);
-            (RandomField::brownian(coarse, variance, options.seed)?, None)
+            (RandomField::brownian(coarse, variance, options.seed)?, None, true)
         };
 
         let step = survey.grid.cell_width.min(survey.grid.cell_height);
@@ -111,7 +114,17 @@ impl Detail {
         let through_field = Pass::new(&of_field.into(), None, linear, None, earlier, progress)?
             .interpolation
             .solve(wanted, earlier, progress)?;
-        Ok(Self { law, options, spacing, guide, field, inset, through_field })
+        Ok(Self {
+            law,
+            options,
+            spacing,
+            guide,
+            field,
+            inset,
+            through_field,
+            filling: (plan.options.fills_pits() && !is_pitted)
+                .then(|| Runs::of(&plan.pass.interpolation.survey.samples)),
+        })
     }
 
     pub fn read(&self, window: &Window) -> Result<Array2<f64>> {

@@ -4,6 +4,7 @@
 //! value = limits( transform⁻¹( constraints( drift + interpolant + detail ) ) )
 //! ```
 //!
+//! The interpolant includes the terrain prior's correction.
 //! For the mean of a log-normal value, half the variance is added before the constraints.
 //! A subject property's own adjustment is added after them, as they hold for the standard lot.
 
@@ -12,6 +13,7 @@ mod cells;
 mod detail;
 mod extrapolation;
 mod misfits;
+mod pits;
 mod places;
 mod support;
 mod triangles;
@@ -20,7 +22,7 @@ mod volume_error;
 use std::sync::{Arc, OnceLock};
 
 use geo::Intersects;
-use geo_types::{Coord, Polygon};
+use geo_types::{Coord, Polygon, Rect};
 use ndarray::{Array2, Zip};
 use rayon::prelude::*;
 
@@ -28,11 +30,12 @@ use super::diagnostic::Diagnostic;
 use super::earlier::Earlier;
 use super::findings::Findings;
 use super::interpolate::Solved;
+use super::interpolate::corrected::Corrected;
 use super::interpolate::pyramid::{Pyramid, Wanted};
 use super::options::{Method, Options};
 use super::plan::{Plan, once};
 use crate::error::Result;
-use crate::types::{Progress, Window};
+use crate::types::{Grid, Progress, Window, enclosing};
 #[cfg(feature = "program")]
 pub use appraisal::{Appraisal, Comparable};
 pub use detail::Detail;
@@ -67,6 +70,12 @@ impl Reach {
     }
 }
 
+/// The area that the cells of a window are read from.
+pub fn region_for(grid: &Grid, window: &Window, options: &Options) -> Rect {
+    grid.part(&window.padded(if options.fills_pits() { pits::REACH } else { 0 }, grid.cols, grid.rows))
+        .extent()
+}
+
 pub struct Model {
     pub plan: Arc<Plan>,
     /// The cells that it gives.
@@ -85,7 +94,10 @@ impl Model {
         progress: &dyn Progress,
     ) -> Result<Self> {
         let (survey, grid) = (&plan.survey, plan.survey.grid);
-        let of_cells = |window: &Window| Wanted { region: grid.part(window).extent(), ..Wanted::whole(grid) };
+        let of_cells = |window: &Window| Wanted {
+            region: region_for(&grid, window, &plan.options),
+            ..Wanted::whole(grid)
+        };
         let (wanted, window) = match region {
             Region::Cells(window) => (of_cells(&window), window),
             #[cfg(feature = "program")]
@@ -107,9 +119,17 @@ impl Model {
         };
         // The terrain's detail learns from the whole surface.
         let is_whole = plan.options.detail.is_some_and(|detail| detail.is_terrain()) && !survey.is_partial;
-        let of_interpolant = Wanted { region: if is_whole { survey.area } else { wanted.region }, ..wanted };
-        let solved =
+        let corrector = plan.corrector();
+        let needed = corrector.iter().map(|(corrector, _)| corrector.tiles.needs(wanted.region));
+        let region = enclosing(needed.chain([if is_whole { survey.area } else { wanted.region }]));
+        let of_interpolant = Wanted { region: region.unwrap_or(wanted.region), ..wanted };
+        let mut solved =
             plan.pass.interpolation.solve(of_interpolant, earlier.map(|earlier| &earlier.pass), progress)?;
+        if let Some(((corrector, strength), pyramid)) = corrector.zip(solved.interpolant.pyramid()) {
+            progress.advance("Applying the terrain prior", 0.0)?;
+            let correction = corrector.correction(pyramid, strength, wanted.region)?;
+            solved.interpolant = Arc::new(Corrected { spline: solved.interpolant.clone(), correction });
+        }
         let earlier = earlier.and_then(|earlier| earlier.detail.as_ref());
         let detail = plan
             .options
@@ -289,6 +309,7 @@ impl Model {
             method: plan.pass.options.method.clone(),
             parameters: plan.pass.parameters(),
             pattern: plan.pattern(),
+            prior: plan.pass.parameters().map(|_| plan.prior.clone()),
             effects: plan.drift.as_ref().map(|drift| drift.effects.clone()),
             roughness,
             water,
@@ -301,10 +322,11 @@ impl Model {
 
     /// The largest residual of an exact surface, if it exceeds the tolerance.
     fn worst_residual(&self) -> Option<Diagnostic> {
-        let pyramid = self.pyramid()?;
-        let (tolerance, survey) = (pyramid.levels.limits.exact?, &self.plan.pass.interpolation.survey);
+        let surface = &self.solved.interpolant;
+        let (tolerance, survey) =
+            (self.pyramid()?.levels.limits.exact?, &self.plan.pass.interpolation.survey);
         let inside = survey.samples.iter().filter(|sample| self.wanted.region.intersects(&sample.at));
-        let residuals = inside.map(|sample| (sample.at, (pyramid.value_at(sample.at) - sample.value).abs()));
+        let residuals = inside.map(|sample| (sample.at, (surface.value_at(sample.at) - sample.value).abs()));
         let (at, by) =
             residuals.filter(|residual| residual.1 > tolerance).max_by(|a, b| a.1.total_cmp(&b.1))?;
         Some(Diagnostic::ExactMissed { at, by })

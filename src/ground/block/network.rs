@@ -82,8 +82,11 @@ impl Network {
             for (number, Layer { weights, biases }) in self.0.iter().enumerate() {
                 values = values.dot(weights);
                 let floor = if number + 1 < self.0.len() { 0.0 } else { f32::MIN };
-                for mut row in values.rows_mut() {
-                    row.zip_mut_with(biases, |value, bias| *value = (*value + bias).max(floor));
+                let biases = biases.as_slice().unwrap_or_default();
+                for row in values.as_slice_mut().unwrap_or_default().chunks_exact_mut(biases.len()) {
+                    for (value, bias) in row.iter_mut().zip(biases) {
+                        *value = if *value + bias > floor { *value + bias } else { floor };
+                    }
                 }
             }
             for (out, scores) in chances.iter_mut().zip(values.rows()) {

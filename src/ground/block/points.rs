@@ -1,8 +1,10 @@
 //! Judges every point against the ground candidates.
 
+use std::hint::select_unpredictable;
+
 use rayon::prelude::*;
 
-use super::candidates::Candidates;
+use super::candidates::{Candidate, Candidates, Cells};
 use super::context::Neighbours;
 use super::network::{Chances, Network};
 use super::planes::{Groups, Plane};
@@ -20,12 +22,22 @@ pub struct GroundSurface {
     candidates: Candidates,
     chances: Vec<Chances>,
     ground: Candidates,
-    /// At each ground candidate, which is the origin.
-    planes: Vec<Plane>,
+    /// One for each ground candidate.
+    facets: Vec<Facet>,
+    /// How many of those come before each cell, row by row.
+    before: Vec<u32>,
     /// Over the ground nearby: its share of the candidates, its roughness, and how far the mean and the highest point
     /// of a cell lie above its candidate, beyond what the slope explains. They show how thick the noise is.
     means: Groups<[f32; 4]>,
     bareness: f32,
+}
+
+/// A ground candidate with the plane there.
+struct Facet {
+    at: [f32; 3],
+    gradient: [f32; 2],
+    slope: f32,
+    roughness: f32,
 }
 
 pub enum Verdict {
@@ -50,7 +62,29 @@ impl GroundSurface {
                 [1.0, plane.roughness.min(0.3), (own.mean - fall / 2.0).min(0.3), (own.top - fall).min(0.6)]
             })
         });
-        Self { candidates, chances, ground, planes, means, bareness }
+        let facet = |(own, plane): (&Candidate, &Plane)| Facet {
+            at: own.at,
+            gradient: plane.gradient,
+            slope: plane.slope(),
+            roughness: plane.roughness,
+        };
+        let (facets, cols) = (ground.all.iter().zip(&planes).map(facet).collect(), ground.cells.cols);
+        let mut before = vec![0; cols * ground.cells.rows + 1];
+        for cell in 1..before.len() {
+            let is_ground = ground.beside([(cell - 1) % cols, (cell - 1) / cols], [0, 0]).is_some();
+            before[cell] = before[cell - 1] + u32::from(is_ground);
+        }
+        Self { candidates, chances, ground, facets, before, means, bareness }
+    }
+
+    /// The facets within some steps of a cell, a row at a time.
+    #[inline]
+    fn around(&self, [col, row]: [usize; 2], steps: usize) -> impl Iterator<Item = &[Facet]> {
+        let Cells { cols, rows, .. } = self.ground.cells;
+        let [left, right] = [col.saturating_sub(steps), (col + steps + 1).min(cols)];
+        (row.saturating_sub(steps)..(row + steps + 1).min(rows)).map(move |row| {
+            &self.facets[self.before[row * cols + left] as usize..self.before[row * cols + right] as usize]
+        })
     }
 
     pub fn verdict(&self, &Return { at, is_last }: &Return) -> Verdict {
@@ -68,17 +102,22 @@ impl GroundSurface {
         // Over the ground candidates around: the weighted sums, the nearest, and the extremes.
         let (mut sums, mut count, mut nearest) = ([0f32; 5], 0.0, [f32::MAX, 0.0]);
         let [mut least, mut over_top, mut over_lowest] = [f32::MAX, f32::MAX, f32::MIN];
+        let per_cell = ground.cells.size.powi(-2);
         for steps in [1, 2] {
-            for offset in (-steps..=steps).flat_map(|up| (-steps..=steps).map(move |right| [right, up])) {
-                let Some(index) = ground.beside(cell, offset) else { continue };
-                let (plane, [x, y, z]) = (&self.planes[index], ground.all[index].offset(at));
-                let (square, residual) = (x * x + y * y, plane.gradient[0] * x + plane.gradient[1] * y - z);
-                let weight = (0.1 + square / ground.cells.size.powi(2)).powi(-2);
-                let terms = [1.0, residual, -z, plane.slope(), plane.roughness];
-                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
-                nearest = if square < nearest[0] { [square, residual] } else { nearest };
-                least = if residual.abs() < least.abs() { residual } else { least };
-                (over_top, over_lowest, count) = (over_top.min(-z), over_lowest.max(-z), count + 1.0);
+            for row in self.around(cell, steps) {
+                for facet in row {
+                    let [x, y, z] = [facet.at[0] - at[0], facet.at[1] - at[1], facet.at[2] - at[2]];
+                    let (square, residual) =
+                        (x * x + y * y, facet.gradient[0] * x + facet.gradient[1] * y - z);
+                    let weight = (0.1 + square * per_cell).powi(-2);
+                    let terms = [1.0, residual, -z, facet.slope, facet.roughness];
+                    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
+                    nearest = select_unpredictable(square < nearest[0], [square, residual], nearest);
+                    least = select_unpredictable(residual.abs() < least.abs(), residual, least);
+                    over_top = if -z < over_top { -z } else { over_top };
+                    over_lowest = if -z > over_lowest { -z } else { over_lowest };
+                    count += 1.0;
+                }
             }
             if count > 0.0 {
                 break;

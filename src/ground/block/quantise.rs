@@ -2,7 +2,7 @@
 
 /// A signed length, slope or count on a logarithmic scale: about 13 log₂(1 + |value| / 0.05), which reaches 127 at 43.
 /// The logarithm is read from the float's bits, so it is linear within each octave. NaN gives 0.
-#[inline]
+#[inline(always)]
 pub fn length(value: f32) -> i8 {
     let octaves = (1.0 + (20.0 * value.abs()).max(0.0)).to_bits() - 1f32.to_bits();
     let size = (((octaves >> 12) * 13) >> 11).min(127) as i32;

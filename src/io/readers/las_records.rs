@@ -1,5 +1,7 @@
 //! The points of a LAS or LAZ file, as they are stored.
 
+use std::sync::mpsc::{SyncSender, sync_channel};
+
 use geo_types::Rect;
 use las::{Header, Reader};
 
@@ -20,7 +22,7 @@ pub const NOISE: [u8; 2] = [7, 18];
 const FIRST_BATCH: u64 = 100_000;
 const BATCH: u64 = 800_000;
 
-pub struct Cloud(Reader);
+pub struct Cloud(Reader, Source);
 
 /// Some points in a row.
 pub struct Batch {
@@ -101,7 +103,8 @@ impl Batch {
 impl Cloud {
     pub fn open(source: &Source) -> Result<Self, String> {
         let file = las_version::open(&source.path)?;
-        let cloud = without_panics(|| Reader::new(file).map(Self).map_err(unreadable))?;
+        let cloud =
+            without_panics(|| Reader::new(file).map(|own| Self(own, source.clone())).map_err(unreadable))?;
         check_count_in_file(cloud.count(), "points").map(|()| cloud)
     }
 
@@ -124,14 +127,45 @@ impl Cloud {
         Rect::new((min.x, min.y), (max.x, max.y))
     }
 
-    /// All its points, in batches that are decompressed in parallel. A failure is the last item.
-    pub fn batches(mut self) -> impl Iterator<Item = Result<Batch, String>> {
-        let (stated, mut first) = (self.count(), 0);
-        std::iter::from_fn(move || {
-            let batch = (first < stated).then(|| self.batch(first))?;
-            first = batch.as_ref().map_or(stated, Batch::end);
-            Some(batch)
+    /// Visits its points in batches, for as long as `visit` returns true. Meanwhile the next batch is decompressed in
+    /// parallel, except during the first.
+    pub fn visit<E>(
+        self,
+        unread: impl Fn(String) -> E,
+        mut visit: impl FnMut(Batch) -> Result<bool, E>,
+    ) -> Result<(), E> {
+        let (source, (sender, batches)) = (self.1, sync_channel(0));
+        std::thread::scope(|scope| {
+            // A reader cannot move to another thread, so that one opens the file again.
+            let read = move || {
+                if let Err(problem) = Self::open(&source).and_then(|cloud| cloud.send(&sender)) {
+                    _ = sender.send(Some(Err(problem)));
+                }
+            };
+            let started = std::thread::Builder::new().spawn_scoped(scope, read);
+            started.map_err(|error| {
+                unread(format!("cannot be read without another thread ({error}); allow more memory"))
+            })?;
+            for batch in batches.into_iter().flatten() {
+                if !visit(batch.map_err(&unread)?)? {
+                    break;
+                }
+            }
+            Ok(())
         })
+    }
+
+    /// The `None` after the first batch waits until another is wanted.
+    fn send(mut self, sender: &SyncSender<Option<Result<Batch, String>>>) -> Result<(), String> {
+        let mut first = 0;
+        while first < self.count() {
+            let batch = self.batch(first)?;
+            let is_first = std::mem::replace(&mut first, batch.end()) == 0;
+            if sender.send(Some(Ok(batch))).is_err() || is_first && sender.send(None).is_err() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn batch(&mut self, first: u64) -> Result<Batch, String> {

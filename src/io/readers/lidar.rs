@@ -3,7 +3,7 @@
 use las::Header;
 
 use super::geo_keys::GeoKeys;
-use super::las_records::{Cloud, GROUND, NOISE, OVERLAP, Record, UNCLASSIFIED};
+use super::las_records::{Batch, Cloud, GROUND, NOISE, OVERLAP, Record, UNCLASSIFIED};
 use crate::error::Result;
 use crate::ground::PointClass;
 use crate::io::crs::Crs;
@@ -11,7 +11,7 @@ use crate::io::diagnostics::take_failure;
 use crate::io::features::{Features, LeftOut, Part};
 use crate::io::geometry::{Shape, Vertex};
 use crate::io::limits::check_count;
-use crate::io::request::{Request, Role, Selection};
+use crate::io::request::{Found, Request, Role, Selection};
 use crate::io::source::Source;
 
 /// Model key points, which are picked out of the ground. Point formats from 6 on have a flag for them instead.
@@ -130,8 +130,8 @@ impl Cloud {
     ) -> Result<Classes<'a>, String> {
         let is_extended = self.header().point_format().is_extended;
         let (mut present, mut points, mut has_ground) = ([false; 256], Vec::new(), false);
-        for batch in self.batches() {
-            let (batch, had_ground) = (batch?, has_ground);
+        let mut visit = |batch: &Batch| {
+            let had_ground = has_ground;
             let is_ground =
                 |record: Record| record.class() == GROUND || (record.class() == KEY_POINTS && !is_extended);
             batch.records().for_each(|record| present[usize::from(record.class())] = true);
@@ -151,7 +151,13 @@ impl Cloud {
             points.clear();
             points.extend(batch.records().filter(is_wanted).map(|record| (record.number, record.vertex())));
             let starts_over = has_ground && !had_ground && matches!(selection, Selection::Ground);
-            take(Returns { points: &points, starts_over })?;
+            take(Returns { points: &points, starts_over })
+        };
+        match selection {
+            Selection::Filtered(Found { decoded: batches @ [_, ..], .. }) => {
+                batches.iter().try_for_each(visit)?
+            }
+            _ => self.visit(|problem| problem, |batch| visit(&batch).map(|()| true))?,
         }
         Ok(Classes {
             present: (0..=255).filter(|&class| present[usize::from(class)]).collect(),

@@ -30,7 +30,7 @@ mod xml;
 use std::path::Path;
 
 pub use columns::field_named;
-pub use las_records::{Cloud, Record};
+pub use las_records::{Batch, Cloud, Record};
 pub use lidar::take_crs;
 
 use super::diagnostics::{damaged, take_warnings};

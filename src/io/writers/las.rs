@@ -140,11 +140,11 @@ pub fn write_classified(
     set(&mut header, RECORD_COUNT, (records.len() + compression.iter().len()) as u64);
 
     let mut write_points = |write: &mut dyn FnMut(&[u8]) -> io::Result<()>, cloud: Cloud| {
-        cloud.batches().try_for_each(|batch| {
-            let (batch, mut bytes) = (batch.map_err(unread)?, Vec::new());
+        cloud.visit(unread, |batch| {
+            let mut bytes = Vec::new();
             batch.records().for_each(|record| record.write_with_class(class_of(record), &mut bytes));
             write(&bytes).map_err(unwritten)?;
-            stop_if_interrupted().and_then(|()| advance(batch.end()))
+            stop_if_interrupted().and_then(|()| advance(batch.end())).map(|()| true)
         })
     };
     if let Some(compression) = compression {

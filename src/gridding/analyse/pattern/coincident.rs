@@ -42,7 +42,8 @@ impl Coincident {
 
     /// The samples with each group replaced by its mean. `None` if there is no group.
     pub fn merged(&self, samples: &[Sample]) -> Option<Vec<Sample>> {
-        let (mut merged, mut done) = (Vec::new(), 0);
+        self.0.first()?;
+        let (mut merged, mut done) = (Vec::with_capacity(samples.len()), 0);
         for group in &self.0 {
             merged.extend(&samples[done..group.start]);
             let (members, mean) = (&samples[group.clone()], Sample::mean(samples[group.clone()].iter()));
@@ -54,7 +55,8 @@ impl Coincident {
             merged.push(if weighted.is_finite() { stated } else { mean });
             done = group.end;
         }
-        (done > 0).then(|| [&merged, &samples[done..]].concat())
+        merged.extend(&samples[done..]);
+        Some(merged)
     }
 
     /// Each member with its σ: σ² = stated variance + (n − 1) noise². The n members then weigh as much as one

@@ -6,8 +6,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use geo_types::Coord;
+use geo_types::{Coord, Point, Rect};
 use ndarray::{Array2, Zip};
+use rstar::primitives::Rectangle;
+use rstar::{AABB, RTree};
 
 use super::breaks::Breaks;
 use super::steps::Steps;
@@ -16,7 +18,7 @@ use crate::gridding::constraint::Constraint;
 use crate::gridding::interpolate::pyramid::PriorMean;
 use crate::gridding::interpolate::tin::{Tin, Triangulated};
 use crate::gridding::prepared::PreparedSurvey;
-use crate::types::{Grid, PlaceKey, Profile, Sample, Window, place_key};
+use crate::types::{Grid, PlaceKey, Profile, Sample, Window, bounds, grown, place_key};
 use crate::uncertainty::Blunder;
 
 /// At full weight, 1 / straightness is this share of the sample spacing. Empirical.
@@ -41,6 +43,8 @@ pub struct StraightGround {
     corners: Vec<Corner>,
     straightness: f64,
     blends: bool,
+    /// The boxes of the triangles that have any weight. They may be very few.
+    weighted: RTree<Rectangle<Point>>,
 }
 
 impl StraightGround {
@@ -94,7 +98,18 @@ impl StraightGround {
             .filter(|corners| corners.iter().any(is_at_step));
         beside.flatten().for_each(|corner| corners[corner as usize].weight = 1.0);
         let straightness = 1.0 / (STRAIGHT_OVER * total.observations(&total.samples).spread().spacing);
-        let straight = Self { tin: Tin::of(triangulated, total, &samples)?, corners, straightness, blends };
+        let tin = Tin::of(triangulated, total, &samples)?;
+        let mut straight = Self { tin, corners, straightness, blends, weighted: RTree::new() };
+        let has_weight = |&triangle: &usize| {
+            straight.weight_of(triangle) > 0.0
+                || straight.corners_of(triangle).iter().any(|own| own.weight > 0.0)
+        };
+        let mesh = straight.tin.mesh();
+        let boxes = (0..mesh.triangles.len()).filter(has_weight).filter_map(|own| bounds(mesh.places(own)));
+        let boxes = boxes.map(|own| grown(own, 1e-6 * (own.width() + own.height())));
+        straight.weighted = RTree::bulk_load(
+            boxes.map(|own| Rectangle::from_corners(own.min().into(), own.max().into())).collect(),
+        );
         Ok((blends || straight.share() > 0.0).then_some(straight))
     }
 
@@ -113,8 +128,14 @@ impl StraightGround {
         weights.into_iter().fold(1.0, f64::min)
     }
 
+    fn has_weight_in(&self, area: Rect) -> bool {
+        let area = AABB::from_corners(area.min().into(), area.max().into());
+        self.weighted.locate_in_envelope_intersecting(&area).next().is_some()
+    }
+
     /// The TIN's height at a place, its weight in the blend there, and how far the whole triangle is straight.
     fn weighed_at(&self, at: Coord) -> Option<(f64, f64, f64)> {
+        self.has_weight_in(Rect::new(at, at)).then_some(())?;
         let (triangle, shares, height) = self.tin.locate(at)?;
         let weight =
             self.corners_of(triangle).into_iter().zip(shares).map(|(corner, share)| corner.weight * share);
@@ -136,6 +157,10 @@ impl PriorMean for StraightGround {
         true
     }
 
+    fn is_decisive(&self, at: Coord, step: f64) -> bool {
+        PriorMean::at(self, at, step).is_some()
+    }
+
     fn at(&self, at: Coord, step: f64) -> Option<(f64, f64)> {
         let (height, loose, whole) = self.weighed_at(at)?;
         let straightness = (loose.max(whole) + AT_A_BREAK * loose.powi(4)) * self.straightness;
@@ -149,6 +174,9 @@ impl Constraint for StraightGround {
     }
 
     fn over(&self, grid: &Grid, window: &Window, cells: &mut Array2<f64>) {
+        if !self.has_weight_in(grid.part(window).extent()) {
+            return;
+        }
         let weights =
             self.tin.paint(grid, window, |triangle| self.corners_of(triangle).map(|corner| corner.weight));
         Zip::from(cells).and(&weights).and(&self.tin.on(grid, window)).for_each(|cell, &weight, &height| {

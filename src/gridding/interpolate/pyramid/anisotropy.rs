@@ -89,13 +89,14 @@ impl LocalAnisotropy {
         };
         let ((col, x), (row, y)) = (split(position.x, self.grid.cols), split(position.y, self.grid.rows));
         let (col, row) = (col - self.window.cols.start, row - self.window.rows.start);
-        let corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
-            .map(|(down, across)| self.cells[(row + down, col + across)].map(f64::from));
-        let [a, b, softness] = [0, 1, 2].map(|k| {
-            strength
-                * ((1.0 - y) * ((1.0 - x) * corners[0][k] + x * corners[1][k])
-                    + y * ((1.0 - x) * corners[2][k] + x * corners[3][k]))
-        });
+        let (above, below) = (self.cells.row(row), self.cells.row(row + 1));
+        let corners = [above[col], above[col + 1], below[col], below[col + 1]];
+        let mixed = |k: usize| {
+            let along =
+                |left: usize| (1.0 - x) * f64::from(corners[left][k]) + x * f64::from(corners[left + 1][k]);
+            strength * ((1.0 - y) * along(0) + y * along(2))
+        };
+        let (a, b, softness) = (mixed(0), mixed(1), mixed(2));
         // The local directions already include part of the global anisotropy, so that is reduced.
         let kept = 1.0 / (1.0 + 4.0 * strength);
         Material {

@@ -27,6 +27,8 @@ const MAX_SAMPLES: usize = 3000;
 const LEAST_PARTS: usize = 3;
 /// The centres of the parts after the first, in sixteenths of the way through the samples.
 const OTHER_PARTS: [usize; 6] = [3, 13, 7, 9, 1, 15];
+/// Beyond `MAX_SAMPLES` the extra solves take longer than all the rest, so they must save this share of the RMSE.
+const LEAST_GAIN: f64 = 0.002;
 const MIN_SAMPLES: usize = 30;
 /// The strength that is tried.
 const TRIAL: f64 = 1.2;
@@ -57,15 +59,16 @@ pub fn fit_strength(problem: &Problem) -> Result<f64> {
         }
         pairs.extend(trial(samples[sixteenths * samples.len() / 16].at)?);
     }
-    Ok(strength_from(&pairs, problem.effort))
+    Ok(strength_from(&pairs, problem.effort, samples.len()))
 }
 
 /// The posterior mean of the strength, or 0 if the gain is not worth the extra solves.
-fn strength_from(pairs: &[(f64, f64)], effort: Effort) -> f64 {
+fn strength_from(pairs: &[(f64, f64)], effort: Effort, count: usize) -> f64 {
     let (slope, standard_error) = regression(pairs);
     let strength = TRIAL * (PRIOR + (slope - PRIOR) / (1.0 + (standard_error / PRIOR_DEVIATION).powi(2)));
     let strength = strength.min(STRONGEST);
-    let repays = strength > effort.least_strength() && gain(pairs, strength / TRIAL) > effort.least_gain();
+    let least_gain = effort.least_gain().max(if count > MAX_SAMPLES { LEAST_GAIN } else { 0.0 });
+    let repays = strength > effort.least_strength() && gain(pairs, strength / TRIAL) > least_gain;
     if repays { strength } else { 0.0 }
 }
 
@@ -155,9 +158,11 @@ mod tests {
             strength_from(
                 &[(change + 1.0, change), (change - 1.0, change)].repeat(5000),
                 Effort::for_samples(count, 16_000),
+                count,
             )
         };
-        assert_eq!(strength(0.1, 100_000), 0.0);
+        assert_eq!([strength(0.1, 100_000), strength(0.05, 10_000)], [0.0; 2]);
+        assert!(strength(0.05, 2000) > 1.0);
         for (change, count) in [(0.1, 10_000), (0.3, 100_000)] {
             assert!((strength(change, count) - TRIAL).abs() < 0.1, "{change} among {count}");
         }

@@ -18,7 +18,7 @@ use super::spline::Spline;
 use super::tile::Tile;
 use crate::barriers::Partition;
 use crate::error::Result;
-use crate::types::{Grid, Sample, Window, bounds};
+use crate::types::{Grid, Runs, Sample, Window};
 
 /// A patch that an earlier run solved, and that needs no samples.
 pub trait Solved: Sync {
@@ -46,29 +46,6 @@ struct Grower<'a> {
     growth: &'a Growth<'a>,
     /// The share of the work that is done, in millionths.
     done: AtomicU64,
-}
-
-/// Runs of consecutive samples, each with its bounding box. The boxes are small, as the samples are in Z-order.
-struct Runs<'a>(Vec<(Rect, &'a [Sample])>);
-
-impl<'a> Runs<'a> {
-    fn of(samples: &'a [Sample]) -> Self {
-        let bounded = |run: &'a [Sample]| Some((bounds(run.iter().map(|sample| sample.at))?, run));
-        Self(samples.par_chunks(64).with_min_len(1000).filter_map(bounded).collect())
-    }
-
-    fn within(&self, area: Rect) -> Vec<Sample> {
-        let near = || self.0.iter().filter(|run| run.0.intersects(&area));
-        let mut inside = Vec::with_capacity(near().map(|run| run.1.len()).sum());
-        for (own, run) in near() {
-            if area.intersects(&own.min()) && area.intersects(&own.max()) {
-                inside.extend_from_slice(run);
-            } else {
-                inside.extend(run.iter().filter(|sample| area.intersects(&sample.at)));
-            }
-        }
-        inside
-    }
 }
 
 impl Patch {
@@ -126,10 +103,11 @@ impl Grower<'_> {
             let extent = finer.lattice.extent();
             let share = match cached_above {
                 _ if is_in_region(&finer) => share,
-                Some(load) if finer.load(runs.within(extent).len(), area) > load => 0.0,
+                Some(load) if finer.load(runs.within(samples, extent).len(), area) > load => 0.0,
                 _ => return Ok(None),
             };
-            self.grow((finer, None), &runs.within(extent), Start::Within(&spline), solved, share).map(Some)
+            self.grow((finer, None), &runs.within(samples, extent), Start::Within(&spline), solved, share)
+                .map(Some)
         };
         let tiles = (parts.into_par_iter())
             .map(|(cells, solved)| child(&cells, solved).map(|child| (cells, child)))

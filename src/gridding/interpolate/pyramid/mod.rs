@@ -136,6 +136,35 @@ impl SplinePlan {
         Self { levels, means: means.into(), priors: Vec::new(), drift: None, solved: None }
     }
 
+    /// One solve on cells of `step` ground units, without local anisotropy or limits.
+    pub fn draft(
+        &self,
+        observations: Observations,
+        priors: &[Arc<dyn PriorMean>],
+        step: f64,
+        grid: Grid,
+    ) -> Result<Pyramid> {
+        let lattice = observations.lattice(&self.levels.spread, step, f64::INFINITY);
+        let levels = Levels {
+            parameters: Parameters { grain: 0.0, ..self.levels.parameters },
+            lattice,
+            ..self.levels
+        };
+        let plain = Problem::plain(observations, &levels.parameters, &self.means, levels.effort);
+        let problem = Problem { priors, ..plain };
+        let (spline, converged) =
+            problem.solve(&problem.lattice(lattice), observations.samples, Start::Nothing)?;
+        Ok(Pyramid {
+            levels,
+            means: self.means.clone(),
+            root: Patch { spline, core: lattice.whole(), tiles: Vec::new(), load: 0.0, converged },
+            first_pass: None,
+            #[cfg(feature = "program")]
+            is_for_cache: false,
+            grid,
+        })
+    }
+
     pub fn solve(
         &self,
         observations: Observations,

@@ -27,6 +27,11 @@ pub trait PriorMean: Send + Sync {
     fn includes_drift(&self) -> bool {
         false
     }
+
+    /// Whether it knows the ground at a place better than the terrain prior does, which then leaves that alone.
+    fn is_decisive(&self, _at: Coord, _step: f64) -> bool {
+        false
+    }
 }
 
 /// The pseudo-observations on a lattice whose cells are `step` ground units wide. Each weighs for stride² cells.

@@ -7,7 +7,6 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use geo_types::Coord;
-use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::anisotropy::LocalAnisotropy;
@@ -144,7 +143,7 @@ impl<'a> Problem<'a> {
                 let material = |(row, col)| {
                     local.material(grid.centre(col, row), overall.stretch, self.parameters.grain)
                 };
-                Energy::varying(&Array2::from_shape_fn((grid.rows, grid.cols), material), pull)
+                Energy::varying((grid.rows, grid.cols), material, pull)
             }
         }
     }

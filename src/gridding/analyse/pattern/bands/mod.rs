@@ -47,6 +47,8 @@ const WIGGLY_STRAIGHTNESS: f64 = 8.0;
 const STIFFENING_SLOPE_RATIO: f64 = 6.0;
 /// The largest factor by which it is raised.
 const MAX_STIFFENING: f64 = 16.0;
+/// From this factor on the band is a bench, on which the terrain prior would draw troughs and mounds.
+const BENCH_STIFFENING: f64 = 6.0;
 /// Stiffening raises the straightness to at most this per cell. More would outweigh the contours.
 const MAX_STRAIGHTNESS_PER_CELL: f64 = 2.5;
 /// The bounds on the standard error, in contour intervals per unit of the slope log-ratio.
@@ -181,7 +183,7 @@ impl Bands {
 
     /// The share of the area that the contour map covers.
     pub fn share(&self) -> f64 {
-        self.index.mesh.mean_by_area(|triangle| self.cover_of(triangle).into_iter().fold(1.0, f64::min))
+        self.index.mesh.mean_by_area(|triangle| self.least_cover(triangle))
     }
 
     fn cover_of(&self, triangle: usize) -> [f64; 3] {
@@ -189,12 +191,17 @@ impl Bands {
         self.cover.as_ref().map_or([1.0; 3], |cover| corners.map(|corner| cover[corner as usize]))
     }
 
-    /// The band at a place, and how far the place is on the map.
-    fn band_at(&self, at: Coord) -> Option<(Option<Band>, f64)> {
+    /// A sliver from two contours to a far spot height says nothing of the ground within it, so its least corner counts.
+    fn least_cover(&self, triangle: usize) -> f64 {
+        self.cover_of(triangle).into_iter().fold(1.0, f64::min)
+    }
+
+    /// How far a place is on the map.
+    fn cover_at(&self, at: Coord) -> Option<f64> {
         let (triangle, shares) = self.index.locate(at)?;
         let lack: f64 =
             self.cover_of(triangle).iter().zip(shares).map(|(cover, share)| (1.0 - cover) * share).sum();
-        Some((self.bands[triangle], 1.0 - lack))
+        Some(1.0 - lack)
     }
 
     /// A band's interval over the map's. Its gap is taken to be that much wider too.
@@ -244,10 +251,7 @@ impl Bands {
                 let far = ramp(below.min(above) / (coarseness * self.gap), FAR);
                 coarseness * smoothness * (1.0 + (widest - 1.0).max(0.0) * far)
             };
-            (
-                self.band_at(at).map_or(outside, |(_, cover)| cover.powi(4)),
-                self.around(at).map_or(1.0, factor),
-            )
+            (self.cover_at(at).map_or(outside, |cover| cover.powi(4)), self.around(at).map_or(1.0, factor))
         })
     }
 
@@ -263,7 +267,7 @@ impl Bands {
     /// `None` unless the place is on the map, in a band that spans adjacent levels.
     fn around(&self, at: Coord) -> Option<Around> {
         let triangle = self.index.locate(at)?.0;
-        let cover = self.cover_of(triangle).into_iter().fold(1.0, f64::min);
+        let cover = self.least_cover(triangle);
         let band = self.bands[triangle].filter(|band| band.is_adjacent && cover > 0.0)?;
         let [below, above] = [band.low, band.high].map(|height| {
             let level = self.levels.partition_point(|level| level.0 < height - 1e-6 * self.interval);
@@ -299,6 +303,13 @@ impl PriorMean for Bands {
         true
     }
 
+    fn is_decisive(&self, at: Coord, _step: f64) -> bool {
+        self.around(at).is_some_and(|Around { band, below, above, .. }| {
+            (above - below).abs() <= 4.0 * self.gap * self.coarseness(band)
+                && self.stiffening(at, [(band.low, below), (band.high, above)]) >= BENCH_STIFFENING
+        })
+    }
+
     /// The mean weights the two contours, and any spot height between them, by inverse distance.
     fn at(&self, at: Coord, step: f64) -> Option<(f64, f64)> {
         let Around { band: band @ Band { low, high, .. }, below, above, cover } = self.around(at)?;
@@ -322,8 +333,8 @@ impl PriorMean for Bands {
 
 impl Constraint for Bands {
     fn at(&self, at: Coord, value: f64) -> f64 {
-        match self.band_at(at) {
-            Some((Some(band), cover)) => held(value, [band.low, band.high], cover),
+        match self.index.locate(at).map(|(triangle, _)| (self.bands[triangle], triangle)) {
+            Some((Some(band), triangle)) => held(value, [band.low, band.high], self.least_cover(triangle)),
             _ => value,
         }
     }
@@ -332,7 +343,7 @@ impl Constraint for Bands {
         let limit =
             |of: fn(Band) -> f64| self.index.paint(grid, window, |i| [self.bands[i].map_or(f64::NAN, of); 3]);
         let (lows, highs) = (limit(|band| band.low), limit(|band| band.high));
-        let covers = self.index.paint(grid, window, |triangle| self.cover_of(triangle));
+        let covers = self.index.paint(grid, window, |triangle| [self.least_cover(triangle); 3]);
         Zip::from(cells).and(&lows).and(&highs).and(&covers).for_each(|cell, &low, &high, &cover| {
             *cell = if low <= high { held(*cell, [low, high], cover) } else { *cell };
         });

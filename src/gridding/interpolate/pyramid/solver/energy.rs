@@ -11,6 +11,7 @@
 use std::sync::LazyLock;
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use super::bspline::{Element, product};
 use crate::kriging::{Pull, Stretch};
@@ -47,9 +48,26 @@ impl Energy {
         Self::Uniform(weights, element(weights).into())
     }
 
-    pub fn varying(materials: &Array2<Material>, pull: Pull) -> Self {
-        let cells = materials.map(|&material| weights(material, pull));
-        Self::Varying(Box::new(std::array::from_fn(|term| cells.map(|weights| weights[term]))))
+    /// `material` takes a row and a column.
+    pub fn varying(
+        shape: (usize, usize),
+        material: impl Fn((usize, usize)) -> Material + Sync,
+        pull: Pull,
+    ) -> Self {
+        let mut planes: [Array2<f64>; 10] = std::array::from_fn(|_| Array2::zeros(shape));
+        let mut rows =
+            planes.each_mut().map(|plane| plane.as_slice_mut().unwrap_or_default().chunks_mut(shape.1));
+        let rows: Vec<_> =
+            (0..shape.0).map(|_| rows.each_mut().map(|own| own.next().unwrap_or_default())).collect();
+        rows.into_par_iter().enumerate().with_min_len(16).for_each(|(row, mut terms)| {
+            for col in 0..shape.1 {
+                terms
+                    .iter_mut()
+                    .zip(weights(material((row, col)), pull))
+                    .for_each(|(term, weight)| term[col] = weight);
+            }
+        });
+        Self::Varying(Box::new(planes))
     }
 
     /// The energy on cells twice as wide, in their own unit of length.
@@ -60,16 +78,21 @@ impl Energy {
                 Self::everywhere(std::array::from_fn(|term| weights[term] * scale(term)))
             }
             Self::Varying(planes) => Self::Varying(Box::new(std::array::from_fn(|term| {
-                let (plane, (rows, cols)) = (&planes[term], planes[term].dim());
-                Array2::from_shape_fn((rows.div_ceil(2), cols.div_ceil(2)), |(row, col)| {
-                    let (below, right) = ((2 * row + 1).min(rows - 1), (2 * col + 1).min(cols - 1));
-                    (plane[(2 * row, 2 * col)]
-                        + plane[(2 * row, right)]
-                        + plane[(below, 2 * col)]
-                        + plane[(below, right)])
-                        * scale(term)
-                        / 4.0
-                })
+                let (plane, (rows, cols)) = (planes[term].as_slice().unwrap_or_default(), planes[term].dim());
+                let (mut means, factor) =
+                    (Array2::zeros((rows.div_ceil(2), cols.div_ceil(2))), scale(term) / 4.0);
+                let out = means.as_slice_mut().unwrap_or_default().chunks_mut(cols.div_ceil(2));
+                for (out, both) in out.zip(plane.chunks(2 * cols)) {
+                    // An odd last row or column counts twice.
+                    let (above, below) = (&both[..cols], &both[both.len() - cols..]);
+                    out[out.len() - 1] = (2.0 * above[cols - 1] + below[cols - 1] + below[cols - 1]) * factor;
+                    for (out, ([a, b], [c, d])) in
+                        out.iter_mut().zip(above.as_chunks().0.iter().zip(below.as_chunks().0))
+                    {
+                        *out = (a + b + c + d) * factor;
+                    }
+                }
+                means
             }))),
         }
     }

@@ -71,7 +71,7 @@ fn multigrid_agrees_with_a_direct_solve_with_and_without_barriers() {
             stiffness: 1.0 + row as f64 / 24.0,
             stretch: Stretch([0.5 - col as f64 / 32.0, 0.4]),
         });
-        let energy = Energy::varying(&materials, pull);
+        let energy = Energy::varying(materials.dim(), |cell| materials[cell], pull);
         let observations = (0..120).map(|_| {
             let at = Coord { x: random.random_range(0.0..32.0), y: random.random_range(0.0..24.0) };
             Observation {
