@@ -1,20 +1,33 @@
-"""The benchmark's inputs: a known fractal terrain, and samples, barriers and parcels on it."""
+"""The benchmark's inputs: real and fractal terrain, and samples, barriers and parcels on it."""
 
 import struct
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from osgeo import gdal, ogr
-from scipy.ndimage import map_coordinates
+from scipy.ndimage import map_coordinates, zoom
 from scipy.spatial import KDTree
 
 Floats = NDArray[np.float64]
 SIDE = 4096
 HURST = 0.8
+REAL = Path(__file__).resolve().parents[1] / "data/terrain/jacksboro.tif"
+# The real DEM's cells between samples. At that distance its ridges are worth following, which takes the
+# longest.
+CELLS_APART = 4
 
 
-def terrain() -> Floats:
+@lru_cache(maxsize=2)
+def real_terrain(count: int) -> Floats:
+    """The example DEM on unit cells, mirrored and enlarged to suit so many samples."""
+    cells, heights = min(round(CELLS_APART * count**0.5), SIDE), gdal.Open(str(REAL)).ReadAsArray()
+    mirrored = np.pad(heights.astype(float), (0, max(cells - len(heights), 0)), "reflect")[:cells, :cells]
+    return np.asarray(zoom(mirrored, SIDE / cells, mode="mirror"), dtype=np.float64)
+
+
+def fractal_terrain() -> Floats:
     """Heights on unit cells, by spectral synthesis, with a standard deviation of 100."""
     random = np.random.default_rng(1)
     frequency = np.hypot(np.fft.fftfreq(SIDE)[:, None], np.fft.rfftfreq(SIDE))
@@ -76,9 +89,9 @@ def write_shapes(path: Path, texts: list[str]) -> None:
         layer.CreateFeature(feature)
 
 
-def write_barriers(path: Path, segments: int) -> None:
+def write_barriers(path: Path, segments: int, seed: int = 2) -> None:
     """Fifty winding faults, each a quarter of the map long, with so many segments in all."""
-    random, steps, lines = np.random.default_rng(2), np.linspace(0, 1, segments // 50 + 1), []
+    random, steps, lines = np.random.default_rng(seed), np.linspace(0, 1, segments // 50 + 1), []
     for _ in range(50):
         heading = random.uniform(0, 2 * np.pi) + 0.4 * np.sin(
             np.outer([7, 31, 170], steps) + random.uniform(0, 7, (3, 1))
@@ -87,6 +100,29 @@ def write_barriers(path: Path, segments: int) -> None:
         vertices = random.uniform(0.1, 0.9, 2) * SIDE + path_steps.cumsum(0)
         lines.append("LINESTRING ({})".format(",".join(f"{x} {y}" for x, y in vertices)))
     write_shapes(path, lines)
+
+
+def write_crossing_faults(path: Path, seed: int) -> None:
+    """Fifty rough faults of any length up to half the map's, in sixty steps each."""
+    random = np.random.default_rng(seed)
+    drifts = random.normal(0, SIDE / 340, (50, 1, 2))
+    walks = random.uniform(0, SIDE, (50, 1, 2)) + (
+        drifts + random.normal(0, SIDE / 1000, (50, 60, 2))
+    ).cumsum(1)
+    write_shapes(path, ["LINESTRING ({})".format(",".join(f"{x} {y}" for x, y in walk)) for walk in walks])
+
+
+def write_cadastre(path: Path, along: int, seed: int) -> None:
+    """Uneven quadrilaterals that share their sides and fill the map."""
+    steps = np.linspace(0, SIDE, along + 1)
+    shifts = np.random.default_rng(seed).uniform(-0.18, 0.18, (along + 1, along + 1, 2)) * SIDE / along
+    corners, ring = np.stack(np.meshgrid(steps, steps), -1) + shifts, [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
+    texts = (
+        ",".join("{} {}".format(*corners[row + down, col + across]) for down, across in ring)
+        for row in range(along)
+        for col in range(along)
+    )
+    write_shapes(path, [f"POLYGON (({text}))" for text in texts])
 
 
 def write_parcels(path: Path, along: int) -> None:

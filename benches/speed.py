@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import jobs
@@ -14,21 +15,25 @@ from jobs import SIDE
 from osgeo import gdal
 
 PARTS = (
-    "tins peers others scaling barriers site volumes large lidar county raw raw_county"
-    " windows valuation plugin"
+    "tins mirrored contours peers others scaling barriers site volumes large lidar county raw raw_county"
+    " windows valuation plugin python"
 )
 SIZES = (1000, 100_000, 1_000_000)
 PACKED = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "NUM_THREADS=ALL_CPUS"]
 CREATION = " ".join(f"-co {option}" for option in PACKED)
+# The seeds of the barriers. The slowest is reported.
+LAYOUTS = (2, 3, 4)
 # The machine's noise only ever adds time, so a quick job counts the best of several runs.
 REPEATS, QUICK = 3, 8.0
 
 
 class Bench:
     def __init__(self, program: str) -> None:
-        self.program, self.truth = program, jobs.terrain()
-        jobs.write_raster(Path("plain.tif"), self.truth, [])
-        jobs.write_raster(Path("dem.tif"), self.truth, PACKED)
+        self.program, self.fractal = program, jobs.fractal_terrain()
+        # The ground that the latest points were taken from.
+        self.truth, self.is_enlarged = self.fractal, True
+        jobs.write_raster(Path("plain.tif"), self.fractal, [])
+        jobs.write_raster(Path("dem.tif"), self.fractal, PACKED)
         self.writing = self.time("only writing", f"gdal_translate -q {CREATION} plain.tif out.tif")
 
     def time(self, name: str, command: str, base: tuple[str, float] | None = None, result: str = "") -> float:
@@ -50,7 +55,8 @@ class Bench:
         return seconds
 
     def samples(self, count: int, layout: str = "scattered") -> str:
-        path = Path(f"{layout}{count}.shp")
+        path = Path(f"{layout}{count}{'' if self.is_enlarged else 'mirrored'}.shp")
+        self.truth = jobs.real_terrain(count if self.is_enlarged else SIDE**2)
         if not path.exists():
             jobs.write_samples(path, self.truth, count, layout)
         return str(path)
@@ -62,13 +68,42 @@ class Bench:
         raster = f"--extent 0 0 {SIDE} {SIDE} --cell-size {SIDE / side}"
         return self.fracdem(f"grid {self.samples(count, layout)} {raster} {flags} -o out.tif")
 
-    def tins(self) -> None:
-        for count in SIZES:
-            own = ("fracdem", self.time(f"fracdem, {count} points", self.grid(count), result="out.tif"))
-            cells = f"-txe 0 {SIDE} -tye {SIDE} 0 -outsize {SIDE} {SIDE} -ot Float32"
+    def tins(self, counts: tuple[int, ...] = (1000, 10_000, 50_000, 100_000, 1_000_000)) -> None:
+        """50,000 samples are the most that get the terrain prior by default."""
+        cells = f"-txe 0 {SIDE} -tye {SIDE} 0 -outsize {SIDE} {SIDE} -ot Float32"
+        for count in counts:
+            command = self.grid(count, "--prior none")
+            plain = ("that", self.time(f"--prior none, {count} points", command, result="out.tif"))
+            default = self.time("  the default", self.grid(count), plain, "out.tif")
+            repacking = (
+                "gdal_translate -q -co TILED=YES -co COMPRESS=DEFLATE -co PREDICTOR=3 out.tif usual.tif"
+            )
+            subprocess.run(repacking.split(), check=True)
+            size = Path("out.tif").stat().st_size / Path("usual.tif").stat().st_size
+            self.time("  written by GDAL", self.grid(count, "--prior none --co ZLEVEL=1"), plain)
             command = f"gdal_grid -zfield z -a linear {cells} {CREATION} {self.samples(count)} out.tif"
-            linear = ("gdal_grid", self.time("  gdal_grid -a linear", command, own, "out.tif"))
-            self.time("  --method tin", self.grid(count, "--method tin"), linear)
+            linear = self.time("  gdal_grid -a linear", command, plain, "out.tif")
+            self.time("  --method tin", self.grid(count, "--method tin"), ("gdal_grid", linear))
+            print(
+                f"  gdal_grid takes {linear / default:.2f} × the default, whose file is {size:.2f} × GDAL's"
+            )
+
+    def mirrored(self) -> None:
+        """The same on the DEM's own cells, where few samples miss its ridges."""
+        self.is_enlarged = False
+        self.tins((1000, 10_000, 100_000))
+        self.is_enlarged = True
+
+    def contours(self) -> None:
+        for count in (1000, 10_000):
+            self.truth, lines = jobs.real_terrain(count), f"contours{count}.gpkg"
+            jobs.write_raster(Path("real.tif"), self.truth, [])
+            subprocess.run(f"gdal_contour -q -3d -i 60 real.tif exact{lines}".split(), check=True)
+            subprocess.run(f"ogr2ogr -simplify 0.5 {lines} exact{lines}".split(), check=True)
+            words = f"grid --contours {lines} --extent 0 0 {SIDE} {SIDE} --cell-size 1 -o out.tif"
+            name = f"--prior none, contours of {round(jobs.CELLS_APART * count**0.5)} cells of the DEM"
+            plain = self.time(name, self.fracdem(f"{words} --prior none"), result="out.tif")
+            self.time("  the default", self.fracdem(words), ("that", plain), "out.tif")
 
     def peers(self) -> None:
         for count in SIZES:
@@ -89,13 +124,16 @@ class Bench:
     def others(self) -> None:
         writing = ("writing", self.writing)
         self.time("classic, 100000 points", self.grid(100_000, "--method classic"), writing, "out.tif")
-        jobs.write_raster(Path("coarse.tif"), self.truth[: SIDE // 4 + 1, : SIDE // 4 + 1], PACKED)
+        jobs.write_raster(Path("coarse.tif"), self.fractal[: SIDE // 4 + 1, : SIDE // 4 + 1], PACKED)
         for method, levels in {"terrain": 2, "fbm": 2, "midpoint": 2, "ifs": 1}.items():
             self.time(
                 f"refine, {method}",
                 self.fracdem(f"refine coarse.tif --method {method} --levels {levels} -o out.tif"),
                 writing,
             )
+        best = "refine coarse.tif --levels 2 --detail 0 -o out.tif"
+        plain = ("none", self.time("refine --detail 0 --prior none", self.fracdem(f"{best} --prior none")))
+        self.time("  --prior terrain", self.fracdem(f"{best} --prior terrain"), plain)
         for command in ("roughness", "area"):
             self.time(command, self.fracdem(f"{command} dem.tif"), writing)
         jobs.write_parcels(Path("parcels.shp"), 317)
@@ -117,34 +155,43 @@ class Bench:
         plain = self.time("100000 points", self.grid(100_000))
         self.time("  ten times the cells", self.grid(100_000, side=12_953), ("a tenth", plain))
 
+    def slowest(
+        self, name: str, write: Callable[[Path, int], None], job: tuple[int, str], base: tuple[str, float]
+    ) -> None:
+        """Times a `job`, which is a number of samples and some flags, among each layout of barriers."""
+        times = []
+        for seed in LAYOUTS:
+            write(Path(f"layout{seed}.shp"), seed)
+            command = self.grid(job[0], f"{job[1]} --barriers layout{seed}.shp")
+            times.append(self.time(f"    layout {seed}", command))
+        print(f"  {name}: at worst {max(times) / base[1]:.2f} × {base[0]}", flush=True)
+
     def barriers(self) -> None:
-        jobs.write_barriers(Path("faults.shp"), 10_000)
-        plain = self.time("10000 points", self.grid(10_000))
-        faulted = self.time("  fifty faults", self.grid(10_000, "--barriers faults.shp"), ("none", plain))
-        limit = f"--min {np.percentile(self.truth, 20):.0f}"
-        self.time(
-            "    with a --min", self.grid(10_000, f"--barriers faults.shp {limit}"), ("without", faulted)
-        )
-        self.time("  --exact", self.grid(10_000, "--exact"), ("without", plain))
-        limits = f"--min {self.truth.min():.2f} --max {self.truth.max():.2f}"
-        self.time("    with limits", self.grid(10_000, f"--exact {limits}"), ("neither", plain))
-        plain = self.time("100000 points", self.grid(100_000))
+        def winding(segments: int) -> Callable[[Path, int], None]:
+            return lambda path, seed: jobs.write_barriers(path, segments, seed)
+
+        def parcels(along: int) -> Callable[[Path, int], None]:
+            return lambda path, seed: jobs.write_cadastre(path, along, seed)
+
+        none = ("none", self.time("10000 points", self.grid(10_000)))
+        self.slowest("fifty crossing faults", jobs.write_crossing_faults, (10_000, ""), none)
+        self.slowest("900 parcels", parcels(30), (10_000, ""), none)
+        self.time("  with a --min", self.grid(10_000, f"--min {np.percentile(self.truth, 20):.0f}"), none)
+        self.time("  --exact", self.grid(10_000, "--exact"), none)
+        limits = f"--min {self.truth.min() - 0.01:.2f} --max {self.truth.max() + 0.01:.2f}"
+        self.time("    with limits", self.grid(10_000, f"--exact {limits}"), none)
+        none = ("none", self.time("100000 points", self.grid(100_000)))
         for segments in (10_000, 100_000, 1_000_000):
-            jobs.write_barriers(Path(f"faults{segments}.shp"), segments)
-            self.time(
-                f"  {segments} barrier segments",
-                self.grid(100_000, f"--barriers faults{segments}.shp"),
-                ("none", plain),
-            )
-        jobs.write_parcels(Path("mesh.shp"), 100)
-        self.time("  10000 parcels as barriers", self.grid(100_000, "--barriers mesh.shp"), ("none", plain))
-        rough = self.time("  --fractal", self.grid(100_000, "--fractal"), ("smooth", plain))
-        flags = "--fractal --barriers faults100000.shp"
-        self.time("  --fractal, 100000 barrier segments", self.grid(100_000, flags), ("none", rough))
+            self.slowest(f"{segments} barrier segments", winding(segments), (100_000, ""), none)
+        self.slowest("10000 parcels", parcels(100), (100_000, ""), none)
+        rough = self.time("  --fractal", self.grid(100_000, "--fractal"), ("smooth", none[1]))
+        self.slowest(
+            "with 100000 barrier segments", winding(100_000), (100_000, "--fractal"), ("none", rough)
+        )
 
     def site(self) -> None:
         """EARLIER may name another build of fracdem, which then grids the same shots and strings."""
-        jobs.write_site(Path("coded.csv"), Path("shots.csv"), Path("strings.shp"), self.truth)
+        jobs.write_site(Path("coded.csv"), Path("shots.csv"), Path("strings.shp"), self.fractal)
         raster = "--extent 0 0 512 512 --cell-size 0.25 -o out.tif --overwrite"
         own = self.time("a coded site of 5000 shots", f"{self.program} grid coded.csv {raster}")
         given = f"grid shots.csv --breaklines strings.shp {raster}"
@@ -157,7 +204,7 @@ class Bench:
             self.time("  by the earlier build's default", f"{os.environ['EARLIER']} {given}", ("coded", own))
 
     def volumes(self) -> None:
-        jobs.write_raster(Path("design.tif"), self.truth[::-1], PACKED)
+        jobs.write_raster(Path("design.tif"), self.fractal[::-1], PACKED)
         jobs.write_parcels(Path("lots.shp"), 23)
         zones = self.time("zones, 529 parcels", self.fracdem("zones dem.tif --zones lots.shp -o out.csv"))
         for flags in ("--zones lots.shp -o out.csv", ""):
@@ -178,13 +225,14 @@ class Bench:
             "volume out.tif --against out.tif",
         ):
             self.time(f"  {words.split()[0]} of that", self.fracdem(words))
-        jobs.write_raster(Path("coarse.tif"), self.truth[:2501, :2501], PACKED)
+        jobs.write_raster(Path("coarse.tif"), self.fractal[:2501, :2501], PACKED)
         self.time("refine to 20001 × 20001 cells", self.fracdem("refine coarse.tif --levels 3 -o out.tif"))
         self.time("31623 × 31623 cells, 1000000 points", self.grid(1_000_000, side=31_623))
         self.time("10000000 points", self.grid(10_000_000), result="out.tif")
 
     def tiles(self, count: int, along: int, raw_side: int = 0) -> Path:
         folder = Path(f"tiles{count}-{raw_side}")
+        self.truth = self.fractal
         jobs.write_tiles(folder, self.truth, count, along, raw_side)
         for tile in list(folder.iterdir()):
             subprocess.run(
@@ -271,12 +319,12 @@ class Bench:
 
     def valuation(self) -> None:
         for count in (1000, 25_000, 250_000):
-            jobs.write_sales(Path(f"sales{count}.csv"), self.truth, count)
+            jobs.write_sales(Path(f"sales{count}.csv"), self.fractal, count)
         flags = "--log --at sales1000.csv -o out.csv " + " ".join(f"--covariate a{i}" for i in range(10))
         script = Path(__file__).with_name("gpboost_fit.py")
         peer = self.time(
             "GPBoost, 25000 sales",
-            f"{os.environ['GPBOOST_PYTHON']} {script} sales25000.csv sales1000.csv > rmse.txt",
+            f"{os.environ['TOOLS_PYTHON']} {script} sales25000.csv sales1000.csv > rmse.txt",
         )
         own = self.time("fracdem predict", self.fracdem(f"predict sales25000.csv {flags}"), ("GPBoost", peer))
         logs = np.log(np.loadtxt("out.csv", delimiter=",", skiprows=1, usecols=(2, 13)))
@@ -295,6 +343,14 @@ class Bench:
         subprocess.run(
             [*shlex.split(os.environ["QGIS_PYTHON"]), script, self.program, "scattered500000.shp"], check=True
         )
+
+    def python(self) -> None:
+        """On 1024 × 1024 cells, which the peers can manage."""
+        script, paths = Path(__file__).with_name("in_python.py"), {"PYTHONPATH": os.environ["MODULE_PATH"]}
+        for count in (1000, 5000, 100_000):
+            np.save("truth.npy", jobs.real_terrain(16 * count)[:1024, :1024])
+            words = [os.environ["TOOLS_PYTHON"], str(script), "truth.npy", str(count)]
+            subprocess.run(words, check=True, env={**os.environ, **paths})
 
 
 if __name__ == "__main__":
