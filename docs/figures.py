@@ -57,6 +57,17 @@ def barriers(scratch: Path) -> None:
     draw("barriers.jpg", panels, 20, 2)
 
 
+def prior(scratch: Path) -> None:
+    truth, lines, out, panels = TERRAIN / "jacksboro.tif", scratch / "contours.gpkg", scratch / "dem.tif", {}
+    run("contours", truth, "--contour-interval", 80, "--contour-output", lines)
+    part = np.s_[110:230, 40:160]
+    for title, flag in {"From contours 80 m apart": "none", "With the terrain prior": "auto"}.items():
+        run("grid", "--contours", lines, "--like", truth, "--prior", flag, "-o", out)
+        print(f"--prior {flag}: RMSE {np.sqrt(np.mean((read(out) - read(truth)) ** 2)):.1f} m")
+        panels[title] = read(out)[part]
+    draw("prior.jpg", {**panels, "The real ground": read(truth)[part]}, 90, 3)
+
+
 def refinements(scratch: Path) -> None:
     """Thins the real DEM to every fourth node, refines it back, and prints the table of docs/fractal.md."""
     truth, thin, out = TERRAIN / "jacksboro.tif", scratch / "thin.tif", scratch / "fine.tif"
@@ -101,4 +112,5 @@ if __name__ == "__main__":
     gdal.UseExceptions()
     with tempfile.TemporaryDirectory() as folder:
         barriers(Path(folder))
+        prior(Path(folder))
         refinements(Path(folder))

@@ -24,7 +24,7 @@ def shoot(start: Callable[[], object], settings: dict[str, Any], picture: str) -
         dialog = next(
             each for each in QApplication.topLevelWidgets() if each.isVisible() and hasattr(each, "runButton")
         )
-        dialog.setGeometry(830, 90, 960, 860)
+        dialog.setGeometry(740, 90, 980, 860)
         dialog.setParameters({**dialog.createProcessingParameters(), **settings})
         dialog.runButton().click()
         while not any(layer.name().startswith("Surface") for layer in project.mapLayers().values()):
@@ -33,7 +33,7 @@ def shoot(start: Callable[[], object], settings: dict[str, Any], picture: str) -
         surface = next(layer for layer in project.mapLayers().values() if layer.name().startswith("Surface"))
         project.setCrs(surface.crs())
         view = surface.extent()
-        view.setXMaximum(view.xMaximum() + 1.9 * view.width())
+        view.setXMaximum(view.xMaximum() + 2.4 * view.width())
         iface.mapCanvas().setExtent(view)
         iface.messageBar().clearWidgets()
         iface.mapCanvas().refresh()
