@@ -49,6 +49,7 @@ pub enum Remedy {
     WidenLimits,
     DropRobust,
     DropParameters,
+    DropPrior,
     DropAccuracies,
     CheckBoundary,
     GiveRoughness,
@@ -71,6 +72,7 @@ impl Remedy {
             Self::OrderLimits
                 | Self::DropRobust
                 | Self::DropParameters
+                | Self::DropPrior
                 | Self::DropAccuracies
                 | Self::FewerLevels
                 | Self::MoveWindow

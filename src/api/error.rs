@@ -77,6 +77,7 @@ fn in_words(remedy: Remedy) -> &'static str {
         Remedy::WidenLimits => "widen the limits",
         Remedy::DropRobust => "do not ask for a robust fit",
         Remedy::DropParameters => "set none, and load only a model that has effects",
+        Remedy::DropPrior => "leave the method or the prior at its default",
         Remedy::DropAccuracies => "give no accuracies",
         Remedy::CheckBoundary => "check that both have the same coordinates",
         Remedy::GiveRoughness => "give more samples, or refine the smooth surface instead",

@@ -226,7 +226,6 @@ impl Model {
         })?)
     }
 
-    /// Calls `read` with a model that has some columns and rows of a grid, and where they lie among its cells.
     /// The values on the model's own cells: those of [`Gridder::extent`] and [`Gridder::cell_size`], or by default the
     /// program's.
     ///
@@ -252,6 +251,7 @@ impl Model {
         Ok(Surface::read(&self.solved.standard_error_cells()?, &self.source.watcher)?)
     }
 
+    /// Calls `read` with a model that has some columns and rows of a grid, and where they lie among its cells.
     fn on_cells(
         &self,
         extent: Rect,

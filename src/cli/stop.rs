@@ -28,6 +28,7 @@ fn in_flags(remedy: Remedy) -> &'static str {
         Remedy::WidenLimits => "widen --min or --max, or leave out --exact",
         Remedy::DropRobust => "leave out --robust, or --method",
         Remedy::DropParameters => "leave out --method, or the parameters and any --model that has no effects",
+        Remedy::DropPrior => "leave out --method or --prior",
         Remedy::DropAccuracies => "leave out --sigma-field",
         Remedy::CheckBoundary => "check the CRS and the axes of both",
         Remedy::GiveRoughness => "give --hurst and --sigma with --fractal",

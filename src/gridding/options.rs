@@ -132,9 +132,11 @@ impl Options {
         if self.is_pyramid() {
             return Ok(());
         }
+        if self.prior == Prior::Terrain {
+            return Err(Remedy::DropPrior.after("only the pyramid takes the terrain prior"));
+        }
         if self.parameters != Fixed::default()
             || self.straightness.is_some()
-            || self.prior == Prior::Terrain
             || saved.is_some_and(|saved| saved.effects.is_none())
         {
             return Err(Remedy::DropParameters.after("only the pyramid has parameters"));

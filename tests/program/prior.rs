@@ -77,7 +77,7 @@ fn spot_heights_gain_too_and_noise_and_prices_get_none() {
     assert_eq!(strength(&grid("")), 0.0);
     let said = folder.output(&format!("grid p.csv {RASTER} -o said.tif")).stderr;
     assert!(String::from_utf8_lossy(&said).contains("no terrain prior, as withheld data"));
-    folder.fails("grid p.csv --method tin --prior terrain -o no.tif", 2, &["only the pyramid"]);
+    folder.fails("grid p.csv --method tin --prior terrain -o no.tif", 2, &["only the pyramid", "--prior"]);
 }
 
 #[test]

@@ -277,10 +277,20 @@ impl Bands {
         below.min(above).is_finite().then_some(Around { band, below, above, cover })
     }
 
-    /// The factor on a band's straightness, given the height of and the distance to each of its contours. Beside a
-    /// far steeper band, a smooth surface would continue that slope and make a false trough or mound.
-    fn stiffening(&self, at: Coord, sides: [(f64, f64); 2]) -> f64 {
-        let ([(low, below), (high, above)], slack) = (sides, 1e-6 * self.interval);
+    /// A summit or a valley floor has only one contour nearby, yet is not level. Capping the other distance at this
+    /// lets the prior mean go up to half an interval beyond that contour.
+    fn farthest(&self, &Around { band, below, above, .. }: &Around) -> f64 {
+        below.min(above) + 4.0 * self.gap * self.coarseness(band)
+    }
+
+    /// The factor on a band's straightness. Beside a far steeper band, a smooth surface would continue that slope
+    /// and make a false trough or mound.
+    fn stiffening(&self, at: Coord, around: &Around) -> f64 {
+        let (&Around { band: Band { low, high, .. }, below, above, .. }, slack) =
+            (around, 1e-6 * self.interval);
+        if below.max(above) > self.farthest(around) {
+            return 1.0;
+        }
         let beyond = [
             (self.levels.partition_point(|level| level.0 < low - slack).checked_sub(1), low, below),
             (Some(self.levels.partition_point(|level| level.0 < high + slack)), high, above),
@@ -304,22 +314,17 @@ impl PriorMean for Bands {
     }
 
     fn is_decisive(&self, at: Coord, _step: f64) -> bool {
-        self.around(at).is_some_and(|Around { band, below, above, .. }| {
-            (above - below).abs() <= 4.0 * self.gap * self.coarseness(band)
-                && self.stiffening(at, [(band.low, below), (band.high, above)]) >= BENCH_STIFFENING
-        })
+        self.around(at).is_some_and(|around| self.stiffening(at, &around) >= BENCH_STIFFENING)
     }
 
     /// The mean weights the two contours, and any spot height between them, by inverse distance.
     fn at(&self, at: Coord, step: f64) -> Option<(f64, f64)> {
-        let Around { band: band @ Band { low, high, .. }, below, above, cover } = self.around(at)?;
+        let around = self.around(at)?;
+        let Around { band: band @ Band { low, high, .. }, below, above, cover } = around;
         let straightness = cover * self.straightness / self.coarseness(band);
-        // A summit or a valley floor has only one contour nearby, yet is not level. Capping the other distance lets
-        // the prior mean go up to half an interval beyond that contour.
-        let farthest = below.min(above) + 4.0 * self.gap * self.coarseness(band);
+        let (farthest, stiffening) = (self.farthest(&around), self.stiffening(at, &around));
         let spot = self.distance(at, &self.spots.0).map(|(i, distance)| (self.spots.1[i], distance));
         let heights = [(low, below.min(farthest)), (high, above.min(farthest))];
-        let stiffening = if below.max(above) <= farthest { self.stiffening(at, heights) } else { 1.0 };
         let heights = heights.into_iter().chain(spot.filter(|spot| (low..=high).contains(&spot.0)));
         let (sum, weights) = heights.fold((0.0, 0.0), |(sum, weights), (height, distance)| {
             (sum + height / distance, weights + 1.0 / distance)
