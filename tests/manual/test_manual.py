@@ -8,13 +8,17 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WALK_THROUGHS = [
+    "README.md",
+    *(f"docs/{job}.md" for job in ("dem", "clouds", "handover", "valuation", "fractal")),
+]
 
 
 def rows(table):
     return len(table.read_text().splitlines())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/dem.md", "docs/handover.md", "docs/valuation.md"])
+@pytest.mark.parametrize("page", WALK_THROUGHS)
 def test_the_commands_run(page, tmp_path):
     (tmp_path / "data").symlink_to(ROOT / "data")
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.S)
