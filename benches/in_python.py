@@ -13,7 +13,7 @@ import fracdem
 
 Floats = NDArray[np.float64]
 # Verde's spline solves a dense system, and visits every sample for each cell.
-MAX_FOR_VERDE = 5000
+MAX_PAIRS_FOR_VERDE = 6e9
 
 
 def main(truth: Floats, count: int) -> None:
@@ -26,7 +26,7 @@ def main(truth: Floats, count: int) -> None:
         "griddata, linear": lambda: griddata(xy, z, cells, "linear"),
         "griddata, cubic": lambda: griddata(xy, z, cells, "cubic"),
     }
-    if count <= MAX_FOR_VERDE:
+    if count * truth.size <= MAX_PAIRS_FOR_VERDE:
         gridders["Verde's spline"] = lambda: verde.Spline().fit(tuple(xy.T), z).predict(cells)
     times, errors = {}, {}
     for name, gridder in gridders.items():
@@ -38,7 +38,7 @@ def main(truth: Floats, count: int) -> None:
     # `griddata` has no value outside the hull, so no gridder is scored there.
     inside = np.isfinite(sum(errors.values()))
     for name, seconds in times.items():
-        label, rmse = f"{name}, {count} points", np.sqrt(np.mean(errors[name][inside] ** 2))
+        label, rmse = f"{name}, {count} points, {side}² cells", np.sqrt(np.mean(errors[name][inside] ** 2))
         print(f"{label:46}{seconds:8.2f} s   RMSE {rmse:7.4f}   {seconds / times['fracdem']:5.2f} × fracdem")
 
 

@@ -1,5 +1,6 @@
 """Times whole processes side by side, and prints each one's time, peak memory and RMSE. See benches/run."""
 
+import itertools
 import json
 import os
 import shlex
@@ -345,10 +346,10 @@ class Bench:
         )
 
     def python(self) -> None:
-        """On 1024 × 1024 cells, which the peers can manage."""
+        """On the usual raster, and on a sixteenth of it, which Verde can manage too."""
         script, paths = Path(__file__).with_name("in_python.py"), {"PYTHONPATH": os.environ["MODULE_PATH"]}
-        for count in (1000, 5000, 100_000):
-            np.save("truth.npy", jobs.real_terrain(16 * count)[:1024, :1024])
+        for side, count in itertools.product((SIDE, SIDE // 4), (1000, 5000, 100_000)):
+            np.save("truth.npy", jobs.real_terrain(count * (SIDE // side) ** 2)[:side, :side])
             words = [os.environ["TOOLS_PYTHON"], str(script), "truth.npy", str(count)]
             subprocess.run(words, check=True, env={**os.environ, **paths})
 
