@@ -33,6 +33,7 @@ jobs:
     steps:
       - uses: actions/checkout@v7
       - run: rustup update stable
+      - uses: mamba-org/setup-micromamba@v3
       - run: scripts/package windows
       - run: scripts/check-package windows
       - uses: actions/upload-artifact@v7

@@ -18,6 +18,12 @@ ROOT = Path(__file__).resolve().parents[2]
 COMPILER = "x86_64-w64-mingw32-gcc-posix"
 FOLDER = r"C:\测量 数据"
 SMALL = [rf"{FOLDER}\terrain\check.shp", "--cell-size", "500"]
+IN_PYTHON = """
+import pickle
+import fracdem, numpy
+model = fracdem.Gridder(cell_size=90).fit(numpy.loadtxt("xyz.csv", delimiter=",", skiprows=1))
+numpy.save("cells.npy", pickle.loads(pickle.dumps(model)).grid().values)
+"""
 
 
 def unpacked(pattern, folder):
@@ -78,19 +84,35 @@ def test_each_package_holds_the_same_program_which_needs_only_windows_own_librar
 
 
 @pytest.mark.parametrize("fault", ["terrain/fault.shp", "经纬 度.gpkg"])
-def test_the_readmes_example_gives_the_linux_cells(fault, windows):
+@pytest.mark.parametrize("prior", ["auto", "none"])
+def test_the_readmes_example_gives_the_linux_cells(fault, prior, windows):
     degrees = windows.folder / "经纬 度.gpkg"
     gdal.VectorTranslate(str(degrees), str(ROOT / "data/terrain/fault.shp"), dstSRS="EPSG:4326")
     linux = ["fracdem", "grid", "terrain/points.shp", "--barriers", fault, "-o", "linux.tif", "--overwrite"]
-    subprocess.run(linux, cwd=windows.folder, check=True)
+    subprocess.run([*linux, "--prior", prior], cwd=windows.folder, check=True)
     points, fault = (rf"{FOLDER}\{name}".replace("/", "\\") for name in ("terrain/points.shp", fault))
     outputs = ["-o", rf"{FOLDER}\地 形.tif", "--report", rf"{FOLDER}\dem.html", "--overwrite"]
-    windows.fracdem("grid", points, "--barriers", fault, *outputs)
+    windows.fracdem("grid", points, "--barriers", fault, "--prior", prior, *outputs)
     # The two systems' logarithms and powers differ in the last bit, which now and then tips a rounding.
     made, expected = windows.cells("地 形.tif"), windows.cells("linux.tif")
     np.testing.assert_array_max_ulp(made, expected, 1)
-    assert (made != expected).mean() < 1e-4
+    # The prior's network works in Float32, where one tipped input changes the rounding of all cells near it.
+    if prior == "none":
+        assert (made != expected).mean() < 1e-4
     assert 'ID["EPSG",32616]' in gdal.Info(str(windows.folder / "地 形.tif"))
+
+
+def test_the_wheels_module_gives_the_linux_programs_cells(windows):
+    (windows.drive / "python").symlink_to(os.environ["WINDOWS_PYTHON"])
+    points, options = str(ROOT / "data/terrain/points.shp"), "-select elevation -lco GEOMETRY=AS_XY"
+    gdal.VectorTranslate(str(windows.drive / "xyz.csv"), points, options=f"-f CSV {options}")
+    linux = ["fracdem", "grid", points, "--cell-size", "90", "-o", "module.tif"]
+    subprocess.run(linux, cwd=windows.folder, check=True)
+    process = windows.start(r"C:\python\python.exe", "-c", IN_PYTHON)
+    _, messages = process.communicate(timeout=300)
+    assert process.returncode == 0, messages
+    made = np.load(windows.drive / "cells.npy").astype(np.float32)
+    np.testing.assert_array_max_ulp(made, windows.cells("module.tif"), 1)
 
 
 def test_the_reports_command_runs_in_the_command_prompt(windows):
